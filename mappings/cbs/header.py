@@ -1,0 +1,268 @@
+"""The Leader and control fields, which CBS keeps in the PICA+ tags below 015A.
+
+Tags here have no level digit, since a title and a copy use the same ones.
+"""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..changes import Change, Journal, Place
+from ..decisions import Policy
+from ..errors import RecordError
+from ..marc21.dates import NO_DATE_ENTERED, is_date, with_century
+from ..marc21.kinds import kind_of, typical_leader
+from ..marc21.layout import (
+    BLANK,
+    FILL,
+    Element,
+    layout_008,
+    layout_of,
+    leader_layout,
+    position_of,
+    show,
+)
+from ..marc21.record import DELIMITER, Field, subfield
+from ..marc21.replay import log_positions
+from .templates import read_fixed, template_for, write_fixed
+
+Header = list[tuple[str, str]]
+
+FIRST_VARIABLE_TAG = "15A"
+_TEXT_FIELDS = {"001": ("03@", "0"), "003": ("04C", "a")}
+_DATE = re.compile(r"(?:[^:]*:)?([0-9]{2})-([0-9]{2})-([0-9]{2})")
+_TIME = re.compile(r"([0-9]{2}):([0-9]{2}):([0-9]{2})(?:\.([0-9]))?")
+_TRANSACTION = re.compile(r"[0-9]{14}\.[0-9]")
+_ENTERED = Place("008", "00-05", "Date entered on file")
+_DEFINES_THE_LAYOUT = (6, 7)  # Leader positions that are written even when invalid
+
+
+def header_order(field: tuple[str, ...]) -> str:
+    """Sort by tag, but leave several 006s or 007s in the order that they have."""
+    tag = field[0][-3:]
+    return tag[:2] if tag[:2] in ("12", "13") else tag
+
+
+def _stamp(yymmdd: str, library: str) -> str:
+    date = f"{yymmdd[4:]}-{yymmdd[2:4]}-{yymmdd[:2]}"
+    return f"{DELIMITER}0{library}:{date}" if library else f"{DELIMITER}0{date}"
+
+
+def _date_in(data: str) -> str:
+    found = _DATE.fullmatch(subfield(data, "0"))
+    return found[3] + found[2] + found[1] if found and found[2] != "99" else ""
+
+
+def _implied(text: str, leader: str, kind: str, journal: Journal) -> str:
+    """Apply the two cases in which CBS exports something other than it holds."""
+    if kind == "holdings" and text[6] == FILL:
+        element, value, rule = layout_008(kind).at(6), "2" if leader[6] == "x" else "0", "unstated"
+    elif kind not in ("holdings", "authority") and text[6] == "b" and text[7:11].strip(BLANK):
+        element, value, rule = layout_008(kind).at(7), BLANK * 4, "no-date"
+    else:
+        return text
+    journal.offer(f"cbs.{rule}", element.place(), element.of(text), value)
+    return element.put(text, value)
+
+
+def _goes_unsaid(element: Element, value: str) -> bool:
+    """A blank in authority Leader/18 is "no information", which is what no subfield says."""
+    return value == BLANK and element is leader_layout("authority").at(18)
+
+
+@lru_cache(maxsize=2048)
+def _write_leader(leader: str, policy: Policy) -> tuple[str, tuple[Change, ...]]:
+    kind, journal = kind_of(leader), Journal.under(policy, "write")
+    layout = leader_layout(kind)
+    data = ""
+    for code, part in template_for(layout).fields["02L"].items():
+        element, value = part.elements[0], leader[part.start]
+        if not element.defined or _goes_unsaid(element, value):
+            continue
+        if not value.isprintable() or value == "#":
+            continue
+        rule = "cbs.code-not-allowed"
+        if not element.allows(value) and part.start not in _DEFINES_THE_LAYOUT:
+            status = policy.status(rule, element.position, value)
+            if status == "applied":
+                continue
+            if status:
+                journal.record(rule, status, element.place(), value, element.unstated)
+        data += DELIMITER + code + show(value)
+
+    def rule_for(element: Element | None, before: str, after: str) -> str:
+        return "cbs.code-not-allowed" if element and element.defined else "cbs.undefined-position"
+
+    returned, _ = _read_leader(data, kind)
+    log_positions(layout, leader, returned, 0, rule_for, journal)
+    return data, tuple(journal.changes)
+
+
+@lru_cache(maxsize=2048)
+def _read_leader(data: str, assumed_kind: str) -> tuple[str, tuple[Change, ...]]:
+    assumed, journal = typical_leader(assumed_kind), Journal()
+    record_type = (subfield(data, "c") or assumed[6])[0] + (subfield(data, "d") or assumed[7])[0]
+    layout = leader_layout(kind_of(assumed[:6] + record_type))
+    absent = "\0"
+    leader = read_fixed(template_for(layout), absent * 24, "02L", data, 0, journal)
+    if not leader.isascii():
+        raise RecordError("002L holds a character that a Leader cannot have")
+    for element in layout.elements:
+        if element.of(leader)[0] == absent:
+            value = element.unstated
+            if element.type == "length" or (
+                element.start in _DEFINES_THE_LAYOUT and element.defined
+            ):
+                value = element.of(assumed).replace(BLANK, element.unstated[0])
+            leader = element.put(leader, value)
+            if element.type == "code" and element.start != 9 and not _goes_unsaid(element, value):
+                journal.offer("cbs.unstated", element.place(), "", value)
+    return leader, tuple(journal.changes)
+
+
+class Written(NamedTuple):
+    header: Header
+    inexpressible: list[Field]
+
+
+def write_header(leader: str, controls: list[Field], library: str, journal: Journal) -> Written:
+    """The header for a record's Leader and control fields, and the fields that it cannot hold."""
+    kind = kind_of(leader)
+    library = "" if kind == "holdings" else library  # a copy's dates name no library
+    data, changes = _write_leader(f"00000{leader[5:12]}00000{leader[17:]}", journal.policy)
+    journal.changes += changes
+    header, inexpressible = [("02L", data)], []
+    seen: dict[str, int] = {}
+    blocked = set()  # what is carried comes back last, so all after it must be carried too
+    for tag, text in controls:
+        occurrence = seen[tag] = seen.get(tag, -1) + 1
+        fields = None
+        if tag in ("006", "007") and tag not in blocked:
+            fields = _write_006_or_007(tag, text, occurrence, journal)
+        elif tag == "008" and not occurrence:
+            fields = _write_008(text, leader, library, journal)
+        elif tag == "005" and not occurrence:
+            fields = _write_005(text, library)
+        elif tag in _TEXT_FIELDS and not occurrence and text.isprintable():
+            pica_tag, code = _TEXT_FIELDS[tag]
+            fields = [(pica_tag, DELIMITER + code + text)]
+        if fields is None:
+            blocked.add(tag)
+            inexpressible.append((tag, text))
+        else:
+            header += fields
+    if kind == "holdings" and "008" not in seen:
+        supplied = _read_008(dict(header), leader, Journal())
+        journal.offer("cbs.unstated", Place("008", "", "Field"), "", supplied or "")
+    header.sort(key=header_order)
+    return Written(header, inexpressible)
+
+
+def _write_005(text: str, library: str) -> Header | None:
+    if not (_TRANSACTION.fullmatch(text) and is_date(text[2:8])):
+        return None
+    time = f"{DELIMITER}t{text[8:10]}:{text[10:12]}:{text[12:]}00"
+    return (
+        [("01B", _stamp(text[2:8], library) + time)]
+        if with_century(text[2:8]) == text[:8]
+        else None
+    )
+
+
+def _write_006_or_007(tag: str, text: str, occurrence: int, journal: Journal) -> Header | None:
+    layout = layout_of(tag, text, "")
+    if layout is None or len(text) not in {element.end for element in layout.elements}:
+        return None
+    if tag == "006" and len(text) != layout.length:
+        return None
+    template = template_for(layout, text[0] if tag == "006" else "")
+    padding, logged = template.absent[len(text) :], len(journal.changes)
+    fields, _ = write_fixed(template, text + padding, occurrence, journal)
+    if not fields:
+        del journal.changes[logged:]
+        return None
+    if padding:
+        place = Place(tag, position_of(len(text), layout.length), "Length", occurrence)
+        journal.offer("cbs.partial-fill", place, "", padding)
+    return fields
+
+
+def _write_008(text: str, leader: str, library: str, journal: Journal) -> Header | None:
+    kind = kind_of(leader)
+    layout = layout_008(kind)
+    if len(text) != layout.length or kind == "unknown":
+        return None
+    logged = len(journal.changes)
+    fields, held = write_fixed(template_for(layout), text, 0, journal)
+    _implied(held, leader, kind, journal)
+    entered = text[:6]
+    if _date_in(_stamp(entered, "")) != entered:
+        journal.offer("cbs.date-entered", _ENTERED, entered, NO_DATE_ENTERED)
+        entered = NO_DATE_ENTERED
+    # Without a 201A, even one of zeros, a copy would take its date entered from 201B.
+    if entered != NO_DATE_ENTERED or kind == "holdings":
+        fields.append(("01A", _stamp(entered, library)))
+    if entered != NO_DATE_ENTERED:
+        fields.append(("02W", f"{DELIMITER}0{entered}"))
+    if not fields:
+        del journal.changes[logged:]
+    return fields or None
+
+
+def read_header(
+    header: Header, assumed_kind: str, journal: Journal, *, carried_008: bool = False
+) -> tuple[str, list[Field]]:
+    """The Leader and control fields that a header stands for."""
+    first = dict(reversed(header))
+    leader, changes = _read_leader(first.get("02L", ""), assumed_kind)
+    journal.changes += changes
+    if "01E" in first and leader[5] != "d":
+        journal.offer("cbs.deleted", Place("LDR", "05", "Record status"), leader[5], "d")
+        leader = leader[:5] + "d" + leader[6:]
+
+    controls = [
+        (tag, subfield(first[pica_tag], code))
+        for tag, (pica_tag, code) in _TEXT_FIELDS.items()
+        if DELIMITER + code in first.get(pica_tag, "")
+    ]
+    if is_date(date := _date_in(first.get("01B", ""))):
+        time = _TIME.match(subfield(first["01B"], "t"))
+        clock = "{}{}{}.{}".format(*time.groups("0")) if time else "000000.0"
+        controls.append(("005", with_century(date) + clock))
+    for tag, prefix in (("006", "12"), ("007", "13")):
+        occurrence = 0
+        for pica_tag, data in header:
+            if pica_tag[:2] == prefix and (layout := layout_of(tag, pica_tag[2].lower(), "")):
+                template = template_for(layout, pica_tag[2].lower() if tag == "006" else "")
+                text = read_fixed(template, template.absent, pica_tag, data, occurrence, journal)
+                controls.append((tag, text))
+                occurrence += 1
+    if text_008 := _read_008(first, leader, journal, carried_008):
+        controls.append(("008", text_008))
+    return leader, controls
+
+
+def _read_008(
+    first: dict[str, str], leader: str, journal: Journal, carried: bool = False
+) -> str | None:
+    kind = kind_of(leader)
+    template = template_for(layout_008(kind))
+    present = [tag for tag in template.fields if tag in first]
+    if not (present or "01A" in first or "02W" in first) and (carried or kind != "holdings"):
+        return None
+    text = template.absent
+    for tag in present:
+        text = read_fixed(template, text, tag, first[tag], 0, journal)
+    text = _implied(text, leader, kind, journal)
+
+    entered = _date_in(first.get("01A", ""))
+    if not entered and kind == "holdings":
+        entered = _date_in(first.get("01B", ""))
+    if not entered:
+        entered = NO_DATE_ENTERED
+        journal.offer("cbs.date-entered", _ENTERED, "", entered)
+        others = (subfield(first.get("02W", ""), "0"), subfield(first.get("14A", ""), "a"))
+        other = next(filter(is_date, others), "")
+        if other and journal.offer("cbs.original-date", _ENTERED, entered, other):
+            entered = other
+    return entered + text[6:]

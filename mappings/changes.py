@@ -1,0 +1,91 @@
+"""A change to a record, and the journal in which each stage records its own."""
+
+from typing import Literal, NamedTuple
+
+from .catalogue import rules
+from .decisions import Decisions, Policy
+
+Status = Literal["applied", "proposed", "declined", "finding"]
+Stage = Literal["read", "clean", "write"]
+
+
+class Change(NamedTuple):
+    """One row of the ledger. Values are exact: a blank is a space.
+
+    With a position, `after` replaces `before` there. Without one they are the whole field, which
+    is added if `before` is empty and removed if `after` is.
+    """
+
+    field: str
+    position: str
+    element: str
+    before: str
+    after: str
+    rule: str
+    status: Status
+    reason: str
+    occurrence: int = 0  # which of the fields with this tag, from 0
+    stage: Stage = "clean"
+
+
+class Place(NamedTuple):
+    """Where in a record a change falls."""
+
+    field: str
+    position: str = ""
+    element: str = ""
+    occurrence: int = 0
+
+
+WHOLE_RECORD = Place("LDR", "", "Record")
+NO_DECISIONS = Decisions()
+
+
+class Journal:
+    """One record's changes. Every stage asks the journal before it alters a value."""
+
+    __slots__ = ("changes", "decisions", "policy", "stage")
+
+    def __init__(self, decisions: Decisions = NO_DECISIONS, stage: Stage = "read") -> None:
+        self.changes: list[Change] = []
+        self.decisions = decisions
+        self.policy: Policy = decisions.general
+        self.stage = stage
+
+    @classmethod
+    def under(cls, policy: Policy, stage: Stage) -> "Journal":
+        """A scratch journal, for work whose result is remembered for every record alike."""
+        journal = cls(stage=stage)
+        journal.policy = policy
+        return journal
+
+    def identify(self, record_id: str) -> None:
+        """Bring in the decisions that were made for this record alone."""
+        self.policy = self.decisions.policy(record_id)
+
+    def offer(self, rule: str, place: Place, before: str, after: str = "", why: str = "") -> bool:
+        """Record what a rule would do, and say whether it is to be done."""
+        status = self.policy.status(rule, place.position, before)
+        if status:
+            self.record(rule, status, place, before, after, why)
+        return status == "applied"
+
+    def record(
+        self, rule: str, status: Status, place: Place, before: str, after: str, why: str = ""
+    ) -> None:
+        field, position, element, occurrence = place
+        reason = why or rules()[rule].reason
+        self.changes.append(
+            Change(
+                field,
+                position,
+                element,
+                before,
+                after,
+                rule,
+                status,
+                reason,
+                occurrence,
+                self.stage,
+            )
+        )

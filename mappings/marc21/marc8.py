@@ -1,0 +1,209 @@
+"""MARC-8 to Unicode and back, on the character tables that pymarc maintains.
+
+Nothing is normalized, and nothing is dropped: a byte with no character becomes U+FFFD, and a
+character with no byte becomes a numeric reference.
+"""
+
+import codecs
+import re
+import unicodedata
+from functools import cache
+
+REPLACEMENT = "\ufffd"
+ESCAPE = b"\x1b"
+
+# Character sets go by the final byte of their escape sequence.
+_ASCII, _ANSEL, _CJK = b"BE1"
+_SHIFTS = b"gbp"  # Greek symbols, subscripts, superscripts: ESC and this byte select them
+_UPPER_SETS = b"EQ4"  # the extended Latin, Cyrillic and Arabic sets, at home in G1
+
+_DESIGNATION = re.compile(rb"(\x1b(?:[gbps]|[(,)\-]!?[BE234NQSgbp]|\$[(,)\-]?1)|\x1f[\x20-\x7e]?)")
+_REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,6});")
+_DOUBLE_MARKS = {"\u0361": ("\ufe20", "\ufe21"), "\u0360": ("\ufe22", "\ufe23")}
+_HORNED = {"o\u031b": "ơ", "O\u031b": "Ơ", "u\u031b": "ư", "U\u031b": "Ư"}
+
+
+@cache
+def _sets() -> dict[int, dict[int, tuple[int, int]]]:
+    from pymarc.marc8_mapping import CODESETS, ODD_MAP
+
+    sets: dict[int, dict[int, tuple[int, int]]] = {final: dict(s) for final, s in CODESETS.items()}
+    sets[_CJK] = {code: (point, 0) for code, point in ODD_MAP.items()} | sets[_CJK]
+    return sets
+
+
+@cache
+def _marks() -> str:
+    points = {point for table in _sets().values() for point, mark in table.values() if mark}
+    return "".join(map(chr, sorted(points)))
+
+
+@cache
+def _marks_before_letter() -> re.Pattern[str]:
+    return re.compile(f"([{_marks()}]+)(&#x[0-9A-Fa-f]{{4,6}};|[^\x1e\x1f{_marks()}])")
+
+
+@cache
+def _byte_table(g0: int, g1: int) -> str:
+    """The character for each byte. Any set may stand in either half."""
+    table = [chr(byte) if byte <= 0x20 or byte == 0x7F else REPLACEMENT for byte in range(256)]
+    for half, final in ((0, g0), (0x80, g1)):
+        for code, (point, _) in _sets()[final].items():
+            if final != _CJK and 0x20 < code & 0x7F < 0x7F:
+                table[code & 0x7F | half] = chr(point)
+    for code, (point, _) in _sets()[_ANSEL].items():
+        if code < 0xA0:  # non-sort marks and joiners belong to no half
+            table[code] = chr(point)
+    table[ESCAPE[0]] = REPLACEMENT
+    return "".join(table)
+
+
+def _decode_run(data: bytes, g0: int, g1: int) -> str:
+    table = _byte_table(g0, g1)
+    if _CJK not in (g0, g1):
+        return codecs.charmap_decode(data, "strict", table)[0]
+    ideographs, text, at = _sets()[_CJK], [], 0
+    while at < len(data):
+        byte = data[at]
+        if (g1 if byte & 0x80 else g0) != _CJK or byte & 0x7F <= 0x20:
+            text.append(table[byte])
+            at += 1
+        else:
+            found = ideographs.get(int.from_bytes(data[at : at + 3]) & 0x7F7F7F)
+            text.append(chr(found[0]) if found else REPLACEMENT)
+            at += 3
+    return "".join(text)
+
+
+def _decode_escaped(data: bytes) -> str:
+    g0, g1, text = _ASCII, _ANSEL, []
+    for index, part in enumerate(_DESIGNATION.split(data)):
+        if index % 2 == 0:
+            text.append(_decode_run(part, g0, g1))
+        elif not part.startswith(ESCAPE):  # each subfield starts in the default sets
+            g0, g1 = _ASCII, _ANSEL
+            text.append(part.decode("ascii"))
+        elif b")" in part or b"-" in part:
+            g1 = part[-1]
+        else:
+            g0 = _ASCII if part.endswith(b"s") else part[-1]
+    return "".join(text)
+
+
+def _resolve(reference: re.Match[str]) -> str:
+    point = int(reference[1], 16)
+    unusable = point > 0x10FFFF or 0xD800 <= point <= 0xDFFF or 0x1D <= point <= 0x1F
+    return reference[0] if unusable else chr(point)
+
+
+def decode(data: bytes) -> str:
+    """The text of one field."""
+    if ESCAPE in data:
+        text = _decode_escaped(data)
+    elif data.isascii():
+        text = data.decode("ascii")
+    else:
+        text = _decode_run(data, _ASCII, _ANSEL)
+    if not text.isascii():
+        text = _marks_before_letter().sub(lambda found: found[2] + found[1], text)
+    return _REFERENCE.sub(_resolve, text) if "&#x" in text else text
+
+
+@cache
+def _homes() -> dict[str, tuple[int, bytes]]:
+    """For each character, the first set that has it and its bytes there."""
+    homes: dict[str, tuple[int, bytes]] = {}
+    for final in b"BENQS234bp1":
+        # Several CJK codes are variants of one ideograph; the lowest is its main form.
+        for code, (point, _) in sorted(_sets()[final].items()):
+            if code < 0x7F0000:
+                homes.setdefault(chr(point), (final, code.to_bytes(3 if final == _CJK else 1)))
+    del homes[ESCAPE.decode()]
+    return homes | {chr(byte): (_ASCII, bytes([byte])) for byte in range(0x1B)}
+
+
+@cache
+def _pieces(character: str) -> str:
+    """A character taken apart just as far as MARC-8 needs; itself if that does not help."""
+    parts = unicodedata.decomposition(character).split()
+    if character in _homes() or not parts or parts[0].startswith("<"):
+        return character
+    pieces = "".join(_pieces(chr(int(part, 16))) for part in parts)
+    return pieces if all(piece in _homes() for piece in pieces) else character
+
+
+def split_double_marks(text: str) -> str:
+    """Write a mark that spans two letters as the two halves that MARC-8 has."""
+    for whole, (left, right) in _DOUBLE_MARKS.items():
+        if whole in text:
+            text = re.sub(f"{whole}([^\x1f])", f"{left}\\1{right}", text)
+    return text
+
+
+def _encodable(text: str) -> str:
+    for decomposed, horned in _HORNED.items():
+        text = text.replace(decomposed, horned)
+    return "".join(map(_pieces, split_double_marks(text)))
+
+
+def lacking(text: str) -> str:
+    """The characters of a text that MARC-8 can hold only as references."""
+    return "".join(dict.fromkeys(c for c in _encodable(text) if c not in _homes()))
+
+
+def _reference(character: str) -> str:
+    return f"&#x{ord(character):04X};"
+
+
+def _marks_first(text: str) -> str:
+    """Move marks before their letter, and turn what has no bytes into references."""
+    clusters: list[str] = []
+    can_take_mark = False
+    for character in text:
+        if character in _marks() and can_take_mark:
+            marks = len(clusters[-1]) - len(clusters[-1].lstrip(_marks()))
+            clusters[-1] = clusters[-1][:marks] + character + clusters[-1][marks:]
+        elif character in _homes() and character not in _marks():
+            clusters.append(character)
+            can_take_mark = True
+        else:
+            clusters.append(_reference(character))
+            can_take_mark = character not in _marks()
+    return "".join(clusters)
+
+
+def _designate(final: int, previous: int) -> bytes:
+    if final in _SHIFTS:
+        return ESCAPE + bytes([final])
+    if final in _UPPER_SETS:
+        return ESCAPE + (b")!E" if final == _ANSEL else b")" + bytes([final]))
+    back = ESCAPE + b"s" if previous in _SHIFTS else b""
+    if final == _ASCII and back:
+        return back
+    return back + ESCAPE + (b"$1" if final == _CJK else b"(" + bytes([final]))
+
+
+def _encode_subfield(text: str) -> bytes:
+    # Text that happens to look like a reference must not be read back as one.
+    text = _REFERENCE.sub(lambda found: _reference("&") + found[0][1:], text)
+    halves, data = [_ASCII, _ANSEL], bytearray()
+    for character in _marks_first(_encodable(text)):
+        final, code = _homes()[character]
+        half = final in _UPPER_SETS
+        if halves[half] != final and not (character == " " and halves[0] not in (_CJK, *_SHIFTS)):
+            data += _designate(final, halves[half])
+            halves[half] = final
+        data += code
+    for current, default in zip(halves, (_ASCII, _ANSEL), strict=True):
+        if current != default:
+            data += _designate(default, current)
+    return bytes(data)
+
+
+def encode(text: str) -> bytes:
+    """The bytes of one field."""
+    if text.isascii() and "&#x" not in text and "\x1b" not in text:
+        return text.encode("ascii")
+    head, *parts = text.split("\x1f")
+    encoded = (_encode_subfield(part[:1]) + _encode_subfield(part[1:]) for part in parts)
+    return b"\x1f".join([_encode_subfield(head), *encoded])

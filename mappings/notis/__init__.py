@@ -1,0 +1,1 @@
+"""NOTIS, which showed fixed fields as labelled values, to MARC 21 and back."""

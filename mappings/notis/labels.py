@@ -1,0 +1,205 @@
+"""The labels of each kind of record, and finding them in a line of text."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from ..changes import Place
+from ..errors import RecordError
+from ..marc21.kinds import KINDS, family_of, kind_of, typical_leader
+from ..marc21.layout import (
+    BLANK,
+    FILL,
+    Element,
+    layout_008,
+    leader_layout,
+    position_of,
+    show,
+    span_of,
+)
+from ..site import Site
+from ..tables import table
+
+# Labels that are no plain copy of a position, and so have code of their own or are only kept.
+RECORD_LABELS = ("FMT", "STAT", "DT", "SRC/DT", "R/DT", "R/TM", "REC/SRC", "D/S", "CC")
+RECORD_NUMBER = re.compile(r"[A-Z]{3}[0-9]{4}")
+
+_LABEL_SHAPE = re.compile(r"[A-Z][A-Z0-9/]+")
+_TOKEN = re.compile(r"\S+")
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    name: str
+    tag: str
+    start: int
+    end: int
+    elements: tuple[Element, ...]
+    codes: str = ""  # empty where no table lists them
+    default: str | None = None
+    fill: str = "?"
+    inferred: bool = False
+    recode: Mapping[str, tuple[str, str]] | None = None  # to what, and why
+
+    def place(self) -> Place:
+        return Place(self.tag, position_of(self.start, self.end), self.elements[0].name)
+
+    def shows(self, value: str) -> str:
+        """A MARC value as the screen has it."""
+        if not value.replace("?", FILL).strip(FILL + BLANK) and value.strip(BLANK):
+            return self.fill
+        return show(value.replace(FILL, "?").rstrip(BLANK))
+
+
+def _label(name: str, tag: str, kind: str, entry: dict[str, Any], site: Site) -> Label:
+    start, end = span_of(entry["position"])
+    layout = leader_layout(kind) if tag == "LDR" else layout_008(kind)
+    recode = {code: (to["to"], to["reason"]) for code, to in entry.get("recode", {}).items()}
+    for recoding in site.notis_recodings:
+        if recoding.label == name and recoding.kind in ("", kind):
+            recode[recoding.code] = (recoding.to, recoding.reason)
+    return Label(
+        name,
+        tag,
+        start,
+        end,
+        layout.within(start, end),
+        entry.get("codes", ""),
+        site.notis_defaults.get((kind, name), entry.get("default")),
+        entry.get("fill", "?"),
+        entry.get("inferred", False),
+        recode,
+    )
+
+
+@lru_cache(maxsize=64)
+def labels_for(kind: str, site: Site) -> dict[str, Label]:
+    """Every spelling of every label that stands for positions in this kind of record."""
+    tables, family = table("notis/labels"), family_of(kind)
+    entries = [(name, "LDR", entry) for name, entry in tables["leader"][family].items()]
+    for group in dict.fromkeys((family, kind)):
+        entries += [(name, "008", entry) for name, entry in tables["008"].get(group, {}).items()]
+    for name, group, position in site.notis_labels:
+        if group in (kind, family):
+            entries.append((name, "008", {"position": position}))
+    labels: dict[str, Label] = {}
+    for name, tag, entry in entries:
+        labels |= dict.fromkeys(
+            (name, *entry.get("also", ())), _label(name, tag, kind, entry, site)
+        )
+    return labels | {
+        alias: labels[name] for alias, name in site.notis_aliases.items() if name in labels
+    }
+
+
+@lru_cache(maxsize=64)
+def screen_order(kind: str, site: Site) -> tuple[Label, ...]:
+    return tuple(dict.fromkeys(labels_for(kind, site).values()))
+
+
+def resolve(values: Mapping[str, str], kind: str, site: Site) -> dict[str, Label]:
+    """The labels of a record, by the spelling that it uses."""
+    known = labels_for(kind, site)
+    found = {name: known[name] for name in values if name in known}
+    # Beside L/CAT, or with a whole code, LANG is the obsolete language of the heading.
+    if kind == "authority" and "LANG" in found and ("L/CAT" in found or len(values["LANG"]) == 3):
+        found["LANG"] = _language_of_heading(found["LANG"])
+    return found
+
+
+@lru_cache(maxsize=8)
+def _language_of_heading(label: Label) -> Label:
+    elements = layout_008("authority").within(35, 38)
+    return replace(label, name="LANG of heading", start=35, end=38, elements=elements, fill="???")
+
+
+@lru_cache(maxsize=8)
+def widths(site: Site) -> dict[str, int]:
+    """Every known label, with the length of the longest value that it takes."""
+    found = dict.fromkeys((*RECORD_LABELS, "TYP", *site.notis_aliases), 2) | {"REC/SRC": 19}
+    for kind in KINDS:
+        for name, label in labels_for(kind, site).items():
+            found[name] = max(found.get(name, 0), label.end - label.start)
+    return found
+
+
+def kind_from(values: Mapping[str, str], site: Site, *, fallback: bool = False) -> str:
+    """The kind of record that these labels describe; with `fallback`, the first that fits."""
+    by_format = table("notis/labels")["format"].get(values.get("FMT", "").upper())
+    record_type = values.get("RT", "").strip("? ")
+    if record_type or by_format:
+        usual = typical_leader(by_format or "books")
+        level = values.get("BL", "").strip("? ") or usual[7]
+        return kind_of(usual[:6] + (record_type or usual[6])[0] + level[0])
+    counts = {
+        k: sum(name in labels_for(k, site) for name in values) for k in KINDS if k != "unknown"
+    }
+    best = [kind for kind, count in counts.items() if count == max(counts.values())]
+    if len(best) > 1 and not fallback:
+        raise RecordError("it has no FMT or RT, and its labels fit more than one kind of record")
+    return best[0]
+
+
+def parse_labels(text: str, site: Site) -> dict[str, str]:
+    """Labels and values from screen text, in which a blank value leaves no trace."""
+    known = widths(site)
+    tokens = _split_glued(_TOKEN.findall(text), known)
+    pairs: list[tuple[str, list[str]]] = []
+    for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
+        if token in known and not _is_operator(token, pairs):
+            pairs.append((token, []))
+        elif not pairs:
+            if not _LABEL_SHAPE.fullmatch(token):
+                raise RecordError(f'"{token[:20]}" stands where a label should')
+            pairs.append((token, []))
+        elif _is_unknown_label(token, following, pairs[-1], known):
+            pairs.append((token, []))
+        else:
+            pairs[-1][1].append(token)
+    return collect((name, " ".join(parts)) for name, parts in pairs)
+
+
+def collect(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Labels by name. One may be repeated, as on a further screen, but not contradicted."""
+    values: dict[str, str] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) != value:
+            raise RecordError(f'{name} is given twice, as "{values[name]}" and as "{value}"')
+    return values
+
+
+def _split_glued(tokens: list[str], known: Mapping[str, int]) -> list[str]:
+    """Part a label from fill that follows it without a space, as in MOD?."""
+    parted = []
+    for token in tokens:
+        if token[-1] == "?" and (name := token.rstrip("?")) in known:
+            parted += [name, token[len(name) :]]
+        else:
+            parted.append(token)
+    return parted
+
+
+def _is_operator(token: str, pairs: list[tuple[str, list[str]]]) -> bool:
+    """Whether a token such as IP or OA is the last part of a REC/SRC that names another unit."""
+    if not pairs or pairs[-1][0] != "REC/SRC" or len(pairs[-1][1]) != 2 or len(token) != 2:
+        return False
+    return bool(RECORD_NUMBER.fullmatch(pairs[-1][1][0])) and token not in ("DT", "RT", "BL", "CC")
+
+
+def _is_unknown_label(
+    token: str, following: str, current: tuple[str, list[str]], known: Mapping[str, int]
+) -> bool:
+    """Values are lower case as a rule, but a keyed `LANG ENG` must not become a label."""
+    if not token[0].isupper() or not _LABEL_SHAPE.fullmatch(token):
+        return False
+    name, parts = current
+    if name == "REC/SRC":
+        return "/" in token or len(" ".join([*parts, token])) > known[name] + 2
+    has_value = bool(following) and not _LABEL_SHAPE.fullmatch(following)
+    return bool(parts) or "/" in token or has_value or len(token) > known.get(name, 0)
+
+
+def format_labels(values: Mapping[str, str]) -> list[str]:
+    return [f"{name} {value or ' '}" for name, value in values.items()]

@@ -1,0 +1,1 @@
+"""Cleanup of the Leader, 006, 007 and 008, and the evidence on blanks with a meaning."""

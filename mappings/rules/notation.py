@@ -1,0 +1,75 @@
+"""Rules about how a value is written: stand-ins for blank and fill, capitals, alignment."""
+
+from ..marc21.layout import BLANK, FILL, Element
+from .draft import Draft
+
+ALWAYS_PLACEHOLDERS = "^#\\"
+
+
+def placeholders_in(tag: str, text: str) -> str:
+    """The characters that stand for a blank in a field.
+
+    A hyphen or underscore counts only where the field has no real blank, and never in a 007,
+    which has hyphens among its codes.
+    """
+    if BLANK in text or tag == "007":
+        return ALWAYS_PLACEHOLDERS
+    beyond_running_time = text.replace("---", "", 1)
+    used = (sign for sign in "-_" if beyond_running_time.count(sign) >= 2)
+    return ALWAYS_PLACEHOLDERS + "".join(used)
+
+
+def without_placeholders(element: Element, value: str, placeholders: str) -> str:
+    partial_year = element.type == "year" and value[0].isdigit()
+    if value in element.codes or partial_year:
+        return value
+    return "".join(BLANK if character in placeholders else character for character in value)
+
+
+def placeholders(draft: Draft) -> None:
+    for element, value in draft.open_values():
+        after = without_placeholders(element, value, draft.context.placeholders)
+        if after != value:
+            sign = next(old for old, new in zip(value, after, strict=True) if old != new)
+            why = f"The character {sign} stood where MARC 21 has a blank."
+            draft.change("blank.placeholder", element, after, why)
+
+
+def without_question_marks(element: Element, value: str) -> tuple[str, str]:
+    """The rule that deals with NOTIS's fill character in a value, and its result."""
+    if element.tag == "LDR":
+        has_unknown = element.unstated in ("u", "o")
+        return "fill.leader", element.unstated if has_unknown and value in ("?", FILL) else value
+    if "?" in value and not value.strip("? |"):
+        return "fill.question-mark", FILL * element.width
+    if "?" in value and element.type == "year":
+        return "fill.partial-year", value.rstrip(BLANK).ljust(4, "u").replace("?", "u")
+    return "fill.question-mark", value.replace("?", FILL)
+
+
+def question_marks(draft: Draft) -> None:
+    for element, value in draft.open_values():
+        rule, after = without_question_marks(element, value)
+        draft.change(rule, element, after)
+
+
+def spelling(draft: Draft) -> None:
+    for element, value in draft.open_values():
+        if not element.defined:
+            continue
+        if element.type == "codes" and FILL not in value:
+            after = value.lower().replace(BLANK, "").ljust(element.width)
+        elif element.state(value) == "invalid":
+            after = value.lower().strip(BLANK).ljust(element.width)
+        else:
+            continue
+        if len(after) != element.width or element.state(after) == "invalid":
+            continue
+        if element.tag == "LDR" and element.start == 5 and after != "d":
+            why = (
+                "NOTIS marks a deleted record with a capital: read its files with --from "
+                "notis-marc."
+            )
+            draft.change("code.invalid", element, after, why)
+        else:
+            draft.change("code.spelling", element, after)

@@ -1,0 +1,60 @@
+"""What differs from one library to the next."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+
+class Clearing(NamedTuple):
+    """Blanks to clear. An empty set means all positions, kinds or agencies."""
+
+    positions: frozenset[str] = frozenset()
+    kinds: frozenset[str] = frozenset()
+    agencies: frozenset[str] = frozenset()
+
+    def covers(self, kind: str, agency: str) -> bool:
+        return (not self.kinds or kind in self.kinds) and (
+            not self.agencies or agency in self.agencies
+        )
+
+
+class SiteLabel(NamedTuple):
+    label: str
+    kind: str
+    position: str
+
+
+class Recoding(NamedTuple):
+    label: str
+    kind: str  # empty for every kind
+    code: str
+    to: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """A library's settings. docs/configuration.md describes each."""
+
+    organization: str = ""
+    local_field: str = "988"
+    skip_deleted: bool = False
+    switches: Mapping[str, bool] = field(default_factory=dict)
+    clearings: tuple[Clearing, ...] = ()
+    clearing_limit: Clearing = field(default_factory=Clearing)
+
+    cbs_library: str = "0000"
+    cbs_ppn_links: bool = False
+    cbs_family: str = ""
+
+    notis_unit: str = "XX"
+    notis_date_order: Literal["", "mdy", "dmy"] = ""
+    notis_use_defaults: bool = False
+    notis_defaults: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    notis_labels: tuple[SiteLabel, ...] = ()
+    notis_aliases: Mapping[str, str] = field(default_factory=dict)
+    notis_recodings: tuple[Recoding, ...] = ()
+    notis_diacritics: Mapping[str, str] = field(default_factory=dict)
+
+
+DEFAULT_SITE = Site()
