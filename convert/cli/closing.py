@@ -1,0 +1,70 @@
+"""The closing summary of a run: what happened, and what to look at next."""
+
+from contextlib import closing
+
+from ..ledger import Ledger
+from ..reading import describe
+from ..report.folder import PAGE
+from ..summary import Summary
+from .terminal import say
+
+_LISTED = 10
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def say_accounts(summary: Summary, done: str) -> None:
+    with closing(Ledger(summary.report)) as ledger:
+        query = (
+            "SELECT source, record, id, place, cause, file FROM rejections WHERE file != '' LIMIT ?"
+        )
+        for *about, file in ledger.rows(query, _LISTED):
+            say(f"{describe(*about)} Kept in {file}.")
+    if summary.rejected > _LISTED:
+        say(f"... and {summary.rejected - _LISTED:,} more rejected.")
+    for warning in summary.warnings[:_LISTED]:
+        say(f"Warning: {warning}")
+    if len(summary.warnings) > _LISTED:
+        say(f"... and {len(summary.warnings) - _LISTED:,} more warnings, in summary.json.")
+    say(
+        f"Read {counted(summary.read, 'record')}: {summary.written:,} {done}, "
+        f"{summary.rejected:,} rejected, {summary.skipped:,} skipped."
+    )
+    if summary.output_records not in (0, summary.written):
+        say(
+            "A PICA+ title holds its copies, so the output has "
+            f"{counted(summary.output_records, 'record')}."
+        )
+
+
+def say_changes(summary: Summary, made: str) -> None:
+    with closing(Ledger(summary.report)) as ledger:
+        facts = ledger.value("summary")
+    declined = f", {summary.declined:,} declined" if summary.declined else ""
+    say(
+        f"{counted(summary.applied, 'change')} {made} in {counted(summary.changed, 'record')}; "
+        f"{summary.proposed:,} proposed{declined}; {counted(summary.findings, 'finding')}."
+    )
+    if doubtful := facts["rules"].get("encoding.doubtful", {}).get("finding"):
+        say(
+            f"The encoding of {counted(doubtful, 'record')} is doubtful. If the file is Latin-1, "
+            "cp1251 or the like, run again with --encoding."
+        )
+    if facts["suppressed"]:
+        say(
+            f"NOTIS hid {counted(facts['suppressed'], 'record')} from the public; MARC 21 has no "
+            "flag for that."
+        )
+    if blanks := facts["blanks"]:
+        cleared = sum(blank["cleared"] for blank in blanks)
+        kept = sum(blank["blank"] for blank in blanks) - cleared
+        advised = dict.fromkeys(
+            f"008/{b['position']}"
+            for b in blanks
+            if b["advice"] == "clear" and b["cleared"] < b["blank"]
+        )
+        advice = f" The evidence says to clear {', '.join(advised)}." if advised else ""
+        say(f"Blanks with a meaning: {kept:,} kept, {cleared:,} cleared.{advice}")
+    say(f"Next: review {summary.report / PAGE}")

@@ -1,0 +1,1 @@
+"""Comparing two files record by record, and auditing the result against a ledger."""

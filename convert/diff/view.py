@@ -1,0 +1,137 @@
+"""A record reduced to what a comparison looks at, and the options that say what that is."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+from unicodedata import normalize
+
+from ...mappings.cbs.pica import PicaRecord, head_of
+from ...mappings.errors import MarcferryError
+from ...mappings.marc21.layout import span_of
+from ...mappings.marc21.marc8 import split_double_marks
+from ...mappings.marc21.record import DELIMITER, FIXED_TAGS, Field, Record, subfields
+
+IGNORED = "\0"  # stands in both records at a position that is left out
+
+_IGNORE = re.compile(r"([0-9A-Za-z]{3}[A-Za-z@]?)(?:/([0-9]{2}(?:-[0-9]{2})?)|\$(\w))?")
+_KEY = re.compile(r"([0-9A-Z]{3}[A-Z@]?)(?:\$(\w))?(\(.*\))?")
+_PREFIX = re.compile(r"\([^)]*\)")
+
+
+class View(NamedTuple):
+    kind: str  # of MARC record, or pica
+    fields: list[Field]  # for MARC, the Leader first
+
+
+class Ignore(NamedTuple):
+    tag: re.Pattern[str]
+    position: str
+    code: str
+
+
+def parse_ignore(option: str | Iterable[str]) -> tuple[Ignore, ...]:
+    found = []
+    for word in option.split(",") if isinstance(option, str) else option:
+        parts = _IGNORE.fullmatch(word.strip())
+        if parts:
+            tag = parts[1].upper()
+            # X is a wildcard, but as the letter of a PICA+ tag it is itself unless it follows one.
+            letter = "." if tag[2:] == "XX" else tag[3:]
+            found.append(Ignore(re.compile(tag[:3].replace("X", ".") + letter), parts[2], parts[3]))
+        elif word.strip():
+            raise MarcferryError(
+                f'--ignore: "{word}" is not like 005, 9XX, 008/00-05, LDR/05 or 650$0.'
+            )
+    return tuple(found)
+
+
+class Key(NamedTuple):
+    """The field by which records are matched."""
+
+    tag: str
+    code: str
+    prefix: str
+
+    def values(self, fields: list[Field]) -> list[str]:
+        found = []
+        for tag, text in fields:
+            if tag.partition("/")[0] != self.tag:
+                continue
+            code = self.code or ("0" if len(self.tag) == 4 else "a")
+            for value in (
+                [v for c, v in subfields(text) if c == code] if DELIMITER in text else [text]
+            ):
+                if self.prefix:
+                    found += [value.strip().removeprefix(self.prefix)] * value.strip().startswith(
+                        self.prefix
+                    )
+                else:
+                    found.append(
+                        _PREFIX.sub("", value, count=1) if value.startswith("(") else value
+                    )
+        return list(dict.fromkeys(filter(None, map(str.strip, found))))
+
+
+def parse_keys(option: str | None) -> tuple[Key | None, Key | None]:
+    """`FIELD` for both sides, or `FIELD=FIELD`. None stands for the record's own id."""
+    if not option:
+        return None, None
+    keys = [_KEY.fullmatch(side.strip()) for side in option.split("=", 1)]
+    sides = [Key(*key.groups("")) for key in keys if key]
+    if len(sides) != len(keys):
+        raise MarcferryError(f"--key: \"{option}\" is not like 035, '010$a' or '001=035$a(NOTIS)'.")
+    return sides[0], sides[-1]
+
+
+@dataclass(frozen=True)
+class Lens:
+    ignore: tuple[Ignore, ...] = ()
+    strict: bool = False  # lengths and Unicode form count
+    with_label: bool = False  # Leader/09 counts
+
+    def view(self, record: Record | PicaRecord) -> View:
+        if isinstance(record, Record):
+            leader = record.leader
+            if not self.strict:
+                label = leader[9] if self.with_label else IGNORED
+                leader = (
+                    f"{IGNORED * 5}{leader[5:9]}{label}{leader[10:12]}{IGNORED * 5}{leader[17:]}"
+                )
+            kind, fields = record.kind, [("LDR", leader), *record.fields()]
+        else:
+            kind, fields = "pica", [(head_of(field), field[2]) for field in record]
+        if not self.strict:
+            fields = [found if found[1].isascii() else _normalized(*found) for found in fields]
+        if self.ignore:
+            fields = [kept for found in fields if (kept := self._without_ignored(*found))]
+        return View(kind, fields)
+
+    def leaves_out(self, tag: str) -> bool:
+        return self._without_ignored(tag, "") is None
+
+    def _without_ignored(self, tag: str, text: str) -> Field | None:
+        for _, position, code in _applying(self.ignore, tag):
+            if position and tag in FIXED_TAGS:
+                start, end = span_of(position)
+                text = text[:start] + IGNORED * len(text[start:end]) + text[end:]
+            elif code:
+                text = re.sub(f"{DELIMITER}{code}[^{DELIMITER}]*", "", text)
+            elif not position or tag.endswith("/" + position):
+                return None
+        return tag, text
+
+
+@lru_cache(maxsize=4096)
+def _applying(ignore: tuple[Ignore, ...], tag: str) -> list[Ignore]:
+    return [rule for rule in ignore if rule.tag.fullmatch(tag.partition("/")[0])]
+
+
+def _normalized(tag: str, text: str) -> Field:
+    if tag in FIXED_TAGS:
+        return tag, text
+    # Value by value, lest a mark at the start of one combine with its subfield code.
+    head, *parts = split_double_marks(text).split(DELIMITER)
+    values = (part[:1] + normalize("NFC", part[1:]) for part in parts)
+    return tag, DELIMITER.join([normalize("NFC", head), *values])

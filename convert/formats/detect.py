@@ -1,0 +1,92 @@
+"""Telling a file's format from its first bytes."""
+
+import re
+
+from ...mappings.cbs.notation import NAME
+from ...mappings.cbs.pica import TAG
+from ...mappings.errors import MarcferryError
+from . import format_named
+from .base import NOTHING, Format, Reading
+from .limits import MIB
+from .source import Source
+
+_FIELD = TAG.encode() + rb"(?:/[0-9]{1,3})? "
+_PICA_FIELD = re.compile(rb"(?:^|[\x1d\x1e\n])" + _FIELD + rb"\x1f")
+_DIRECTORY = re.compile(rb"[0-9]{9}\x1e|\A\s*[0-9]{5}[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{5}[0-9]{9}")
+_XML = re.compile(rb"\A\s*<|^<\?xml", re.M)
+_JSON = re.compile(rb"\A\s*(?:\[\s*(?:[\[\]{]|\Z)|\{)")
+# Each line format by what its lines begin with. The one with the most such lines is taken.
+_LINES = {
+    "mrk": rb"=[0-9A-Z]{3}  ",
+    "aleph": rb"[0-9]{9} [0-9A-Z]{3}.. [A-Z] ",
+    "winibw": _FIELD + rb"(?:\xc6\x92|\x83)",
+    "pica": rb"(?:[-+ ] )?" + _FIELD + rb"\$",
+    "notis": rb"[ \t]*(?:LT[A-Z]{2} +(?:DONE|MORE)|[A-Z]{2}#|(?:[A-Z]{2}[ ,]+(?:\w{7}[ ,]+)?)?"
+    rb"(?:FMT[ ,]+[A-Z]|RT[ ,]+[a-z?])[ ,]|[0-9]{3}(?:/[0-9]+)?:..?:)",
+}
+_CBS = re.compile(rb"^" + NAME.encode() + rb" (?:..)?\$", re.M)
+_WORKBOOK = b"PK\x03\x04"
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_SAMPLE = 128 * 1024
+
+
+def prepare(source: Source, name: str | None, reading: Reading) -> Format:
+    """The source's format, as named or detected, with the source made ready for it."""
+    if source.head.startswith(_OLD_WORKBOOK):
+        raise MarcferryError(f"{source.name} is an old Excel workbook. Save it as .xlsx or CSV.")
+    if source.head.startswith(_WORKBOOK) and name in (None, "notis-table"):
+        return format_named("notis-table")
+    sample = source.head[:_SAMPLE]
+    if name is None and _DIRECTORY.search(sample) and not _PICA_FIELD.search(sample):
+        name = "marc"
+    if name not in ("marc", "notis-marc"):
+        source.treat_as_text(reading.encoding)
+    return format_named(name or _text_format(source, reading))
+
+
+def _text_format(source: Source, reading: Reading) -> str:
+    sample = source.head[:_SAMPLE]
+    if _PICA_FIELD.search(sample):
+        return _pica_format(source.head)
+    if _XML.search(sample):
+        if re.search(rb"<(?:\w+:)?subf\s", sample):
+            return "ppxml"
+        return (
+            "pica-xml" if re.search(rb"""\stag=["']%s["']""" % TAG.encode(), sample) else "marcxml"
+        )
+    if _JSON.match(sample):
+        return "pica-json" if re.search(rb'\[\s*"%s"' % TAG.encode(), sample) else "json"
+    if _CBS.search(sample):
+        return "cbs"
+
+    from .notis_table import has_header
+
+    if has_header(sample, reading.site):
+        return "notis-table"
+    counts = {
+        name: len(re.findall(b"^\f?" + start, sample, re.M)) for name, start in _LINES.items()
+    }
+    if any(counts.values()):
+        return max(counts, key=counts.__getitem__)
+    if not source.head.strip(NOTHING) and len(source.head) < MIB:
+        return "pica"  # any line format finds no records in it
+    raise _unrecognized(source)
+
+
+def _pica_format(head: bytes) -> str:
+    if b"\x1e\x1d" in head or b"\n" not in head.strip():
+        return "pica-binary" if b"\x1d" in head else "pica-normalized"
+    return (
+        "pica-import" if re.search(rb"\x1f[^\x1e\n]*\n\x1e|\x1d\r?\n", head) else "pica-normalized"
+    )
+
+
+def _unrecognized(source: Source) -> MarcferryError:
+    if len(source.head) >= MIB and not re.search(rb"[\n\x1d]", source.head):
+        return MarcferryError(
+            f"{source.name} is in no format that marcferry reads: its first MiB has no record "
+            "terminator and no line end."
+        )
+    ebcdic = "FMT".encode("cp037") in source.head
+    advice = "It looks like EBCDIC: try --encoding cp037." if ebcdic else "Name it with --from."
+    return MarcferryError(f"The format of {source.name} cannot be told from its content. {advice}")

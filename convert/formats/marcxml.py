@@ -1,0 +1,73 @@
+"""MARCXML, with any prefix or none, bare or inside OAI-PMH or SRU."""
+
+from ...mappings.changes import Journal, Place
+from ...mappings.errors import RecordError
+from ...mappings.marc21.marc8 import REPLACEMENT
+from ...mappings.marc21.record import DELIMITER, Field, Record, is_control, subfields
+from . import xml_frames as xml
+from .base import Format, Reading
+from .marc_text import joined, record_from, well_formed_fields
+
+
+def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
+    leaders: list[str] = []
+    fields: list[Field] = []
+    for element in xml.children(xml.parse_record(data, reading, journal)):
+        name, tag = xml.local_name(element), element.get("tag", "")
+        if name == "leader" or (name == "controlfield" and tag == "LDR"):
+            leaders.append(xml.text_of(element))
+        elif name == "controlfield":
+            fields.append((tag, xml.text_of(element)))
+        elif name == "datafield":
+            pairs = [(child.get("code", ""), xml.text_of(child)) for child in xml.children(element)]
+            indicators = element.get("ind1", ""), element.get("ind2", "")
+            fields.append((tag, joined(tag, indicators, pairs)))
+        else:
+            raise RecordError(f"<{name}> is not part of MARCXML")
+    return record_from(leaders, fields, journal)
+
+
+def _writable(text: str, place: Place, control: bool, journal: Journal) -> str:
+    stand_in = " " if place.field == "LDR" else REPLACEMENT
+    mended = xml.UNWRITABLE.sub(stand_in, text)
+    if control:
+        mended = mended.replace(DELIMITER, stand_in)
+    if mended != text:
+        journal.offer("file.control-character", place, text, mended)
+    return mended
+
+
+def write(record: Record, _number: int, journal: Journal) -> bytes:
+    leader = _writable(record.leader, Place("LDR", "", "Leader"), True, journal)
+    lines = ["<record>", f"  <leader>{xml.escape(leader)}</leader>"]
+    for index, (tag, text) in enumerate(well_formed_fields(record, journal)):
+        if not tag.isprintable():
+            raise RecordError(f"the tag {tag!r} holds a control character, which XML cannot")
+        control, name = is_control(tag, text), xml.escape_attribute(tag)
+        if xml.UNWRITABLE.search(text) or (control and DELIMITER in text):
+            text = _writable(
+                text, Place(tag, "", "Field", record.occurrence(index)), control, journal
+            )
+        if control:
+            lines.append(f'  <controlfield tag="{name}">{xml.escape(text)}</controlfield>')
+            continue
+        first, second = map(xml.escape_attribute, text[:2])
+        lines.append(f'  <datafield tag="{name}" ind1="{first}" ind2="{second}">')
+        lines += [
+            f'    <subfield code="{xml.escape_attribute(code)}">{xml.escape(value)}</subfield>'
+            for code, value in subfields(text)
+        ]
+        lines.append("  </datafield>")
+    return "\n".join([*lines, "</record>\n"]).encode()
+
+
+MARCXML = Format(
+    "marcxml",
+    "marc",
+    ".xml",
+    xml.frames,
+    parse,
+    write,
+    opening=f'{xml.DECLARATION}<collection xmlns="http://www.loc.gov/MARC21/slim">\n'.encode(),
+    closing=b"</collection>\n",
+)

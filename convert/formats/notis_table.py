@@ -1,0 +1,170 @@
+"""NOTIS records in a table: a mnemonic a column and a record a row."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+from ...mappings.changes import Journal, Place
+from ...mappings.errors import RecordError
+from ...mappings.notis.labels import RECORD_NUMBER, collect, kind_from, resolve, widths
+from ...mappings.notis.record import NotisField, NotisRecord
+from ...mappings.site import Site
+from . import notis_cells as cells
+from .base import Format, Frame, Reading
+from .source import Source
+from .spreadsheet import as_text, from_text, open_table, separator_of
+
+_ID_COLUMNS = ("ID", "001")
+_TAG_COLUMN = re.compile(r"([0-9]{1,3})(?:[/.][0-9]+)?")
+_INDICATORS = re.compile(r":?([ 0-9#_\\]{2}):? ?(?=[|$][a-z0-9])|:([ 0-9#_\\]{1,2}):")
+_ORDER_COLUMN = "DATE ORDER"  # added to each frame, as only the whole table can settle it
+
+
+def _column(name: str) -> str:
+    """A column's name in canonical form."""
+    name = name.strip().upper()
+    tag = _TAG_COLUMN.fullmatch(name)
+    return tag[1].zfill(3) if tag else name
+
+
+@lru_cache(maxsize=8)
+def _label_for(site: Site) -> dict[str, str]:
+    """Labels by column name, in which a database may have put _ or a space for the slash."""
+    return {name.replace("/", sign): name for name in widths(site) for sign in "_ /"}
+
+
+def _is_header(row: list[str], site: Site) -> bool:
+    names = [name for name in map(_column, row) if name]
+    labels = sum(name in _label_for(site) for name in names)
+    others = sum(name in _ID_COLUMNS or name.isdigit() for name in names)
+    # A comma-separated screen has as many values as labels; a header has next to none.
+    return (
+        labels >= 1
+        and labels + others >= 2
+        and labels + others > len(names) * 0.6
+        and not any(len(name) == 1 for name in names)
+    )
+
+
+def has_header(sample: bytes, site: Site) -> bool:
+    text = sample.decode("utf-8", "replace")
+    is_screen = re.search(r"\bFMT,[A-Z],RT\b", text)
+    return not is_screen and separator_of(text, lambda row: _is_header(row, site)) is not None
+
+
+def frames(source: Source, reading: Reading) -> Iterator[Frame]:
+    site = reading.site
+    with open_table(source, lambda row: _is_header(row, site), "NOTIS labels") as rows:
+        orders = (
+            {site.notis_date_order}
+            if site.notis_date_order
+            else {
+                cells.day_order(cell)
+                for row in rows()
+                for name, cell in zip(row.header, row.cells, strict=False)
+                if _label_for(site).get(_column(name)) in cells.DATE_LABELS
+            }
+            - {""}
+        )
+        order = orders.pop() if len(orders) == 1 else ""
+        for row in rows():
+            text = io.StringIO()
+            lines = ([_ORDER_COLUMN, *row.header], [order, *row.cells])
+            csv.writer(text).writerows([as_text(cell) for cell in line] for line in lines)
+            yield row.number, text.getvalue().encode()
+
+
+def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
+    header, row = (
+        [from_text(cell) for cell in line]
+        for line in csv.reader(io.StringIO(data.decode(), newline=""))
+    )
+    site, notis, order = reading.site, NotisRecord(), row[0]
+    if any(
+        cell.strip() for name, cell in zip(header + [""] * len(row), row, strict=False) if not name
+    ):
+        raise RecordError("it has a value in a column with no name")
+    given = []
+    for name, cell in zip(map(_column, header), row + [""] * len(header), strict=False):
+        text = " ".join(re.split(r"[\r\n]+", cell.strip()))
+        if name in _ID_COLUMNS:
+            number = cells.whole_number(text) if text.endswith((".0", ",0")) else text
+            notis.number = number.upper() if RECORD_NUMBER.fullmatch(number.upper()) else number
+        elif name.isdigit():
+            notis.fields += [_field(name, cell)] if text else []
+        elif name and name != _ORDER_COLUMN:
+            given.append((_label_for(site).get(name, "_".join(name.split())), text))
+    journal.identify(notis.number)
+    try:
+        notis.labels = _labels(collect(given), order, site, journal)
+    except RecordError as error:
+        raise RecordError(str(error), notis.number) from None
+    return notis
+
+
+def _field(tag: str, cell: str) -> NotisField:
+    """A cell is plain text, or a field as on a screen (10: |a ...) or in print (10$a...)."""
+    text = re.sub(r"[\x00-\x1f]+", " ", cell).rstrip()
+    if tag in ("006", "007") and re.match(r"(TYP|GMD) ", text):
+        return NotisField(tag, None, text)
+    found = _INDICATORS.match(text)
+    indicators = (found[1] or found[2]).replace("\\", " ") if found else "  "
+    text = text[found.end() if found else 0 :].strip()
+    return NotisField(
+        tag,
+        indicators,
+        re.sub(r"\$([a-z0-9])", r"|\1", text)
+        if text[:2] == "$a" or (found and text[:1] == "$")
+        else text,
+    )
+
+
+def _labels(given: dict[str, str], order: str, site: Site, journal: Journal) -> dict[str, str]:
+    filled = {name: text.lower() for name, text in given.items() if text}
+    labels = resolve(
+        given, kind_from(filled if {"FMT", "RT"} & given.keys() else given, site), site
+    )
+    # A column that serves another kind of record is empty in this row, and says nothing.
+    if "L/CAT" in labels and not (given["L/CAT"] and given.get("LANG")):
+        given.pop("LANG" if given["L/CAT"] else "L/CAT", None)
+        labels = resolve(given, "authority", site)
+    spellings = [label for name, label in labels.items() if given[name]]
+    codes = "".join(
+        given[name] for name in labels if name != "E/L" and not cells.spells_blank(given[name])
+    )
+    values = {}
+    for name, text in given.items():
+        if not text and (name not in labels or labels[name] in spellings):
+            continue
+        if name in labels:
+            cell = cells.Cell(cells.read_code(labels[name], text))
+        else:
+            cell = _record_label(site.notis_aliases.get(name, name), text, order, codes.isupper())
+        place = labels[name].place() if name in labels else Place("LDR", "", name)
+        if text and cell.value != text and not cells.spells_blank(text):
+            journal.offer("notis.cell", place, text, cell.value)
+        if cell.doubt:
+            journal.offer("notis.cell-doubt", place, text, cell.value, cell.doubt)
+        values[name] = cell.value
+    return values
+
+
+def _record_label(name: str, text: str, order: str, all_capitals: bool) -> cells.Cell:
+    if name in cells.DATE_LABELS:
+        return cells.read_date(text, order)
+    if name == "R/TM":
+        return cells.Cell(cells.read_time(text))
+    if name in ("FMT", "D/S"):
+        return cells.Cell(text.upper())
+    if name == "STAT" and all_capitals and text[-1].isupper():
+        doubt = (
+            "A capital in STAT marks a deleted record, but this whole row is in capitals, so it "
+            "was read as not deleted."
+        )
+        return cells.Cell(text.lower(), doubt)
+    return cells.Cell("" if cells.spells_blank(text) else text)
+
+
+NOTIS_TABLE = Format("notis-table", "notis", ".csv", frames, parse, unit="row")

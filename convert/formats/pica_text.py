@@ -1,0 +1,88 @@
+"""PICA+ a field a line: Plain, WinIBW's download, and the CBS cataloguing notation."""
+
+import re
+from collections.abc import Iterator
+
+from ...mappings.cbs.notation import NAME, read_notation, write_notation
+from ...mappings.cbs.pica import PicaRecord, from_plain, pica_field, to_plain
+from ...mappings.changes import Journal, Place
+from ...mappings.errors import RecordError
+from ...mappings.marc21.record import DELIMITER
+from .base import Format, Frame, Reading, after_preamble, decode_text, lines_of, pieces
+from .source import Source
+
+_EMPTY_LINE = re.compile(rb"\n[ \t]*\r?\n|\n\f")
+_SET = re.compile(rb"\n\f?SET:")
+_CONTENT = re.compile(rb"\$\w|\xc6\x92|\x83|^SET:|^%s " % NAME.encode(), re.M)
+_COMMENT = re.compile(r"#(?!\w{2}[\w@](?:/\d+)? \$)")
+_WINIBW_MESSAGES = ("SET:", "Eingabe:", "Warnung:")
+
+
+def _paragraphs(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
+    for line, data in after_preamble(pieces(source, start), _CONTENT, source):
+        text = data.lstrip(b"\r\n\t\f")
+        if not text.startswith(b"#") or _content_lines(text.decode("latin-1")):
+            yield line + data.count(b"\n", 0, len(data) - len(text)), text + b"\n\n"
+
+
+def frames(source: Source, _: Reading) -> Iterator[Frame]:
+    return _paragraphs(source, _EMPTY_LINE)
+
+
+def _winibw_frames(source: Source, _: Reading) -> Iterator[Frame]:
+    return _paragraphs(source, _SET if b"SET:" in source.head else _EMPTY_LINE)
+
+
+def _content_lines(text: str) -> list[str]:
+    lines = lines_of(text)
+    has_comments = text.startswith("#") or "\n#" in text
+    return [line for line in lines if not _COMMENT.match(line)] if has_comments else lines
+
+
+def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
+    fields = []
+    for line in _content_lines(decode_text(data, reading, journal)):
+        if line[:2] == "- ":
+            journal.offer("file.patch-line", Place(from_plain(line[2:])[0], "", "Field"), line[2:])
+        else:
+            fields.append(from_plain(line.removeprefix("+ ").lstrip(" \t")))
+    return _not_empty(fields)
+
+
+def _parse_winibw(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
+    fields = []
+    for line in lines_of(decode_text(data, reading, journal)):
+        if not line.startswith(_WINIBW_MESSAGES):
+            head, _, text = line.partition(" ")
+            fields.append(pica_field(head, text.replace("ƒ", DELIMITER)))
+    return _not_empty(fields)
+
+
+def _parse_notation(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
+    return _not_empty(read_notation(_content_lines(decode_text(data, reading, journal))))
+
+
+def _not_empty(pica: PicaRecord) -> PicaRecord:
+    if not pica:
+        raise RecordError("it has no fields")
+    return pica
+
+
+def as_lines(lines: list[str], breaks: str = "\r\n") -> bytes:
+    text = "\n".join(lines)
+    if sum(map(text.count, breaks)) >= len(lines):
+        raise RecordError("a value holds a line break, which only pica-xml and pica-json can hold")
+    return text.encode() + b"\n"
+
+
+def _write_plain(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
+    return as_lines(list(map(to_plain, pica)))
+
+
+def _write_notation(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
+    return as_lines(write_notation(pica))
+
+
+PLAIN = Format("pica", "pica", ".pica", frames, _parse_plain, _write_plain, separator=b"\n")
+WINIBW = Format("winibw", "pica", ".winibw", _winibw_frames, _parse_winibw)
+CBS = Format("cbs", "pica", ".cbs", frames, _parse_notation, _write_notation, separator=b"\n")

@@ -1,0 +1,174 @@
+"""Rows from CSV, TSV or Excel, as a spreadsheet really saves them."""
+
+import codecs
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from tempfile import TemporaryFile
+from typing import IO, Any, NamedTuple
+
+from ...mappings.errors import MarcferryError
+from .limits import (
+    MIB,
+    RECORD_BYTES,
+    WORKBOOK_BYTES,
+    WORKBOOK_STRINGS_BYTES,
+    LimitExceeded,
+    too_long,
+)
+from .source import Source
+
+SEPARATORS = (",", ";", "\t", "|")
+_ROWS_ABOVE_HEADER = 50
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+
+IsHeader = Callable[[list[str]], bool]
+
+
+class Row(NamedTuple):
+    sheet: str
+    number: int
+    header: list[str]
+    cells: list[str]
+
+
+def as_text(cell: str) -> str:
+    """A CSV cell that no spreadsheet will take for a formula."""
+    return "'" + cell if _FORMULA.match(cell) else cell
+
+
+def from_text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def separator_of(text: str, is_header: IsHeader) -> str | None:
+    """The separator under which one of the first lines is the header."""
+    for line in text.splitlines()[:_ROWS_ABOVE_HEADER]:
+        readings = {
+            s: next(csv.reader([line[:20_000].replace("\0", "")], delimiter=s), [])
+            for s in SEPARATORS
+        }
+        for separator in sorted(readings, key=lambda s: -len(readings[s])):
+            if is_header(readings[separator]):
+                return separator
+    return None
+
+
+@contextmanager
+def open_table(
+    source: Source, is_header: IsHeader, expected: str
+) -> Iterator[Callable[[], Iterator[Row]]]:
+    """A function that gives the rows under each header. It can be called more than once."""
+    with TemporaryFile() as spool:
+        decoder, encoding, line = codecs.getincrementaldecoder("utf-8")(), "utf-8", 0
+        is_workbook = source.head.startswith(b"PK\x03\x04")
+        for block in source.blocks():
+            spool.write(block)
+            line = 0 if is_workbook or b"\n" in block else line + len(block)
+            if line > RECORD_BYTES:
+                raise too_long("the last line end")
+            try:
+                decoder.decode(b"" if is_workbook else block)
+            except UnicodeDecodeError:
+                encoding = "cp1252"
+        if is_workbook:
+            yield lambda: _under_headers(
+                _workbook_rows(spool, source.name), is_header, source, expected
+            )
+            return
+        if encoding != "utf-8":
+            source.note("it is not UTF-8 and was read as Windows-1252. --encoding can name another")
+        separator = separator_of(source.head.decode(encoding, "replace"), is_header) or ","
+        yield lambda: _under_headers(
+            _csv_rows(spool, encoding, separator, source.name), is_header, source, expected
+        )
+
+
+def _under_headers(
+    rows: Iterator[tuple[str, int, list[str]]], is_header: IsHeader, source: Source, expected: str
+) -> Iterator[Row]:
+    headers: dict[str, list[str]] = {}
+    sheets = {}
+    for sheet, number, cells in rows:
+        if not any(cell.strip() for cell in cells):
+            continue
+        sheets[sheet] = True
+        if is_header(cells):
+            headers[sheet] = [cell.strip() for cell in cells]
+        elif sheet in headers:
+            yield Row(sheet, number, headers[sheet], cells)
+    if not headers:
+        raise MarcferryError(f"{source.name} has no row that names the columns ({expected}).")
+    for sheet in sheets.keys() - headers.keys():
+        source.note(f'the sheet "{sheet}" has no header row and was passed over')
+
+
+def _csv_rows(
+    spool: IO[bytes], encoding: str, separator: str, name: str
+) -> Iterator[tuple[str, int, list[str]]]:
+    spool.seek(0)
+    text = io.TextIOWrapper(spool, encoding, newline="")
+    csv.field_size_limit(max(csv.field_size_limit(), RECORD_BYTES))
+    reader = csv.reader(text, delimiter=separator, strict=True)
+    start = 1
+    try:
+        for cells in reader:
+            yield "", start, [from_text(cell).rstrip("\x1a") for cell in cells]
+            start = reader.line_num + 1
+    except UnicodeDecodeError:
+        raise MarcferryError(
+            f"{name} is neither UTF-8 nor Windows-1252. Name its encoding with --encoding."
+        ) from None
+    except csv.Error as error:
+        # A stray quote runs rows together, and no reading of what follows can be trusted.
+        raise MarcferryError(
+            f"{name}, row {start}: a quotation mark is out of place ({error})."
+        ) from None
+    finally:
+        if not spool.closed:
+            text.detach()
+
+
+def _workbook_rows(spool: IO[bytes], name: str) -> Iterator[tuple[str, int, list[str]]]:
+    from openpyxl import load_workbook
+
+    try:
+        _check_unpacked_size(zipfile.ZipFile(spool))
+        with warnings.catch_warnings(action="ignore"):
+            for sheet in load_workbook(spool, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()
+                for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+                    yield sheet.title, number, [_cell_text(value) for value in values]
+    except MarcferryError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
+        raise MarcferryError(
+            f"{name} is not an Excel workbook that can be read: {error}."
+        ) from None
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
+    # All but the worksheets are loaded whole.
+    sizes = {part.filename: part.file_size for part in archive.infolist()}
+    in_memory = sum(size for name, size in sizes.items() if "/worksheets/" not in name)
+    if sum(sizes.values()) > WORKBOOK_BYTES or in_memory > WORKBOOK_STRINGS_BYTES:
+        raise LimitExceeded(
+            f"unpacked, the workbook is past the limit of {WORKBOOK_BYTES // MIB} MiB in all or "
+            f"{WORKBOOK_STRINGS_BYTES // MIB} MiB of text. Save it as CSV"
+        )
+
+
+def _cell_text(value: Any) -> str:
+    match value:
+        case None:
+            return ""
+        case datetime.datetime() if value.time() == datetime.time():
+            return value.date().isoformat()
+        case float() if value.is_integer():
+            return str(int(value))
+    return str(value)

@@ -1,0 +1,179 @@
+"""The ledger: the exact record of a run, in SQLite. Every other report file is a view of it."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..mappings.catalogue import rules
+from ..mappings.changes import Change
+from ..mappings.decisions import Decision
+from ..mappings.errors import MarcferryError
+from ..mappings.rules.tally import Tally
+
+if TYPE_CHECKING:
+    import pandas
+
+    from .engine import Batch
+
+FILE_NAME = "ledger.sqlite"
+FORMAT_VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"MFRY")
+
+SCHEMA = """
+CREATE TABLE run (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE records (
+    record INTEGER, part INTEGER, id TEXT, kind TEXT, outcome TEXT,
+    heading TEXT, before_008 TEXT, after_008 TEXT,
+    PRIMARY KEY (record, part)
+) WITHOUT ROWID;
+CREATE TABLE changes (
+    record INTEGER, part INTEGER, step INTEGER,
+    field TEXT, position TEXT, element TEXT, before TEXT, after TEXT,
+    rule TEXT, status TEXT, reason TEXT, occurrence INTEGER, stage TEXT,
+    PRIMARY KEY (record, part, step)
+) WITHOUT ROWID;
+CREATE TABLE rejections (
+    record INTEGER PRIMARY KEY, id TEXT,
+    source TEXT, place TEXT, cause TEXT, outcome TEXT, file TEXT
+);
+CREATE TABLE decisions (
+    rule TEXT, position TEXT, before TEXT, id TEXT, accept INTEGER, source TEXT
+);
+CREATE TABLE counts (kind TEXT, position TEXT, state TEXT, records INTEGER);
+CREATE TABLE witnesses (
+    kind TEXT, position TEXT, record INTEGER, id TEXT, heading TEXT, evidence TEXT
+);
+"""
+CHANGE_COLUMNS = ", ".join(Change._fields)
+# Bibliographic, authority and holdings records are numbered apart, so their ids may coincide.
+FAMILY = "CASE WHEN kind IN ('authority', 'holdings', 'pica') THEN kind ELSE 'bibliographic' END"
+_LAST_STEP = 1_000_000
+
+
+class LedgerWriter:
+    def __init__(self, path: Path) -> None:
+        self.database = sqlite3.connect(path)
+        # The file is not in its place until it is complete, so it needs no journal of its own.
+        self.database.executescript(
+            f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
+            f"PRAGMA journal_mode = OFF; PRAGMA cache_size = -16000; BEGIN; {SCHEMA}"
+        )
+
+    def _insert(self, table: str, rows: Iterable[tuple[Any, ...]], columns: int) -> None:
+        self.database.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * columns)})", rows)
+
+    def add(self, batch: "Batch") -> None:
+        self._insert("records", batch.records, 8)
+        self._insert("changes", batch.changes, 13)
+        rejections = (
+            (*found[:6], f"rejected{found.suffix}" if found.outcome == "rejected" else "")
+            for found in batch.rejections
+        )
+        self._insert("rejections", rejections, 7)
+
+    def finish(self, tally: Tally, decisions: Iterable[Decision], *, find_duplicates: bool) -> None:
+        self._insert("decisions", decisions, 6)
+        self._insert("counts", ((*key, count) for key, count in sorted(tally.counts.items())), 4)
+        witnesses = sorted(tally.witnesses.items())
+        self._insert("witnesses", ((*key, *each) for key, found in witnesses for each in found), 6)
+        self.database.execute("CREATE INDEX records_by_id ON records (id)")
+        if find_duplicates:
+            self._note_duplicates()
+
+    def _note_duplicates(self) -> None:
+        self.database.execute(
+            f"""
+            INSERT INTO changes
+            SELECT record, part, ?, '001', '', 'Control number', id, '', 'id.duplicate', 'finding',
+                   ? || ' The first is record ' || first || '.', 0, 'clean'
+            FROM (
+                SELECT record, part, id, row_number() OVER twins AS nth,
+                       first_value(record) OVER twins AS first
+                FROM records
+                WHERE outcome = 'written'
+                  AND id IN (SELECT id FROM records WHERE id != '' GROUP BY id HAVING count(*) > 1)
+                WINDOW twins AS (PARTITION BY id, {FAMILY} ORDER BY record, part)
+            )
+            WHERE nth > 1
+            """,
+            (_LAST_STEP, rules()["id.duplicate"].reason),
+        )
+
+    def store(self, **values: object) -> None:
+        rows = ((key, json.dumps(value)) for key, value in values.items())
+        self.database.executemany("INSERT OR REPLACE INTO run VALUES (?, ?)", rows)
+        self.database.commit()
+
+    def close(self) -> None:
+        self.database.close()
+
+
+class Ledger:
+    """A finished ledger, opened for reading. `location` is a report folder or the file itself."""
+
+    def __init__(self, location: str | Path) -> None:
+        self.path = Path(location) / FILE_NAME if Path(location).is_dir() else Path(location)
+        if not self.path.is_file():
+            raise MarcferryError(f"{self.path} does not exist. Name the report folder of a run.")
+        self.database = sqlite3.connect(f"{self.path.resolve().as_uri()}?mode=ro", uri=True)
+        try:
+            self._check_version()
+        except MarcferryError:
+            self.close()
+            raise
+
+    def _check_version(self) -> None:
+        try:
+            application, version = (
+                self.database.execute(f"PRAGMA {name}").fetchone()[0]
+                for name in ("application_id", "user_version")
+            )
+        except sqlite3.DatabaseError:
+            application = version = 0
+        if application != _APPLICATION_ID:
+            raise MarcferryError(f"{self.path} is not a marcferry ledger.")
+        if version > FORMAT_VERSION:
+            raise MarcferryError(
+                f"{self.path} has ledger format {version}, and this marcferry reads up to "
+                f"{FORMAT_VERSION}. Upgrade marcferry."
+            )
+
+    def close(self) -> None:
+        self.database.close()
+
+    def rows(self, query: str, *parameters: object) -> Iterator[Any]:
+        return self.database.execute(query, parameters)
+
+    def value(self, key: str) -> Any:
+        found = next(self.rows("SELECT value FROM run WHERE key = ?", key), None)
+        return json.loads(found[0]) if found else None
+
+    def decisions(self) -> tuple[Decision, ...]:
+        rows = self.rows("SELECT * FROM decisions")
+        return tuple(Decision(*row)._replace(accept=bool(row[4])) for row in rows)
+
+    def changes_of(self, record: int, part: int) -> list[Change]:
+        query = f"SELECT {CHANGE_COLUMNS} FROM changes WHERE record = ? AND part = ? ORDER BY step"
+        return [Change(*row) for row in self.rows(query, record, part)]
+
+
+def read_ledger(location: str | Path) -> "pandas.DataFrame":
+    """A run's changes as a DataFrame, from its report folder or its ledger.sqlite.
+
+    It has the columns of changes.csv, then `kind`, `heading`, `occurrence` and `stage`. Values
+    are exact: a blank is a space.
+    """
+    import pandas
+
+    ledger = Ledger(location)
+    try:
+        return pandas.read_sql_query(
+            "SELECT record, id, field, position, element, before, after, rule, status, reason, "
+            "kind, heading, occurrence, stage FROM changes JOIN records USING (record, part) "
+            "ORDER BY record, part, step",
+            ledger.database,
+        )
+    finally:
+        ledger.close()

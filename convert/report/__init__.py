@@ -1,0 +1,1 @@
+"""The files that a run leaves, all of them views of its ledger."""

@@ -1,0 +1,28 @@
+"""All that the page and the workbook show."""
+
+from typing import Any, NamedTuple
+
+from ...mappings.decisions import Decision
+from .groups import Groups
+from .positions import Blank, Picture
+
+STATUSES = ("proposed", "finding", "applied", "declined")
+
+
+class Rejected(NamedTuple):
+    record: int
+    id: str
+    source: str
+    place: str
+    cause: str
+    outcome: str
+    file: str
+
+
+class Content(NamedTuple):
+    facts: dict[str, Any]  # as in summary.json
+    groups: Groups
+    blanks: list[Blank]
+    pictures: list[Picture]
+    rejected: list[Rejected]  # the first of them
+    decisions: tuple[Decision, ...]

@@ -1,0 +1,261 @@
+"""The review workbook, which `--decisions` reads back as it is.
+
+Every code is written as a string into a cell formatted as text, so that Excel makes neither a
+number nor a formula of it.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+
+from ..ledger import Ledger
+from ..visible import visible
+from .content import STATUSES, Content
+from .groups import Row, rows_of
+from .wording import shown
+
+EXCEL_ROWS = 1_048_576
+# Writing a row takes far longer than converting a record, so a long list is written on request.
+ROWS_UNASKED = 5_000
+_LONGEST_CELL = 32_000
+
+Cells = list[str | int]
+
+_GROUPS = {
+    "Decision": 11,
+    "Status": 10,
+    "What": 60,
+    "Rows": 9,
+    "Field": 6,
+    "Position": 9,
+    "Before": 10,
+    "After": 10,
+    "Rule": 26,
+    "Id": 14,
+    "Reason": 70,
+    "Basis": 9,
+    "Example": 50,
+}
+_BLANKS = {
+    "Decision": 11,
+    "Advice": 8,
+    "Kind of record": 20,
+    "Position": 9,
+    "Element": 30,
+    "The blank asserts": 32,
+    "Records": 9,
+    "Blank": 9,
+    "Coded": 9,
+    "Contradicted": 13,
+    "Cleared": 9,
+    "Why": 70,
+    "Rule": 22,
+    "Before": 8,
+}
+_CHANGES = {
+    "Decision": 11,
+    "Status": 10,
+    "Record": 9,
+    "Id": 14,
+    "Heading": 45,
+    "Field": 6,
+    "Position": 9,
+    "Element": 28,
+    "Before": 12,
+    "After": 12,
+    "Rule": 26,
+    "Reason": 70,
+}
+
+
+class _Decided:
+    """The run's own decisions, each of which must reappear in one cell or another."""
+
+    def __init__(self, content: Content) -> None:
+        self._words = {d[:4]: "accept" if d.accept else "decline" for d in content.decisions}
+
+    def take(self, rule: str, position: str, before: str, record_id: str = "") -> str:
+        return self._words.pop((rule, position, before, record_id), "")
+
+    def rest(self) -> Iterator[Cells]:
+        for (rule, position, before, record_id), word in self._words.items():
+            yield [word, "", "An earlier decision", "", "", position, before, "", rule, record_id]
+
+
+def _group_rows(content: Content, decided: _Decided) -> Iterator[Cells]:
+    for status in STATUSES:
+        for name, groups in content.groups.by_rule(status).items():
+            for group in groups[:200]:
+                row, rule = group.first, group.rule
+                word = decided.take(name, row.position, group.before) if rule.decidable else ""
+                example = f"{row.id} {row.heading}".strip()
+                yield [
+                    word,
+                    status,
+                    group.words,
+                    group.count,
+                    row.field,
+                    row.position,
+                    group.before,
+                    group.after,
+                    name,
+                    "",
+                    group.reason,
+                    rule.basis,
+                    example,
+                ]
+            if rest := content.groups.totals[name, status] - sum(g.count for g in groups[:200]):
+                yield [
+                    decided.take(name, "", ""),
+                    status,
+                    "All other groups of this rule (see changes.csv)",
+                    rest,
+                    "",
+                    "",
+                    "",
+                    "",
+                    name,
+                ]
+    yield from decided.rest()
+
+
+def _blank_rows(content: Content, decided: _Decided) -> list[Cells]:
+    return [
+        [
+            decided.take(b.rule, b.position, b.value),
+            b.advice,
+            b.kind_name,
+            b.position,
+            b.element,
+            b.asserts,
+            b.records,
+            b.evidence.blank,
+            b.evidence.coded,
+            b.evidence.contradicted,
+            b.cleared,
+            b.why,
+            b.rule,
+            b.value,
+        ]
+        for b in content.blanks
+    ]
+
+
+def _change_row(row: Row) -> Cells:
+    before, after = (shown(row.field, row.position, value) for value in (row.before, row.after))
+    # With no id a decision here would match every record, so give one that matches none.
+    record_id = row.id or f"(record {row.record} has no id)"
+    return [
+        "",
+        row.status,
+        row.record,
+        record_id,
+        row.heading,
+        row.field,
+        row.position,
+        row.element,
+        before,
+        after,
+        row.rule,
+        row.reason,
+    ]
+
+
+def _changes(content: Content, ledger: Ledger, full: bool) -> tuple[Iterable[Row], str]:
+    """The rows for the Changes sheet, and what to say about them."""
+    total = content.groups.totals.total()
+    if total > ROWS_UNASKED and not full:
+        groups = (
+            g for s in STATUSES for found in content.groups.by_rule(s).values() for g in found[:50]
+        )
+        examples = sorted(row for group in groups for row in group.examples)[:ROWS_UNASKED]
+        return examples, (
+            f"Only {len(examples):,} examples of the {total:,} rows. All are in changes.csv, and "
+            "--full-workbook puts them here."
+        )
+    if total >= EXCEL_ROWS:
+        left_out = total - (EXCEL_ROWS - 1)
+        return islice(rows_of(ledger), EXCEL_ROWS - 1), (
+            f"Excel has room for the first {EXCEL_ROWS - 1:,} rows. The last {left_out:,} are left "
+            "out; all are in changes.csv."
+        )
+    return rows_of(ledger), f"All {total:,} rows."
+
+
+def _summary_rows(facts: dict[str, Any], about_changes: str) -> list[Cells]:
+    counts = ("read", "written", "rejected", "skipped", "changed")
+    return [
+        *(["Input", read["file"]] for read in facts["inputs"]),
+        *([f"Records {name}", facts[name]] for name in counts),
+        *([f"Rows: {status}", count] for status, count in facts["rows"].items()),
+        *(["Warning", warning] for warning in facts["warnings"][:100]),
+        [
+            "How to review",
+            "Choose accept or decline in the Decision column of any sheet, save, and convert "
+            "again with --decisions and this file. An empty cell leaves things as they are.",
+        ],
+        [
+            "Sheet Groups",
+            "Like changes together. A decision here holds for every record. Findings, and "
+            "changes without which a record cannot be carried, take no decision.",
+        ],
+        [
+            "Sheet Blanks",
+            "Blanks that assert something. Accept turns the blank into fill (|), no attempt to "
+            "code; decline keeps it.",
+        ],
+        [
+            "Sheet Changes",
+            f"A decision here holds for one record and overrules its group. {about_changes}",
+        ],
+        ["Notation", "# is a blank, and | is fill."],
+    ]
+
+
+def _add_sheet(book: Any, name: str, columns: dict[str, int], rows: Iterable[Cells]) -> None:
+    sheet, decides = book.add_worksheet(name), "Decision" in columns
+    text = book.add_format({"num_format": "@", "valign": "top", "text_wrap": not decides})
+    number = book.add_format(
+        {"num_format": "#,##0", "valign": "top", "align": "right" if decides else "left"}
+    )
+    heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EDEAE3"})
+    for column, (title, width) in enumerate(columns.items()):
+        sheet.set_column(column, column, width + 2, text)
+        sheet.write_string(0, column, title, heading)
+    last = 0
+    for last, cells in enumerate(rows, 1):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, int):
+                sheet.write_number(last, column, cell, number)
+            elif cell:
+                # XlsxWriter takes a string that looks like rich-text markup for just that.
+                safe = visible(cell)[:_LONGEST_CELL] + " " * cell.endswith("</r>")
+                sheet.write_string(last, column, safe, text)
+    sheet.freeze_panes(1, int(decides))
+    if decides and last:
+        sheet.autofilter(0, 0, last, len(columns) - 1)
+        sheet.data_validation(1, 0, last, 0, {"validate": "list", "source": ["accept", "decline"]})
+
+
+def write_workbook(path: Path, content: Content, ledger: Ledger, full: bool) -> None:
+    decided = _Decided(content)
+    blanks = _blank_rows(content, decided)
+    changes, about_changes = _changes(content, ledger, full)
+    book = Workbook(str(path), {"constant_memory": True, "tmpdir": str(path.parent)})
+    _add_sheet(
+        book,
+        "Summary",
+        {"marcferry": 20, "Review workbook": 110},
+        _summary_rows(content.facts, about_changes),
+    )
+    _add_sheet(book, "Groups", _GROUPS, _group_rows(content, decided))
+    _add_sheet(book, "Blanks", _BLANKS, blanks)
+    _add_sheet(book, "Changes", _CHANGES, map(_change_row, changes))
+    try:
+        book.close()
+    except FileCreateError as error:
+        raise error.args[0] from None

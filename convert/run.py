@@ -1,0 +1,180 @@
+"""A run from start to end: chunks in, output and ledger out, and all of it or nothing."""
+
+import pickle
+import sqlite3
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..mappings.errors import MarcferryError
+from ..mappings.rules.tally import Tally
+from .decisions_file import unused_decisions
+from .destination import Output, check_target, writing
+from .engine import Batch, Engine, Settings, run_chunk
+from .formats.base import Format, Reading
+from .ledger import FILE_NAME, Ledger, LedgerWriter
+from .parallel import in_order
+from .reading import Chunk, Inputs
+from .report.folder import ReportFolder
+from .report.views import write_views
+from .summary import Summary
+
+Progress = Callable[[int, int], None]  # given the records and the bytes read so far
+
+_MOST_HELD = 2000  # frames waiting for their title to end, well past what one title can take
+
+
+@dataclass
+class Run:
+    command: str
+    inputs: Sequence[str | Path]
+    report: Path
+    settings: Settings
+    source_format: str | None = None
+    target: Format | None = None
+    output: str | Path | None = None
+    dry_run: bool = False
+    force: bool = False
+    jobs: int = 1
+    executor: Executor | None = None
+    progress: Progress | None = None
+    full_workbook: bool = False
+    views: bool = True  # False leaves the ledger alone in the folder
+    engine: Engine | None = None  # one to use in this process, instead of workers
+    closing_notes: Callable[[], list[str]] = list
+    config: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def execute(self) -> Summary:
+        writes = self.output is not None and not self.dry_run
+        if self.output is not None:
+            check_target(self.output, self.inputs, self.force or self.dry_run)
+        with ExitStack() as stack:
+            folder = stack.enter_context(
+                closing(ReportFolder(self.report, self.inputs, self.output, self.force))
+            )
+            output = stack.enter_context(closing(Output(self.output if writes else None)))
+            try:
+                with (
+                    writing(self.report),
+                    closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger,
+                ):
+                    summary = self._fill(folder, output, ledger)
+            except sqlite3.OperationalError as error:
+                raise MarcferryError(f"{self.report} cannot be written: {error}.") from None
+            # Of the two, only the output can still fail: it may be a pipe that has closed.
+            output.commit()
+            folder.commit()
+        return summary
+
+    def _fill(self, folder: ReportFolder, output: Output, ledger: LedgerWriter) -> Summary:
+        settings, target = self.settings, self.target
+        inputs = Inputs(self.inputs, self.source_format, Reading(settings.site, settings.encoding))
+        totals = dict.fromkeys(
+            ("read", "written", "rejected", "skipped", "changed", "output_records"), 0
+        )
+        tally, foreign = Tally(), 0
+        output.write(target.opening if target else b"")
+        with closing(self._batches(inputs)) as batches:
+            for batch in batches:
+                if batch.output_records and target:
+                    output.write(target.separator if totals["output_records"] else b"")
+                    output.write(batch.output)
+                ledger.add(batch)
+                folder.keep_rejected(batch.rejections)
+                tally.add(batch.tally)
+                _count(batch, totals)
+                foreign += batch.foreign
+                if self.progress:
+                    self.progress(totals["read"], inputs.position)
+        if not totals["read"]:
+            raise MarcferryError(" ".join(f"{note}." for note in inputs.notes))
+        output.write(target.closing if target else b"")
+        checksum = output.finish()
+
+        ledger.finish(
+            tally,
+            settings.decisions,
+            find_duplicates=settings.site.switches.get("id.duplicate", self.engine is None),
+        )
+        ledger.store(
+            config=self.config,
+            output_path=str(Path(self.output).resolve())
+            if self.output and not self.dry_run
+            else None,
+        )
+        notes = inputs.notes + self.closing_notes()
+        if foreign and target is None:
+            notes.append(
+                f"{foreign:,} PICA+ records are not CBS MARC 21, so only their syntax was checked"
+            )
+        with closing(Ledger(folder.partial)) as finished:
+            facts = {
+                "command": self.command,
+                "dry_run": self.dry_run,
+                **totals,
+                "warnings": [f"{note}." for note in notes] + unused_decisions(finished),
+                "options": self.options,
+                "inputs": [read._asdict() for read in inputs.read],
+                "output": {"file": str(self.output), "format": target.name, "sha256": checksum}
+                if target
+                else None,
+            }
+            facts = write_views(
+                folder.partial,
+                finished,
+                facts,
+                settings.site,
+                views=self.views,
+                full_workbook=self.full_workbook,
+            )
+        ledger.store(summary=facts)
+        return Summary.of(facts, self.report)
+
+    def _batches(self, inputs: Inputs) -> Generator[Batch, None, None]:
+        """The batches in order, with titles that straddle two chunks put together here."""
+        separator = self.target.separator if self.target else b""
+        engine = self.engine or Engine(self.settings)
+        if self.engine:
+            work = partial(engine.run, separator=separator, hold_ends=True)
+        else:
+            work = partial(run_chunk, pickle.dumps(self.settings), separator)
+        held: Chunk | None = None
+        source = None
+        with closing(in_order(work, inputs.chunks(), self.jobs, self.executor)) as results:
+            for chunk, batch in results:
+                if chunk.source != source:
+                    _refuse_foreign(batch, len(chunk.frames))
+                if held and (chunk.source != source or chunk.format != held.format):
+                    yield engine.run(held, separator, hold_ends=False)
+                    held = None
+                source, size = chunk.source, len(chunk.frames)
+                head = chunk.part(0, batch.head)
+                held = held._replace(frames=held.frames + head.frames) if held else head
+                if batch.head == size and len(held.frames) < _MOST_HELD:
+                    continue
+                if held.frames:
+                    yield engine.run(held, separator, hold_ends=False)
+                yield batch
+                held = chunk.part(size - batch.tail, size) if batch.tail else None
+        if held:
+            yield engine.run(held, separator, hold_ends=False)
+
+
+def _count(batch: Batch, totals: dict[str, int]) -> None:
+    totals["read"] += batch.written + len(batch.rejections)
+    totals["written"] += batch.written
+    totals["changed"] += batch.changed
+    totals["output_records"] += batch.output_records
+    for rejection in batch.rejections:
+        totals[rejection.outcome] += 1
+
+
+def _refuse_foreign(batch: Batch, records: int) -> None:
+    """Stop at a file that is plainly of another profile, rather than reject it record by record."""
+    if batch.refusal and len(batch.rejections) == records:
+        raise MarcferryError(f"{batch.rejections[0].source}: {batch.refusal}.")

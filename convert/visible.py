@@ -1,0 +1,11 @@
+"""Keeping record text from acting on a terminal, a page or a spreadsheet."""
+
+import re
+
+# Control characters, and those that reverse the direction of the text around them.
+_INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def visible(text: str) -> str:
+    """Text with its control characters spelled out, as in {1B}."""
+    return text if text.isprintable() else _INVISIBLE.sub(lambda c: f"{{{ord(c[0]):02X}}}", text)
