@@ -149,7 +149,7 @@ def _pasted_notis(value: str, kind: str | None, site: Site) -> Iterator[Explanat
     kind = kind or kind_from(labels, site, fallback=True)
     leader = typical_leader(kind)
     given = {"RT": leader[6]} | ({"BL": leader[7]} if leader[7] != " " else {}) | labels
-    [(record, _, _)] = to_marc(NotisRecord(labels=given), site, Journal())
+    record = to_marc(NotisRecord(labels=given), site, Journal())[0].record
     known = resolve(labels, record.kind, site)
     spans = {
         (label.tag, element.position) for label in known.values() for element in label.elements

@@ -15,11 +15,12 @@ from .destination import is_stream
 from .engine import Settings
 from .formats import format_named, output_format
 from .formats.source import STANDARD_STREAM, codec_name
-from .parallel import available_cores
 from .run import Progress, Run
 from .summary import Summary
 
 File = str | PathLike[str]
+
+_JOBS_FOR_AN_EXECUTOR = 8  # whose size cannot be asked
 
 
 def file_names(inputs: File | Sequence[File]) -> list[str]:
@@ -78,7 +79,7 @@ def plan(
         "decisions": decisions and fspath(decisions),
         "config": config and fspath(config),
     }
-    jobs = jobs or (4 * available_cores() if executor else 1)
+    jobs = jobs or (_JOBS_FOR_AN_EXECUTOR if executor else 1)
     return Run(
         command,
         names,
@@ -105,7 +106,9 @@ def aim(run: Run, output: File, to_format: str | None, to_encoding: str | None) 
             wanted = "marc-8"
         case _:
             raise MarcferryError("Output is UTF-8, or for ISO 2709 (--to marc) it may be MARC-8.")
-    run.settings = replace(run.settings, target=run.target.name, to_encoding=wanted)
+    run.settings = replace(
+        run.settings, target=run.target.name, separator=run.target.separator, to_encoding=wanted
+    )
     run.options |= {"to": run.target.name, "to_encoding": wanted}
 
 

@@ -15,7 +15,7 @@ from ..mappings.rules.tally import Tally
 if TYPE_CHECKING:
     import pandas
 
-    from .engine import Batch
+    from .batch import Batch
 
 FILE_NAME = "ledger.sqlite"
 FORMAT_VERSION = 1
@@ -24,8 +24,8 @@ _APPLICATION_ID = int.from_bytes(b"MFRY")
 SCHEMA = """
 CREATE TABLE run (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE records (
-    record INTEGER, part INTEGER, id TEXT, kind TEXT, outcome TEXT,
-    heading TEXT, before_008 TEXT, after_008 TEXT,
+    record INTEGER, part INTEGER, id TEXT, kind TEXT, outcome TEXT DEFAULT 'written',
+    heading TEXT DEFAULT '', before_008 TEXT DEFAULT '', after_008 TEXT DEFAULT '',
     PRIMARY KEY (record, part)
 ) WITHOUT ROWID;
 CREATE TABLE changes (
@@ -50,6 +50,7 @@ CHANGE_COLUMNS = ", ".join(Change._fields)
 # Bibliographic, authority and holdings records are numbered apart, so their ids may coincide.
 FAMILY = "CASE WHEN kind IN ('authority', 'holdings', 'pica') THEN kind ELSE 'bibliographic' END"
 _LAST_STEP = 1_000_000
+_ROWS_A_STATEMENT = 64
 
 
 class LedgerWriter:
@@ -64,9 +65,21 @@ class LedgerWriter:
     def _insert(self, table: str, rows: Iterable[tuple[Any, ...]], columns: int) -> None:
         self.database.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * columns)})", rows)
 
+    def _insert_values(self, table: str, values: list[Any], columns: int) -> None:
+        """Insert rows given end to end, many to a statement."""
+        row, step = f"({','.join('?' * columns)})", _ROWS_A_STATEMENT * columns
+        whole = len(values) - len(values) % step
+        self.database.executemany(
+            f"INSERT INTO {table} VALUES {','.join([row] * _ROWS_A_STATEMENT)}",
+            (values[at : at + step] for at in range(0, whole, step)),
+        )
+        rest = (tuple(values[at : at + columns]) for at in range(whole, len(values), columns))
+        self._insert(table, rest, columns)
+
     def add(self, batch: "Batch") -> None:
-        self._insert("records", batch.records, 8)
-        self._insert("changes", batch.changes, 13)
+        self._insert_values("records (record, part, id, kind)", batch.quiet_records, 4)
+        self._insert_values("records", batch.records, 8)
+        self._insert_values("changes", batch.changes, 13)
         rejections = (
             (*found[:6], f"rejected{found.suffix}" if found.outcome == "rejected" else "")
             for found in batch.rejections
@@ -77,7 +90,9 @@ class LedgerWriter:
         self._insert("decisions", decisions, 6)
         self._insert("counts", ((*key, count) for key, count in sorted(tally.counts.items())), 4)
         witnesses = sorted(tally.witnesses.items())
-        self._insert("witnesses", ((*key, *each) for key, found in witnesses for each in found), 6)
+        self._insert(
+            "witnesses", ((*key[:2], *each) for key, found in witnesses for each in found), 6
+        )
         self.database.execute("CREATE INDEX records_by_id ON records (id)")
         if find_duplicates:
             self._note_duplicates()

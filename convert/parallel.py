@@ -1,5 +1,6 @@
 """Running a function over chunks on several cores, in order and in bounded memory."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -19,14 +20,9 @@ Result = TypeVar("Result")
 _WORTH_WORKERS = 3  # chunks; fewer are done before a worker could start
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def _serve_parent() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
+    gc.set_threshold(100_000)  # records make millions of objects and next to no cycles
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 

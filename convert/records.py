@@ -84,11 +84,12 @@ def read_records(
                     raise RecordError(where, error.record_id) from None
                 on_error(RecordError(where, error.record_id))
                 continue
-            for record, journal, seal in entries:
+            for entry in entries:
+                record, journal = entry.record, entry.journal
                 if parser.system.prepare:
                     parser.system.prepare(record, reading.site, journal)
-                if seal:
-                    seal()
+                if entry.seal:
+                    entry.seal()
                 correct_label(record, journal)
                 transcode(record, "utf-8", journal)
                 result = _to_pymarc(record, journal)

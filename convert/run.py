@@ -12,9 +12,10 @@ from typing import Any
 
 from ..mappings.errors import MarcferryError
 from ..mappings.rules.tally import Tally
+from .batch import Batch
 from .decisions_file import unused_decisions
 from .destination import Output, check_target, writing
-from .engine import Batch, Engine, Settings, run_chunk
+from .engine import Engine, Settings, run_chunk
 from .formats.base import Format, Reading
 from .ledger import FILE_NAME, Ledger, LedgerWriter
 from .parallel import in_order
@@ -137,12 +138,8 @@ class Run:
 
     def _batches(self, inputs: Inputs) -> Generator[Batch, None, None]:
         """The batches in order, with titles that straddle two chunks put together here."""
-        separator = self.target.separator if self.target else b""
         engine = self.engine or Engine(self.settings)
-        if self.engine:
-            work = partial(engine.run, separator=separator, hold_ends=True)
-        else:
-            work = partial(run_chunk, pickle.dumps(self.settings), separator)
+        work = engine.run if self.engine else partial(run_chunk, pickle.dumps(self.settings))
         held: Chunk | None = None
         source = None
         with closing(in_order(work, inputs.chunks(), self.jobs, self.executor)) as results:
@@ -150,7 +147,7 @@ class Run:
                 if chunk.source != source:
                     _refuse_foreign(batch, len(chunk.frames))
                 if held and (chunk.source != source or chunk.format != held.format):
-                    yield engine.run(held, separator, hold_ends=False)
+                    yield engine.run(held, hold_ends=False)
                     held = None
                 source, size = chunk.source, len(chunk.frames)
                 head = chunk.part(0, batch.head)
@@ -158,11 +155,11 @@ class Run:
                 if batch.head == size and len(held.frames) < _MOST_HELD:
                     continue
                 if held.frames:
-                    yield engine.run(held, separator, hold_ends=False)
+                    yield engine.run(held, hold_ends=False)
                 yield batch
                 held = chunk.part(size - batch.tail, size) if batch.tail else None
         if held:
-            yield engine.run(held, separator, hold_ends=False)
+            yield engine.run(held, hold_ends=False)
 
 
 def _count(batch: Batch, totals: dict[str, int]) -> None:

@@ -71,8 +71,8 @@ def notis_to_008(
     if kind:
         leader = _leader_for(kind)
         values = {"RT": leader[6]} | ({"BL": leader[7]} if leader[7] != " " else {}) | values
-    [(record, journal, _)] = to_marc(NotisRecord(labels=values), DEFAULT_SITE, Journal())
-    return _cleaned(record, journal, clear_blanks)
+    [entry] = to_marc(NotisRecord(labels=values), DEFAULT_SITE, Journal())
+    return _cleaned(entry.record, entry.journal, clear_blanks)
 
 
 def notis_from_008(text: str, kind: str) -> Mapped[dict[str, str]]:

@@ -4,7 +4,7 @@ from contextlib import closing
 
 from ..ledger import Ledger
 from ..reading import describe
-from ..report.folder import PAGE
+from ..report.folder import CHANGES, PAGE
 from ..summary import Summary
 from .terminal import say
 
@@ -68,3 +68,21 @@ def say_changes(summary: Summary, made: str) -> None:
         advice = f" The evidence says to clear {', '.join(advised)}." if advised else ""
         say(f"Blanks with a meaning: {kept:,} kept, {cleared:,} cleared.{advice}")
     say(f"Next: review {summary.report / PAGE}")
+
+
+def say_undone(summary: Summary) -> int:
+    """Say what a revert did, and return the number of conflicts."""
+    with closing(Ledger(summary.report)) as ledger:
+        query = """
+            SELECT record, id, rtrim(field || '/' || position, '/'), reason
+            FROM changes JOIN records USING (record, part) WHERE rule = 'revert.conflict' LIMIT ?
+        """
+        for number, record_id, place, reason in ledger.rows(query, _LISTED):
+            say(f"Conflict in record {number} ({record_id}), {place}: {reason}")
+        rules: dict[str, dict[str, int]] = ledger.value("summary")["rules"]
+    undone, conflicts = (
+        sum(rules.get(f"revert.{name}", {}).values()) for name in ("undone", "conflict")
+    )
+    say(f"{counted(undone, 'change')} undone, {counted(conflicts, 'conflict')}.")
+    say(f"All are listed in {summary.report / CHANGES}")
+    return conflicts

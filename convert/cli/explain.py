@@ -1,65 +1,58 @@
 from itertools import groupby
-from typing import Annotated
+from typing import TYPE_CHECKING, Any
 
-from typer import Argument, Option
+import click
 
 from ...mappings.marc21.kinds import KINDS
 from ..visible import visible
-from . import options as o
-from .terminal import standard_output, wants_colour
+from . import options
+from .terminal import guarded, standard_output, wants_colour
+
+if TYPE_CHECKING:
+    from ..explanation import Explanation
 
 _HEADINGS = ("Position", "Element", "NOTIS", "PICA+", "Value", "Meaning")
 
 
-def explain(
-    subject: Annotated[
-        str,
-        Argument(
-            metavar="FILE|VALUE",
-            help="A file, or in single quotes an 008, a Leader, an 014A or M08A, or a NOTIS line.",
-        ),
-    ],
-    record_id: Annotated[
-        str | None, Option("--id", metavar="ID", help="Explain only this record of the file.")
-    ] = None,
-    kind: Annotated[
-        str | None,
-        Option(
-            "--kind",
-            metavar="KIND",
-            help="What a pasted value belongs to: "
-            f"{', '.join(k for k in KINDS if k != 'unknown')}. Default: the kind that fits best.",
-        ),
-    ] = None,
-    config: o.Config = None,
-) -> bool:
-    """Explain a Leader or fixed field, position by position."""
+@click.command()
+@click.argument("subject", metavar="FILE|VALUE")
+@click.option("--id", metavar="ID", help="Explain only this record of the file.")
+@click.option(
+    "--kind",
+    metavar="KIND",
+    help=f"What a pasted value belongs to: {', '.join(k for k in KINDS if k != 'unknown')}. "
+    "Default: the best fit.",
+)
+@options.config
+@guarded
+def explain(subject: str, kind: str | None, **given: Any) -> bool:
+    """Explain a Leader or fixed field, position by position.
+
+    A VALUE is an 008, a Leader, an 014A or M08A, or a NOTIS line, in single quotes.
+    """
     from ..explanation import explain as explanations
 
-    out, colour = standard_output(), wants_colour()
-    found = explanations(subject, id=record_id, kind=kind, config=config)
-    for index, ((record, own_kind), group) in enumerate(groupby(found, lambda row: row[:2])):
+    out = standard_output()
+    by_record = groupby(
+        explanations(subject, kind=kind, **given), lambda row: (row.record, row.kind)
+    )
+    for index, ((record, own_kind), group) in enumerate(by_record):
         rows = list(group)
-        title = KINDS.get(own_kind, own_kind)
-        if not record and not kind and title and all(row.field != "LDR" for row in rows):
+        title = ": ".join(filter(None, (KINDS.get(own_kind, own_kind), record)))
+        if title and not (record or kind or any(row.field == "LDR" for row in rows)):
             title += " (the best fit; --kind chooses another)"
-        print("\n" * bool(index) + visible(": ".join(filter(None, (title, record)))), file=out)
-        table = [_HEADINGS] + [
-            (
-                f"{row.field}/{row.position}".strip("/"),
-                row.element,
-                row.notis,
-                row.pica,
-                visible(row.value.replace(" ", "#")),
-                visible(row.meaning),
-            )
-            for row in rows
-        ]
-        widths = [max(len(line[column]) for line in table) for column in range(len(_HEADINGS) - 1)]
-        for line, note in zip(table, ["", *(row.note for row in rows)], strict=True):
-            text = "  ".join(
-                cell.ljust(width) for cell, width in zip(line, [*widths, 0], strict=True)
-            )
-            mark = f"\x1b[1;33m[{note}]\x1b[0m" if colour else f"[{note}]"
-            print(f"{text} {mark}" if note else text.rstrip(), file=out)
+        print("\n" * bool(index) + visible(title), *_table(rows), sep="\n", file=out)
     return False
+
+
+def _table(rows: "list[Explanation]") -> list[str]:
+    table: list[tuple[str, ...]] = [_HEADINGS]
+    for row in rows:
+        cells = (f"{row.field}/{row.position}".strip("/"), row.element, row.notis, row.pica)
+        table.append(tuple(map(visible, (*cells, row.value.replace(" ", "#"), row.meaning))))
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    mark = " \x1b[1;33m[{}]\x1b[0m" if wants_colour() else " [{}]"
+    return [
+        "  ".join(map(str.ljust, line, [*widths[:-1], 0])) + mark.format(note) * bool(note)
+        for line, note in zip(table, ["", *(row.note for row in rows)], strict=True)
+    ]

@@ -1,67 +1,58 @@
-"""Arguments and options that several commands share."""
+"""Options that several commands share. Each is named as in the Python API."""
 
-from typing import Annotated
+import os
 
-from typer import Argument, Option
+import click
 
 from ..formats import NAMES, WRITABLE
 
-Inputs = Annotated[
-    list[str],
-    Argument(metavar="INPUT...", help="Files in any format, gzipped or not; - is standard input."),
-]
-Input = Annotated[str, Argument(metavar="INPUT", help="A file in any format; - is standard input.")]
-Output = Annotated[
-    str, Option("--output", "-o", metavar="FILE", help="Where to write; - is standard output.")
-]
-From = Annotated[
-    str | None,
-    Option(
-        "--from",
-        metavar="FORMAT",
-        help=f"The input's format, if it is not to be told from the content: {', '.join(NAMES)}.",
-    ),
-]
-To = Annotated[
-    str | None,
-    Option(
-        "--to",
-        metavar="FORMAT",
-        help="The output's format, if it is not to be told from the extension: "
-        f"{', '.join(WRITABLE)}.",
-    ),
-]
-Encoding = Annotated[
-    str | None,
-    Option(
-        "--encoding",
-        metavar="NAME",
-        help="The input's encoding, if it cannot be told: cp1251, cp037, marc-8, ...",
-    ),
-]
-Decisions = Annotated[
-    str | None,
-    Option(
-        "--decisions",
-        metavar="FILE",
-        help="Decisions saved from report.html, or a filled-in review.xlsx.",
-    ),
-]
-Config = Annotated[
-    str | None, Option("--config", metavar="FILE", help="The site's settings, in TOML.")
-]
-Report = Annotated[
-    str | None,
-    Option("--report", metavar="DIR", help="The folder for the report. Default: OUTPUT.report."),
-]
-Jobs = Annotated[
-    int | None,
-    Option(
-        "--jobs", "-j", metavar="N", min=1, help="Worker processes. Default: the cores available."
-    ),
-]
-Force = Annotated[bool, Option("--force", help="Replace an earlier output and its report.")]
-FullWorkbook = Annotated[
-    bool,
-    Option("--full-workbook", help="List every change in review.xlsx, however long that takes."),
-]
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+output = click.option(
+    "-o", "--output", required=True, metavar="FILE", help="Where to write; - is standard output."
+)
+from_format = click.option(
+    "--from",
+    "from_format",
+    metavar="FORMAT",
+    help=f"The input's format, if it is not to be told from the content: {', '.join(NAMES)}.",
+)
+to_format = click.option(
+    "--to",
+    "to_format",
+    metavar="FORMAT",
+    help=f"The output's format, if it is not to be told from the extension: {', '.join(WRITABLE)}.",
+)
+encoding = click.option(
+    "--encoding",
+    metavar="NAME",
+    help="The input's encoding, if it cannot be told: cp1251, cp037, marc-8, ...",
+)
+decisions = click.option(
+    "--decisions",
+    metavar="FILE",
+    help="Decisions saved from report.html, or a filled-in review.xlsx.",
+)
+config = click.option("--config", metavar="FILE", help="The site's settings, in TOML.")
+report = click.option(
+    "--report", metavar="DIR", help="The folder for the report. Default: OUTPUT.report."
+)
+full_workbook = click.option(
+    "--full-workbook",
+    is_flag=True,
+    help="List every change in review.xlsx, however long that takes.",
+)
+jobs = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    default=_cores,
+    metavar="N",
+    help="Worker processes. Default: the cores available.",
+)
+force = click.option("--force", is_flag=True, help="Replace an earlier output and its report.")

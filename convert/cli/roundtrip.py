@@ -1,59 +1,43 @@
-from enum import StrEnum
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
-from . import options as o
-from .terminal import say, standard_output, wants_colour
-
-
-class Via(StrEnum):
-    PICA = "pica"
-    NOTIS = "notis"
+from . import options
+from .terminal import guarded, say, standard_output, wants_colour
 
 
-def roundtrip(
-    input: o.Input,
-    via: Annotated[Via, Option(help="The system to go through.")],
-    from_format: o.From = None,
-    encoding: o.Encoding = None,
-    decisions: o.Decisions = None,
-    config: o.Config = None,
-    report: Annotated[
-        str | None, Option(metavar="DIR", help="Keep the report of the export in this folder.")
-    ] = None,
-    jobs: o.Jobs = None,
-) -> bool:
+@click.command()
+@click.argument("input")
+@click.option(
+    "--via", type=click.Choice(["pica", "notis"]), required=True, help="The system to go through."
+)
+@options.from_format
+@options.encoding
+@options.decisions
+@options.config
+@click.option("--report", metavar="DIR", help="Keep the report of the export in this folder.")
+@options.jobs
+@guarded
+def roundtrip(input: str, **given: Any) -> bool:
     """Export records, read them back, and compare.
 
     Exits with 1 if a difference is unexplained or a record was rejected.
     """
     from ..diff.output import write_text
-    from ..parallel import available_cores
     from ..roundtrip import roundtrip_file
 
-    with roundtrip_file(
-        input,
-        via=via.value,
-        from_format=from_format,
-        encoding=encoding,
-        decisions=decisions,
-        config=config,
-        report=report,
-        jobs=jobs or available_cores(),
-    ) as result:
+    with roundtrip_file(input, **given) as result:
         for warning in result.warnings:
             say(f"Warning: {warning}")
-        out = standard_output()
-        print(f"{result.identical:>9,}  identical", file=out)
-        print(f"{result.explained:>9,}  differ as the ledger explains", file=out)
-        for rule, records in result.by_rule.items():
-            print(f"{records:>16,}  {rule}", file=out)
-        print(f"{result.unexplained:>9,}  differ unexplained", file=out)
+        lines = [
+            f"{result.identical:>9,}  identical",
+            f"{result.explained:>9,}  differ as the ledger explains",
+            *(f"{records:>16,}  {rule}" for rule, records in result.by_rule.items()),
+            f"{result.unexplained:>9,}  differ unexplained",
+        ]
         for count, outcome in ((result.rejected, "rejected"), (result.skipped, "skipped")):
             if count:
-                print(
-                    f"{count:>9,}  {outcome} (the report gives the causes: see --report)", file=out
-                )
-        write_text(result, out, colour=wants_colour(), only_unexplained=True)
+                lines.append(f"{count:>9,}  {outcome}; --report keeps the causes")
+        print(*lines, sep="\n", file=standard_output())
+        write_text(result, standard_output(), colour=wants_colour(), only_unexplained=True)
         return result.unexplained + result.rejected > 0

@@ -9,8 +9,6 @@ from functools import wraps
 from pathlib import Path
 from typing import ParamSpec, TextIO
 
-import typer
-
 from ...mappings.errors import MarcferryError
 from ..visible import visible
 
@@ -59,7 +57,7 @@ def guarded(command: Callable[Arguments, bool]) -> Callable[Arguments, None]:
                 "MARCFERRY_TRACEBACK=1 shows more."
             )
             status = COULD_NOT_RUN
-        raise typer.Exit(status)
+        sys.exit(status)
 
     return run
 

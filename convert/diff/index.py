@@ -156,7 +156,9 @@ def _index_chunk(pickled_side: bytes, chunk: Chunk) -> _Indexed:
             view = side.lens.view(record)
             if isinstance(record, Record):
                 family, own_id = family_of(view.kind), record.id
-                content = marshal.dumps((record.leader, record.tags, record.data, record.encoding))
+                content = marshal.dumps(
+                    (record.leader, record.tagline, record.data, record.encoding)
+                )
             else:
                 family, own_id, content = "pica", ppn_of(record), marshal.dumps(record)
             keys = (

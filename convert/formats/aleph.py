@@ -69,7 +69,7 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
     number, leaders, fields = _read_lines(decode_text(data, reading, journal))
     record = record_from(leaders, fields, journal)
     place = Place("001", "", "System number")
-    if "001" not in record.tags:
+    if not record.has("001"):
         if journal.offer("file.system-number", place, "", number):
             record.add("001", number)
     elif number != record.id:

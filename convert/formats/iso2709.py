@@ -1,11 +1,11 @@
 """ISO 2709, framed by its terminators, since real files often have their lengths wrong."""
 
+import operator
 import re
-from collections.abc import Callable, Iterator
+import struct
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from itertools import accumulate
-from operator import itemgetter
+from functools import cache, lru_cache
 
 from ...mappings.changes import WHOLE_RECORD, Journal, Place
 from ...mappings.errors import RecordError
@@ -16,12 +16,12 @@ from .limits import RECORD_BYTES, too_long
 from .source import Source
 
 FIELD_END, RECORD_END = b"\x1e", b"\x1d"
+_ENDS = FIELD_END + RECORD_END
 LEADER, ENTRY = 24, 12
 LONGEST_FIELD, LONGEST_RECORD = 9_999, 99_999
 
 _STRAY = NOTHING + b"\xef\xbb\xbf"
 _RECORD_START = re.compile(rb"(?=([0-9]{5})[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}\w{3}[0-9]{9})")
-_TOO_BIG = "Write MARCXML instead (--to marcxml), which has no such limit"
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
@@ -57,60 +57,59 @@ def _parted(offset: int, data: bytes, source: Source) -> Iterator[Frame]:
     yield offset + begin, data[begin:]
 
 
-class _Numerals(dict[int, str]):
-    """Numbers as a directory writes them. Looking one up is far quicker than formatting."""
-
-    def __init__(self, width: int) -> None:
-        self.width = width
-
-    def __missing__(self, number: int) -> str:
-        numeral = str(number).zfill(self.width)
-        if number <= LONGEST_RECORD:
-            self[number] = numeral
-        return numeral
+@cache
+def _numerals(width: int, count: int) -> list[bytes]:
+    """Numbers as a directory writes them. Looking one up is far quicker than formatting it."""
+    return [b"%0*d" % (width, number) for number in range(count)]
 
 
-_LENGTHS, _STARTS = _Numerals(4).__getitem__, _Numerals(5).__getitem__
+def _figure(number: int) -> str:
+    return f"{number:05}"
 
 
-def _directory(tags: list[str], data: list[bytes]) -> str:
-    lengths = [len(field) + 1 for field in data]
-    parts = tags * 3
-    parts[0::3] = tags
-    parts[1::3] = map(_LENGTHS, lengths)
-    parts[2::3] = map(_STARTS, accumulate(lengths[:-1], initial=0) if lengths else ())
-    return "".join(parts)
+def _directory(tags: Sequence[bytes], data: list[bytes], size: int) -> bytes | None:
+    """The directory for fields of `size` bytes in all; None if their figures do not fit in one."""
+    count = LONGEST_FIELD + 1
+    lengths, starts = _numerals(4, count), _numerals(5, count if size < count else LONGEST_RECORD)
+    parts: list[bytes] = []
+    start = 0
+    try:
+        for tag, field in zip(tags, data):  # noqa: B905 (the writer's tags end with a spare)
+            length = len(field) + 1
+            parts += tag, lengths[length], starts[start]
+            start += length
+    except IndexError:
+        return None
+    return b"".join(parts)
 
 
 @lru_cache(maxsize=512)
-def _tag_reader(entries: int) -> Callable[[str], tuple[str, ...]]:
-    # The two empty slices make the result a tuple however few entries there are.
-    slices = (slice(at, at + 3) for at in range(0, entries * ENTRY, ENTRY))
-    return itemgetter(*slices, slice(0), slice(0))
+def _tag_reader(entries: int) -> Callable[[bytes], tuple[bytes, ...]]:
+    return struct.Struct("3s9x" * entries).unpack
 
 
 def parse(raw: bytes, reading: Reading, journal: Journal) -> Record:
-    if raw[:5] != b"%05d" % len(raw) or not raw.endswith(FIELD_END + RECORD_END):
+    if raw[:5] != b"%05d" % len(raw) or raw[-2:] != _ENDS:
         raw = _reframed(raw, journal)
     base = raw.find(FIELD_END) + 1
     if base % ENTRY != 1 or base <= LEADER:
         raw, base = _with_whole_leader(raw, base, journal), base + 1
-    if not raw[:base].isascii():
-        raise RecordError("the Leader or directory holds bytes that are not ASCII")
-    head = raw[: base - 1].decode()
-    leader, directory, body = head[:LEADER], head[LEADER:], raw[base:-1]
-    data = body.split(FIELD_END)
+    directory, body = raw[LEADER : base - 1], raw[base:-1]
+    tags, data = _tag_reader(len(directory) // ENTRY)(directory), body.split(FIELD_END)
     data.pop()
-    tags = list(_tag_reader(len(directory) // ENTRY)(directory)[:-2])
     if len(tags) != len(data):
         raise RecordError(f"the directory lists {len(tags)} fields, but the record has {len(data)}")
+    try:
+        leader, tagline = raw[:LEADER].decode("ascii"), FIELD_END.join((*tags, b"")).decode("ascii")
+    except UnicodeDecodeError:
+        raise RecordError("the Leader or a tag holds bytes that are not ASCII") from None
 
-    record = Record(leader, tags, data, source=raw[LEADER:])
-    if directory != _directory(tags, data):
-        _follow_directory(record, directory, journal)
-    if leader[12:17] != _STARTS(base):
+    record = Record(leader, tagline, data, "utf-8", raw)
+    if directory != (true := _directory(tags, data, len(body))):
+        _follow_directory(record, directory, true, journal)
+    if raw[12:17] != b"%05d" % base:
         place = Place("LDR", "12-16", "Base address of data")
-        journal.offer("file.record-length", place, leader[12:17], _STARTS(base))
+        journal.offer("file.record-length", place, leader[12:17], _figure(base))
         record.source = None
     settle_encoding(record, body, reading.encoding, journal)
     return record
@@ -124,19 +123,19 @@ def _reframed(raw: bytes, journal: Journal) -> bytes:
     stated = record[:5].decode("latin-1")
     if not record.endswith(RECORD_END):
         record = record.rstrip(b"\r\n\x1a") + RECORD_END
-        if stated != _STARTS(len(record)) or not record.endswith(FIELD_END + RECORD_END):
+        if stated != _figure(len(record)) or not record.endswith(_ENDS):
             whole = f" of the {int(stated)} that its Leader states" if stated.isdecimal() else ""
             raise RecordError(f"it is cut off after {len(record) - 1} bytes{whole}")
         journal.offer("file.terminator", WHOLE_RECORD, "", "1D")
     if FIELD_END not in record:
         raise RecordError("it has no directory and no fields, so it is no ISO 2709 record")
-    if not record.endswith(FIELD_END + RECORD_END):
+    if not record.endswith(_ENDS):
         # Only if the length agrees is it certain that no more than the terminator is missing.
-        if stated not in (_STARTS(len(record)), _STARTS(len(record) + 1)):
+        if stated not in (_figure(len(record)), _figure(len(record) + 1)):
             raise RecordError("its last field is cut off")
         journal.offer("file.terminator", WHOLE_RECORD, "", "1E")
-        record = record[:-1] + FIELD_END + RECORD_END
-    length = _STARTS(min(len(record), LONGEST_RECORD))
+        record = record[:-1] + _ENDS
+    length = _figure(min(len(record), LONGEST_RECORD))
     if stated != length:
         journal.offer("file.record-length", Place("LDR", "00-04", "Record length"), stated, length)
     return length.encode() + record[5:]
@@ -152,18 +151,20 @@ def _with_whole_leader(raw: bytes, base: int, journal: Journal) -> bytes:
     return leader + raw[23:]
 
 
-def _follow_directory(record: Record, directory: str, journal: Journal) -> None:
+def _follow_directory(
+    record: Record, directory: bytes, true: bytes | None, journal: Journal
+) -> None:
     """Deal with a directory that does not simply list the fields as they stand."""
-    entries = [directory[at + 3 : at + ENTRY] for at in range(0, len(directory), ENTRY)]
-    true = _directory(record.tags, record.data)
-    by_entry = {true[at * ENTRY + 3 :][:9]: field for at, field in enumerate(record.data)}
-    if len(true) == len(directory) and sorted(entries) == sorted(by_entry):
-        record.data = [by_entry[entry] for entry in entries]  # valid: stored in another order
-        return
-    starts = [entry[4:] for entry in entries]
-    if len(true) == len(directory) and starts != sorted(starts):
-        agreeing = sum(entry == own for entry, own in zip(entries, by_entry, strict=True))
-        if agreeing < len(entries) - 2:
+    if true is not None:
+        stated, found = (
+            [d[at + 3 : at + ENTRY] for at in range(0, len(d), ENTRY)] for d in (directory, true)
+        )
+        if sorted(stated) == sorted(found):  # valid: the fields are stored in another order
+            by_entry = dict(zip(found, record.data, strict=True))
+            record.data = [by_entry[entry] for entry in stated]
+            return
+        starts = [entry[4:] for entry in stated]
+        if starts != sorted(starts) and sum(map(operator.ne, stated, found)) > 2:
             raise RecordError("the directory is wrong and out of order, so tags cannot be matched")
     journal.offer("file.directory", Place("LDR", "", "Directory"), "")
     record.source = None
@@ -171,27 +172,26 @@ def _follow_directory(record: Record, directory: str, journal: Journal) -> None:
 
 def write(record: Record, _number: int, _journal: Journal) -> bytes:
     if record.source is not None:
-        return record.leader.encode() + record.source
-    directory, body = _directory(record.tags, record.data), FIELD_END.join([*record.data, b""])
-    base = LEADER + len(directory) + 1
+        return record.leader.encode() + record.source[LEADER:]
+    body, tags = FIELD_END.join((*record.data, b"")), record.tagline.encode().split(FIELD_END)
+    base = LEADER + ENTRY * len(record.data) + 1
     length = base + len(body) + 1
-    if length > LONGEST_FIELD:
-        _check_size(record, length)
-    head = f"{length:05}{record.leader[5:12]}{base:05}{record.leader[17:]}{directory}"
-    return head.encode() + FIELD_END + body + RECORD_END
+    directory = _directory(tags, record.data, len(body))
+    if directory is None or length > LONGEST_RECORD:
+        raise _too_big(record, length)
+    leader = f"{length:05}{record.leader[5:12]}{base:05}{record.leader[17:]}"
+    return b"".join((leader.encode(), directory, FIELD_END, body, RECORD_END))
 
 
-def _check_size(record: Record, length: int) -> None:
+def _too_big(record: Record, length: int) -> RecordError:
+    what, room = f"it has {length:,}", LONGEST_RECORD
     for tag, field in zip(record.tags, record.data, strict=True):
         if len(field) >= LONGEST_FIELD:
-            raise RecordError(
-                f"field {tag} has {len(field) + 1:,} bytes, and ISO 2709 has room for "
-                f"{LONGEST_FIELD:,}. {_TOO_BIG}"
-            )
-    if length > LONGEST_RECORD:
-        raise RecordError(
-            f"it has {length:,} bytes, and ISO 2709 has room for {LONGEST_RECORD:,}. {_TOO_BIG}"
-        )
+            what, room = f"field {tag} has {len(field) + 1:,}", LONGEST_FIELD
+    return RecordError(
+        f"{what} bytes, and ISO 2709 has room for {room:,}. "
+        "Write MARCXML instead (--to marcxml), which has no such limit"
+    )
 
 
 MARC = Format("marc", "marc", ".mrc", frames, parse, write, unit="byte")

@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 
 from ...mappings.errors import MarcferryError
+from ..batch import Rejection
 from ..destination import partial_beside, writing
-from ..engine import Rejection
 from ..ledger import FILE_NAME, Ledger
 
 PAGE, WORKBOOK, CHANGES, SUMMARY = "report.html", "review.xlsx", "changes.csv", "summary.json"

@@ -245,7 +245,7 @@ def write_workbook(path: Path, content: Content, ledger: Ledger, full: bool) -> 
     decided = _Decided(content)
     blanks = _blank_rows(content, decided)
     changes, about_changes = _changes(content, ledger, full)
-    book = Workbook(str(path), {"constant_memory": True, "tmpdir": str(path.parent)})
+    book = Workbook(str(path), {"constant_memory": full, "tmpdir": str(path.parent)})
     _add_sheet(
         book,
         "Summary",

@@ -29,8 +29,9 @@ def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
     """One title from a record and any copies of it. Each journal learns what will not come back."""
     pica: PicaRecord = []
     copy = 0
-    for record, journal, _ in entries:
-        level = _Level(record, site, journal)
+    for entry in entries:
+        record = entry.record
+        level = _Level(record, site, entry.journal)
         if record.kind != "holdings":
             pica += level.fields("0", "")
             continue
@@ -41,7 +42,7 @@ def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
         copy = 1 if local else copy + 1
         occurrence = level.kept.occurrence or f"{copy:02}"
         pica += local
-        if occurrence == NO_COPY and not (level.data or "001" in record.tags):
+        if occurrence == NO_COPY and not (level.data or record.has("001")):
             continue
         occurrence = occurrence.replace(NO_COPY, "01")
         pica += level.fields("2", occurrence)
@@ -59,7 +60,7 @@ class _Level:
         self.controls = [found for found in fields if found[0] in CONTROL_TAGS]
         self.in_order = self.controls == fields[: len(self.controls)]
         self.data = [found for found in fields if found[0] not in CONTROL_TAGS]
-        if site.local_field in record.tags:
+        if record.has(site.local_field):
             self._take_kept()
 
     def _take_kept(self) -> None:

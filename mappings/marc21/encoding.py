@@ -9,6 +9,7 @@ from .record import FIXED_TAGS, Encoding, Record
 LABELS: dict[Encoding, str] = {"utf-8": "a", "marc-8": " "}
 LABEL_PLACE = Place("LDR", "09", "Character coding scheme")
 
+_ESCAPE = marc8.ESCAPE[0]  # a number is found in bytes sooner than a string is
 # Bytes that the default sets lack, a pile of diacritics, or a diacritic with no letter after it.
 _UNLIKE_MARC8 = re.compile(
     rb"[\x80-\x87\x8a-\x8c\x8f-\xa0\xaf\xbb\xbe\xbf\xc9-\xdf\xfc\xfd\xff]"
@@ -39,7 +40,7 @@ def _is_doubtful(data: bytes, encoding: Encoding) -> bool:
 
 def _encoding_of(body: bytes, label: str) -> tuple[Encoding, bool]:
     """The encoding that the bytes show, and whether each field needs a closer look."""
-    escaped = marc8.ESCAPE in body
+    escaped = _ESCAPE in body
     if body.isascii():
         return ("utf-8" if label == "a" and not escaped else "marc-8"), escaped
     if _is_utf8(body):
@@ -68,13 +69,13 @@ def settle_encoding(record: Record, body: bytes, stated: str | None, journal: Jo
     if suspect:
         for index, data in enumerate(record.data):
             if _is_doubtful(data, record.encoding):
-                place = Place(record.tags[index], "", "Text", record.occurrence(index))
+                place = Place(record.tag(index), "", "Text", record.occurrence(index))
                 journal.offer("encoding.doubtful", place, _in_braces(data))
                 return
 
 
 def _note_unmappable(record: Record, index: int, data: bytes, journal: Journal) -> None:
-    place = Place(record.tags[index], "", "Text", record.occurrence(index))
+    place = Place(record.tag(index), "", "Text", record.occurrence(index))
     journal.offer("encoding.unmappable", place, _in_braces(data), record.text(index))
 
 
@@ -110,15 +111,15 @@ def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:
         text = old.text(index)
         if marc8.REPLACEMENT in text and (old.encoding == "marc-8" or not _is_utf8(data)):
             _note_unmappable(old, index, data, journal)
-        if encoding == "marc-8" and record.tags[index] in FIXED_TAGS:
+        if encoding == "marc-8" and record.tag(index) in FIXED_TAGS:
             # A reference would shift the positions after it.
             narrow = text.encode("latin-1", "replace").decode("latin-1")
             if narrow != text:
-                place = Place(record.tags[index], "", "Text", record.occurrence(index))
+                place = Place(record.tag(index), "", "Text", record.occurrence(index))
                 why = "A position of a fixed field holds one byte in MARC-8."
                 journal.offer("file.control-character", place, text, narrow, why)
             text = narrow
         elif encoding == "marc-8" and (lacking := marc8.lacking(text)):
-            place = Place(record.tags[index], "", "Text", record.occurrence(index))
+            place = Place(record.tag(index), "", "Text", record.occurrence(index))
             journal.offer("encoding.reference", place, lacking, marc8.encode(lacking).decode())
         record.set(index, text)

@@ -1,19 +1,28 @@
 """A record on its way through the hub."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from ..changes import Journal
 from .record import Record
 
+if TYPE_CHECKING:
+    from ..rules.tally import Census
 
-class Entry(NamedTuple):
+
+class Entry:
     """A MARC record with its journal.
 
     A mapping that must see the outcome of the rules, to keep what they replaced for the way back,
     leaves that last step in `seal`.
     """
 
-    record: Record
-    journal: Journal
-    seal: Callable[[], None] | None = None
+    __slots__ = ("censuses", "first_008", "id", "journal", "record", "seal")
+
+    def __init__(
+        self, record: Record, journal: Journal, seal: Callable[[], None] | None = None
+    ) -> None:
+        self.record, self.journal, self.seal = record, journal, seal
+        self.id = record.id
+        self.first_008 = ""  # as it was before the rules
+        self.censuses: Sequence[Census] = ()

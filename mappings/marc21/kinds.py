@@ -1,5 +1,7 @@
 """The kinds of record, each of which has its own 008."""
 
+from functools import lru_cache
+
 KINDS = {
     "books": "Books",
     "continuing": "Continuing resources",
@@ -32,7 +34,12 @@ KIND_BY_006 = {code: kind for code, kind in _KIND_BY_TYPE.items() if code not in
 
 
 def kind_of(leader: str) -> str:
-    record_type, level = leader[6].lower(), leader[7].lower()
+    return _kind(leader[6:8])
+
+
+@lru_cache(maxsize=256)
+def _kind(type_and_level: str) -> str:
+    record_type, level = type_and_level[0].lower(), type_and_level[1].lower()
     if record_type == "a" and level in SERIAL_LEVELS:
         return "continuing"
     return _KIND_BY_TYPE.get(record_type, "unknown")

@@ -12,7 +12,7 @@ unstated   Leader only: what to write when a source says nothing, as the Leader 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple
 
 from ..changes import Place
@@ -43,7 +43,7 @@ class Obsolete(NamedTuple):
     candidates: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(frozen=True, eq=False)
 class Element:
     """A run of positions with one meaning."""
 
@@ -57,15 +57,15 @@ class Element:
     obsolete: Mapping[str, Obsolete] = field(default_factory=dict)
     unstated: str = BLANK
 
-    @property
+    @cached_property
     def width(self) -> int:
         return self.end - self.start
 
-    @property
+    @cached_property
     def position(self) -> str:
         return position_of(self.start, self.end)
 
-    @property
+    @cached_property
     def defined(self) -> bool:
         return self.type not in ("undefined", "withdrawn")
 
@@ -88,6 +88,12 @@ class Element:
         else:
             known = value in self.obsolete or self.type == "withdrawn"
         return "obsolete" if known else "invalid"
+
+    def is_sound(self, value: str) -> bool:
+        """Whether a value is plainly right, so that no general rule need look at it."""
+        if self.type == "codes":
+            return self.allows(value) and BLANK not in value.rstrip(BLANK)
+        return self.type != "text" and self.allows(value)
 
     def allows(self, value: str) -> bool:
         return len(value) == self.width and self.state(value) not in ("obsolete", "invalid")
@@ -130,7 +136,7 @@ class Layout:
     kind: str
     elements: tuple[Element, ...]
 
-    @property
+    @cached_property
     def length(self) -> int:
         return self.elements[-1].end
 

@@ -4,7 +4,7 @@ Fields stay as bytes until somebody asks for their text: most records need only 
 008 looked at, and one that nothing touches is written back exactly as it was read.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
 from . import marc8
@@ -14,6 +14,7 @@ Encoding = Literal["utf-8", "marc-8"]
 Field = tuple[str, str]  # a tag, and text with indicators and delimiters as ISO 2709 has them
 
 DELIMITER = "\x1f"
+_TAG_END = "\x1e"
 FIXED_TAGS = frozenset({"LDR", "006", "007", "008"})
 CONTROL_TAGS = frozenset(f"00{digit}" for digit in range(10))
 ITEM_TAGS = frozenset({"876", "877", "878"})
@@ -21,29 +22,42 @@ _HEADINGS = ("245", "100", "110", "111", "130", "148", "150", "151", "155", "180
 
 
 class Record:
-    __slots__ = ("data", "encoding", "leader", "source", "tags")
+    """`tagline` holds the tags, each followed by a terminator: searching one string for a tag is
+    several times quicker than searching a list, and that is most of what the rules do."""
+
+    __slots__ = ("data", "encoding", "leader", "source", "tagline")
 
     def __init__(
         self,
         leader: str,
-        tags: list[str],
+        tagline: str,
         data: list[bytes],
         encoding: Encoding = "utf-8",
         source: bytes | None = None,
     ) -> None:
         self.leader = leader
-        self.tags = tags
+        self.tagline = tagline
         self.data = data
         self.encoding = encoding
-        self.source = source  # all after the Leader as ISO 2709, until a field changes
+        self.source = (
+            source  # the whole as ISO 2709, good from the directory on until a field changes
+        )
 
     @classmethod
-    def of(cls, leader: str, fields: Iterable[Field]) -> "Record":
-        pairs = list(fields)
-        return cls(leader, [tag for tag, _ in pairs], [text.encode() for _, text in pairs])
+    def of(cls, leader: str, fields: Sequence[Field]) -> "Record":
+        tags, texts = zip(*fields, strict=True) if fields else ((), ())
+        return cls(leader, _TAG_END.join((*tags, "")), list(map(str.encode, texts)))
 
     def copy(self) -> "Record":
-        return Record(self.leader, self.tags[:], self.data[:], self.encoding, self.source)
+        return Record(self.leader, self.tagline, self.data[:], self.encoding, self.source)
+
+    @property
+    def tags(self) -> list[str]:
+        return self.tagline.split(_TAG_END)[:-1]
+
+    @tags.setter
+    def tags(self, tags: list[str]) -> None:
+        self.tagline, self.source = _TAG_END.join((*tags, "")), None
 
     @property
     def kind(self) -> str:
@@ -61,26 +75,42 @@ class Record:
     def heading(self) -> str:
         """The title, heading or location by which a cataloguer would know the record."""
         for tag in _HEADINGS:
-            if tag in self.tags:
+            if tag in self.tagline:
                 parts = self.first(tag).split(DELIMITER)[1:]
                 return " ".join([part[1:] for part in parts if part[:1].isalpha()])
         return ""
+
+    def has(self, tag: str) -> bool:
+        return tag in self.tagline
+
+    def tag(self, index: int) -> str:
+        return self.tagline[4 * index : 4 * index + 3]
 
     def text(self, index: int) -> str:
         data = self.data[index]
         if self.encoding == "utf-8":
             return data.decode("utf-8", "replace")
         # In a fixed field a position is a byte, whatever the byte is.
-        return data.decode("latin-1") if self.tags[index] in FIXED_TAGS else marc8.decode(data)
+        return data.decode("latin-1") if self.tag(index) in FIXED_TAGS else marc8.decode(data)
 
     def first(self, tag: str) -> str:
         """The text of the first field with this tag; empty if there is none."""
-        return self.text(self.tags.index(tag)) if tag in self.tags else ""
+        at = self.tagline.find(tag)
+        if at < 0:
+            return ""
+        if self.encoding == "utf-8":
+            return self.data[at // 4].decode("utf-8", "replace")
+        return self.text(at // 4)
+
+    def first_bytes(self, tag: str) -> bytes:
+        at = self.tagline.find(tag)
+        return b"" if at < 0 else self.data[at // 4]
 
     def indexes(self, tag: str) -> list[int]:
-        if tag not in self.tags:
-            return []
-        return [index for index, found in enumerate(self.tags) if found == tag]
+        found, at = [], -4
+        while (at := self.tagline.find(tag, at + 4)) >= 0:
+            found.append(at // 4)
+        return found
 
     def texts(self, tag: str) -> list[str]:
         return [self.text(index) for index in self.indexes(tag)]
@@ -89,38 +119,41 @@ class Record:
         if self.encoding == "utf-8" and self.data:
             texts = b"\x1e".join(self.data).decode("utf-8", "replace").split("\x1e")
         else:
-            texts = [self.text(index) for index in range(len(self.tags))]
+            texts = [self.text(index) for index in range(len(self.data))]
         return list(zip(self.tags, texts, strict=True))
 
     def occurrence(self, index: int) -> int:
-        return self.tags[:index].count(self.tags[index])
+        return self.tagline.count(self.tag(index), 0, 4 * index)
 
     def set(self, index: int, text: str) -> None:
         if self.encoding == "utf-8":
             self.data[index] = text.encode()
-        elif self.tags[index] in FIXED_TAGS:
+        elif self.tag(index) in FIXED_TAGS:
             self.data[index] = text.encode("latin-1")
         else:
             self.data[index] = marc8.encode(text)
         self.source = None
 
-    def retag(self, index: int, tag: str) -> None:
-        self.tags[index] = tag
+    def _splice_tags(self, start: int, end: int, tagline: str) -> None:
+        self.tagline = self.tagline[: 4 * start] + tagline + self.tagline[4 * end :]
         self.source = None
+
+    def retag(self, index: int, tag: str) -> None:
+        self._splice_tags(index, index + 1, tag + _TAG_END)
 
     def add(self, tag: str, text: str) -> int:
         """Add a field after the last one whose tag is no higher, and return its index."""
-        index = len(self.tags)
-        while index and self.tags[index - 1] > tag:
+        index = len(self.data)
+        while index and self.tag(index - 1) > tag:
             index -= 1
-        self.tags.insert(index, tag)
+        self._splice_tags(index, index, tag + _TAG_END)
         self.data.insert(index, b"")
         self.set(index, text)
         return index
 
     def remove(self, index: int) -> None:
-        del self.tags[index], self.data[index]
-        self.source = None
+        self._splice_tags(index, index + 1, "")
+        del self.data[index]
 
 
 def is_control(tag: str, text: str) -> bool:

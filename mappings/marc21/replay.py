@@ -74,7 +74,7 @@ def _reorder(record: Record, old: list[str], new: list[str]) -> bool:
     queues: dict[str, deque[bytes]] = defaultdict(deque)
     for tag, data in zip(record.tags, record.data, strict=True):
         queues[tag].append(data)
-    record.tags, record.data, record.source = new, [queues[tag].popleft() for tag in new], None
+    record.tags, record.data = new, [queues[tag].popleft() for tag in new]
     return True
 
 

@@ -67,7 +67,7 @@ class _Conversion:
         return NotisRecord(number, self.kept.unit or self.site.notis_unit, labels, self._lines())
 
     def _drop_first(self, tag: str) -> None:
-        if tag in self.record.tags:
+        if self.record.has(tag):
             self.fields.remove((tag, self.record.first(tag)))
 
     def _labels(self) -> dict[str, str]:
@@ -146,9 +146,10 @@ class _Conversion:
 
     def log_losses(self, notis: NotisRecord) -> None:
         record, journal = self.record, self.journal
-        [(returned, _, seal)] = to_marc(notis, self.site, Journal())
-        if seal:
-            seal()
+        [entry] = to_marc(notis, self.site, Journal())
+        if entry.seal:
+            entry.seal()
+        returned = entry.record
         layout = leader_layout(record.kind)
         log_positions(layout, record.leader, returned.leader, 0, self._position_rule, journal)
         versions: dict[str, tuple[list[str], list[str]]] = {}

@@ -27,7 +27,7 @@ def retag_provisional(record: Record, journal: Journal) -> list[tuple[str, int]]
 def convert_unloaded(record: Record, site: Site, journal: Journal) -> None:
     """Bring a record that was unloaded from NOTIS as ISO 2709 into line with MARC 21."""
     leader, kind = record.leader, record.kind
-    status = read_status(leader[5], "005" in record.tags, journal)
+    status = read_status(leader[5], record.has("005"), journal)
     level = recoded(labels_for(kind, site)["E/L"], leader[17], journal)
     record.leader = leader[:5] + status + leader[6:17] + level + leader[18:]
     if leader[17] == PROVISIONAL_LEVEL and kind not in ("authority", "holdings"):

@@ -49,12 +49,9 @@ def clearing_of(option: str | Iterable[str]) -> tuple[Clearing, ...]:
     return (Clearing(positions),) if positions else ()
 
 
-def clear_blanks(draft: Draft, wanted: frozenset[str] | None) -> list[Element]:
-    """Clear the blanks asked for, and return all that asserted something on arrival.
-
-    `wanted` holds the positions that options ask to clear; None means that the site puts this
-    record out of reach, decisions included.
-    """
+def clear_blanks(draft: Draft) -> list[Element]:
+    """Clear the blanks asked for, and return all that asserted something on arrival."""
+    wanted = draft.context.to_clear
     kind, policy = draft.layout.kind, draft.journal.policy
     rule = f"blank.clear.{kind}"
     asserting = [

@@ -1,12 +1,5 @@
-"""Runs the rules over a record.
+"""Runs the rules over a record."""
 
-A fixed field is cut into stretches within which rules may relate one position to another. The
-result for a stretch depends only on its text, a small context and the decisions, and catalogues
-repeat themselves, so each result is worked out once and remembered.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
 
@@ -16,122 +9,99 @@ from ..marc21.kinds import SERIAL_LEVELS, family_of, kind_of
 from ..marc21.layout import Element, Layout, layout_008, layout_of, leader_layout
 from ..marc21.record import ITEM_TAGS, Record
 from ..site import Site
-from . import codes, dates, notation
-from .blanks import clear_blanks, meaningful_blanks
+from .blanks import meaningful_blanks
 from .crosschecks import crosscheck, mark_missing_characters
-from .draft import Context, Draft
+from .draft import Context
 from .evidence import agency_of
 from .length import fit_008
+from .notation import ALWAYS_PLACEHOLDERS, placeholders_in
+from .stretches import Stretch
+from .tally import Census
 
-# In order: how a value is written, then what particular codes became, then the general cases.
-POSITION_RULES: tuple[Callable[[Draft], None], ...] = (
-    codes.constants,
-    notation.placeholders,
-    notation.question_marks,
-    notation.spelling,
-    codes.national_libraries,
-    codes.authority_codes,
-    codes.map_formats,
-    dates.date_entered,
-    dates.type_of_date,
-    codes.successors,
-    codes.undefined_positions,
-    codes.invalid_codes,
-)
-_STRETCHES = {
+# Where the stretches of an 008 begin and end.
+_BOUNDS = {
     "bibliographic": (0, 6, 15, 18, 35, 40),
     "authority": (0, 6, 40),
     "holdings": (0, 6, 26, 32),
 }
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Cleaned:
-    """What the rules made of one stretch."""
-
-    kind: str
-    text: str
-    changes: tuple[Change, ...]
-    states: tuple[tuple[str, str], ...]  # by position: "changed", or else the value's state
-    blanks: tuple[tuple[str, str], ...]  # the position and test of each blank with a meaning
-
-
-@cache
-def _stretches(layout: Layout) -> tuple[tuple[int, int, tuple[Element, ...]], ...]:
-    bounds = pairwise(_STRETCHES[family_of(layout.kind)])
-    return tuple((start, end, layout.within(start, end)) for start, end in bounds)
-
-
 class Cleaner:
     def __init__(self, site: Site) -> None:
         self._site = site
         self._needs_agency = any(c.agencies for c in (*site.clearings, site.clearing_limit))
-        self._wanted = lru_cache(maxsize=1024)(self._positions_to_clear)
-        self._stretch = lru_cache(maxsize=30_000)(_clean_stretch)
-        self._leader = lru_cache(maxsize=2048)(_clean_leader)
+        self._stretch = lru_cache(maxsize=128)(_stretch)
+        self._leader = lru_cache(maxsize=1024)(_clean_leader)
+        self._stretches_008 = lru_cache(maxsize=128)(self._plan_008)
 
-    def clean(self, record: Record, journal: Journal) -> list[Cleaned]:
-        """Apply the rules, and return the stretches of the 008 for counting."""
-        tags, leader = record.tags, record.leader
-        has_items = leader[6] in "uvxy" and not ITEM_TAGS.isdisjoint(tags)
-        signs = notation.placeholders_in("LDR", leader)
-        codes_only = f"00000{leader[5:9]}a{leader[10:12]}00000{leader[17:]}"
-        kind, after, changes = self._leader(codes_only, signs, has_items, journal.policy)
+    def clean(self, record: Record, journal: Journal) -> list[Census]:
+        """Apply the rules, and return what the 008 adds to the counts."""
+        leader, tagline = record.leader, record.tagline
+        has_items = leader[6] in "uvxy" and any(map(record.has, ITEM_TAGS))
+        signs = ALWAYS_PLACEHOLDERS if " " in leader else placeholders_in("LDR", leader)
+        layout, new, changes = self._leader(
+            leader[5:12], leader[17:], signs, has_items, journal.policy
+        )
         if changes:
             journal.changes += changes
             record.leader = (
-                leader[:5] + after[5:9] + leader[9] + after[10:12] + leader[12:17] + after[17:]
+                leader[:5] + new[5:9] + leader[9] + new[10:12] + leader[12:17] + new[17:]
             )
-        for tag in ("006", "007"):
-            for occurrence, index in enumerate(record.indexes(tag)):
-                self._clean_006_or_007(record, index, occurrence, journal)
-        return self._clean_008(record, layout_008(kind), journal)
+        if "006" in tagline or "007" in tagline:
+            for tag in ("006", "007"):
+                for occurrence, index in enumerate(record.indexes(tag)):
+                    self._clean_006_or_007(record, index, occurrence, journal)
+        return self._clean_008(record, layout, journal)
 
     def _clean_006_or_007(
         self, record: Record, index: int, occurrence: int, journal: Journal
     ) -> None:
-        tag, text = record.tags[index], record.text(index)
+        tag, text = record.tag(index), record.text(index)
         layout = layout_of(tag, text, "")
         if layout is None or (tag == "006" and len(text) != layout.length):
-            layout = _opaque(tag, len(text))
-        elements = tuple(element for element in layout.elements if element.end <= len(text))
-        end = elements[-1].end if elements else 0
-        signs = notation.placeholders_in(tag, text)
-        cleaned = self._stretch(layout, elements, text[:end], signs, False, None, journal.policy)
-        journal.changes += [change._replace(occurrence=occurrence) for change in cleaned.changes]
-        if cleaned.text != text[:end]:
+            layout = _opaque(tag, min(len(text), 64))
+        end = max((e.end for e in layout.elements if e.end <= len(text)), default=0)
+        context = Context(placeholders_in(tag, text))
+        cleaned = self._stretch(layout, 0, end, context, journal.policy)[text[:end]]
+        if cleaned.changes:
+            journal.changes += [c._replace(occurrence=occurrence) for c in cleaned.changes]
             record.set(index, cleaned.text + text[end:])
 
-    def _clean_008(self, record: Record, layout: Layout, journal: Journal) -> list[Cleaned]:
-        if "008" not in record.tags:
-            if journal.offer("008.missing", Place("008", "", "Field"), "", layout.unfilled()):
-                record.add("008", layout.unfilled())
-            return []
-        index = record.tags.index("008")
-        original = text = record.text(index)
-        stretches = _stretches(layout)
-        length = stretches[-1][1]
-        if len(text) != length:
+    def _clean_008(self, record: Record, layout: Layout, journal: Journal) -> list[Census]:
+        original = text = record.first("008")
+        if not text and not record.has("008"):
+            if not journal.offer("008.missing", Place("008", "", "Field"), "", layout.unfilled()):
+                return []
+            original = text = record.text(record.add("008", layout.unfilled()))
+        if len(text) != layout.length:
             text, trusted = fit_008(text, layout, journal)
             if not trusted:
                 return []
-        signs = notation.placeholders_in("008", original)
+        signs = ALWAYS_PLACEHOLDERS if " " in original else placeholders_in("008", original)
+        agency = agency_of(record) if self._needs_agency else ""
         serial = record.leader[7] in SERIAL_LEVELS
-        wanted = self._wanted(layout.kind, agency_of(record) if self._needs_agency else "")
-        policy, stretch = journal.policy, self._stretch
-        results = [
-            stretch(layout, elements, text[start:end], signs, serial, wanted, policy)
-            for start, end, elements in stretches
-        ]
-        for cleaned in results:
-            journal.changes += cleaned.changes
-        text = "".join([cleaned.text for cleaned in results]) + text[length:]
+        censuses = []
+        for span, stretch in self._stretches_008(layout, signs, serial, agency, journal.policy):
+            cleaned, changes, census = stretch[text[span]]
+            censuses.append(census)
+            if changes:
+                journal.changes += changes
+                text = text[: span.start] + cleaned + text[span.stop :]
         crosscheck(record, text, layout, journal)
-        if journal.changes and any(c.rule == "encoding.unmappable" for c in journal.changes):
-            text = mark_missing_characters(text, layout, journal)
+        for change in journal.changes:
+            if change.rule == "encoding.unmappable":
+                text = mark_missing_characters(text, layout, journal)
+                break
         if text != original:
-            record.set(index, text)
-        return results
+            record.set(record.indexes("008")[0], text)
+        return censuses
+
+    def _plan_008(
+        self, layout: Layout, signs: str, serial: bool, agency: str, policy: Policy
+    ) -> list[tuple[slice, Stretch]]:
+        context = Context(signs, serial, to_clear=self._positions_to_clear(layout.kind, agency))
+        bounds = pairwise(_BOUNDS[family_of(layout.kind)])
+        return [(slice(*span), self._stretch(layout, *span, context, policy)) for span in bounds]
 
     def _positions_to_clear(self, kind: str, agency: str) -> frozenset[str] | None:
         if not self._site.clearing_limit.covers(kind, agency):
@@ -144,52 +114,21 @@ class Cleaner:
         )
 
 
-@lru_cache(maxsize=64)
+def _clean_leader(
+    first: str, last: str, signs: str, has_items: bool, policy: Policy
+) -> tuple[Layout, str, list[Change]]:
+    """The layout of the 008, and the Leader but for its lengths and encoding, with its changes."""
+    leader = f"00000{first[:4]}a{first[5:]}00000{last}"
+    kind, context = kind_of(leader), Context(signs, has_items=has_items)
+    text, changes, _ = Stretch(leader_layout(kind), slice(0, 24), context, policy)[leader]
+    return layout_008(kind), text, changes
+
+
+def _stretch(layout: Layout, start: int, end: int, context: Context, policy: Policy) -> Stretch:
+    return Stretch(layout, slice(start, end), context, policy)
+
+
+@cache
 def _opaque(tag: str, length: int) -> Layout:
     """A layout for a field of unknown shape, in which only the notation can be judged."""
     return Layout(tag, "", tuple(Element(tag, at, at + 1, "", "text", "") for at in range(length)))
-
-
-def _run_rules(
-    layout: Layout, values: dict[Element, str], context: Context, policy: Policy
-) -> Draft:
-    draft = Draft(layout, values, context, Journal.under(policy, "clean"))
-    # The codes of an 007 are not in the tables, so only its notation is cleaned.
-    for rule in POSITION_RULES[:3] if layout.tag == "007" else POSITION_RULES:
-        rule(draft)
-    return draft
-
-
-def _clean_leader(
-    leader: str, signs: str, has_items: bool, policy: Policy
-) -> tuple[str, str, tuple[Change, ...]]:
-    layout = leader_layout(kind_of(leader))
-    values = {element: element.of(leader) for element in layout.elements}
-    draft = _run_rules(layout, values, Context(signs, has_items=has_items), policy)
-    return layout.kind, "".join(draft.values.values()), tuple(draft.journal.changes)
-
-
-def _clean_stretch(
-    layout: Layout,
-    elements: tuple[Element, ...],
-    text: str,
-    signs: str,
-    serial: bool,
-    wanted: frozenset[str] | None,
-    policy: Policy,
-) -> Cleaned:
-    offset = elements[0].start if elements else 0
-    arrived = {e: text[e.start - offset : e.end - offset] for e in elements}
-    draft = _run_rules(layout, dict(arrived), Context(signs, serial), policy)
-    blanks = clear_blanks(draft, wanted) if layout.tag == "008" else []
-    states = tuple(
-        (element.position, "changed" if draft.values[element] != value else element.state(value))
-        for element, value in arrived.items()
-    )
-    return Cleaned(
-        layout.kind,
-        "".join(draft.values.values()),
-        tuple(draft.journal.changes),
-        states,
-        tuple((e.position, meaningful_blanks(layout.kind)[e.position].test) for e in blanks),
-    )

@@ -10,7 +10,7 @@ _REPEATED = ((15, "044", ("vp ",)), (35, "041", ("mul", "zxx", "   ")))
 
 
 def crosscheck(record: Record, text: str, layout: Layout, journal: Journal) -> None:
-    tags = record.tags
+    tags = record.tagline
     if tags.count("008") > 1:
         for occurrence, extra in enumerate(record.texts("008")[1:], 1):
             journal.offer("008.repeated", Place("008", "", "Field", occurrence), extra)

@@ -12,6 +12,8 @@ class Context(NamedTuple):
     placeholders: str  # the characters that stand for a blank in this field
     serial: bool = False
     has_items: bool = False
+    # The blanks that options ask to clear; None if the site puts this record out of reach.
+    to_clear: frozenset[str] | None = None
 
 
 class Draft:
@@ -26,12 +28,14 @@ class Draft:
         self.journal = journal
         self.handled: set[Element] = set()  # a rule has spoken, so general ones need not
         self.produced: set[Element] = set()  # blanks made from a real code
+        self._homes = {element.home: element for element in values if layout.tag != "LDR"}
+        self._unsound = [
+            element for element, value in values.items() if not element.is_sound(value)
+        ]
 
     def find(self, home: str) -> Element | None:
         """The element that has this position in the 008, if it is part of this stretch."""
-        if self.layout.tag == "LDR":
-            return None
-        return next((element for element in self.values if element.home == home), None)
+        return self._homes.get(home)
 
     def change(self, rule: str, element: Element, after: str, why: str = "") -> bool:
         before = self.values[element]
@@ -51,4 +55,7 @@ class Draft:
         self.handled.add(element)
 
     def open_values(self) -> list[tuple[Element, str]]:
-        return [item for item in self.values.items() if item[0] not in self.handled]
+        """The values that arrived with something amiss, until a rule has the last word."""
+        if not self._unsound:
+            return []
+        return [(e, self.values[e]) for e in self._unsound if e not in self.handled]

@@ -6,7 +6,7 @@ blank out, or None if it is silent.
 
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from ..marc21.record import Record, subfield
@@ -30,7 +30,12 @@ def agency_of(record: Record) -> str:
 
 
 def _agency(record: Record) -> str | None:
-    code = agency_of(record)
+    return _judge_040(record.first_bytes("040"))
+
+
+@lru_cache(maxsize=4096)
+def _judge_040(field: bytes) -> str | None:
+    code = subfield(field.decode("ascii", "replace"), "a").strip()
     if not code:
         return None
     national = code.partition("/")[0].lower() in _national_agencies()
@@ -38,45 +43,48 @@ def _agency(record: Record) -> str | None:
 
 
 def _illustrations(record: Record) -> str | None:
-    if "300" not in record.tags:
-        return None
+    extent = record.first_bytes("300")
+    if extent.find(b"\x1fb") < 0:
+        return CONFIRMED if extent else None
     details = subfield(record.first("300"), "b")
-    return f"300 $b {details}" if details and _ILLUSTRATED.search(details) else CONFIRMED
+    return f"300 $b {details}" if _ILLUSTRATED.search(details) else CONFIRMED
 
 
 def _government_body(record: Record) -> str | None:
     # A first indicator of 1 marks a name entered under a jurisdiction.
-    return f"110 {subfield(record.first('110'), 'a')}" if record.first("110")[:1] == "1" else None
+    if "110" in record.tagline and record.first_bytes("110").startswith(b"1"):
+        return f"110 {subfield(record.first('110'), 'a')}"
+    return None
 
 
 def _government(record: Record) -> str | None:
     for tag in ("074", "086"):
-        if tag in record.tags:
+        if tag in record.tagline:
             return f"{tag} {subfield(record.first(tag), 'a')}"
     return _government_body(record)
 
 
 def _form(record: Record) -> str | None:
-    medium = subfield(record.first("245"), "h")
-    if medium and _REPRODUCED.search(medium):
-        return f"245 $h {medium}"
-    for text in record.texts("007"):
+    if record.first_bytes("245").find(b"\x1fh") >= 0:
+        medium = subfield(record.first("245"), "h")
+        if _REPRODUCED.search(medium):
+            return f"245 $h {medium}"
+    for text in record.texts("007") if "007" in record.tagline else ():
         # A printed item with a link to an online copy often has an 007 cr as well.
-        if text.startswith("h") or (text.startswith("cr") and "530" not in record.tags):
+        if text.startswith("h") or (text.startswith("cr") and not record.has("530")):
             return f"007 {text}"
-    for text in record.texts("338"):
+    for text in record.texts("338") if "338" in record.tagline else ():
         if _REPRODUCED.search(text):
             return f"338 {subfield(text, 'a')}"
     return None
 
 
 def _biography(record: Record) -> str | None:
-    if _BIOGRAPHY not in b"".join(record.data):
-        return None
-    pairs = zip(record.tags, record.data, strict=True)
-    return next(
-        (f"{tag} $v Biography" for tag, d in pairs if tag[0] == "6" and _BIOGRAPHY in d), None
-    )
+    if (record.source or b"".join(record.data)).find(_BIOGRAPHY[1:]) >= 0:
+        for tag, data in zip(record.tags, record.data, strict=True):
+            if tag[0] == "6" and _BIOGRAPHY in data:
+                return f"{tag} $v Biography"
+    return None
 
 
 def _relief(record: Record) -> str | None:
@@ -85,7 +93,7 @@ def _relief(record: Record) -> str | None:
 
 
 def _subdivision(record: Record) -> str | None:
-    return f"781 {subfield(record.first('781'), 'z')}" if "781" in record.tags else None
+    return f"781 {subfield(record.first('781'), 'z')}" if record.has("781") else None
 
 
 def _frequency(record: Record) -> str | None:

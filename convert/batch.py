@@ -1,0 +1,105 @@
+"""What became of a chunk of records: the output, and the accounting for each."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..mappings.changes import Journal
+from ..mappings.errors import SkippedRecord
+from ..mappings.marc21.entry import Entry
+from ..mappings.rules.tally import Tally
+from ..mappings.systems import ForeignProfile
+from .formats import format_named
+from .formats.base import Frame
+from .reading import Chunk, cause_of
+
+
+class Item:
+    """One input record on its way. A PICA+ title has several entries: itself and its copies."""
+
+    __slots__ = ("entries", "error", "frame", "id", "journal", "native", "number", "skipped")
+
+    def __init__(self, number: int, frame: Frame, journal: Journal) -> None:
+        self.number, self.frame, self.journal = number, frame, journal
+        self.id = ""
+        self.entries: list[Entry] = []
+        self.skipped: tuple[Entry, ...] = ()
+        self.native: Any = None  # set if it is to be written just as it was read
+        self.error: Exception | None = None
+
+    def kept(self) -> list[Entry]:
+        return [e for e in self.entries if e not in self.skipped] if self.skipped else self.entries
+
+
+class Rejection(NamedTuple):
+    record: int
+    id: str
+    source: str
+    place: str
+    cause: str
+    outcome: str  # rejected or skipped
+    suffix: str
+    raw: bytes
+
+
+@dataclass(slots=True)
+class Batch:
+    """A chunk's result, but for `head` and `tail` frames that may join their neighbours."""
+
+    head: int = 0
+    tail: int = 0
+    output: bytes = b""
+    output_records: int = 0
+    written: int = 0
+    changed: int = 0
+    foreign: int = 0  # PICA+ records of another profile, passed through as they are
+    refusal: str = ""  # why such records could not be
+    # Ledger rows, their values end to end: that is the quickest form to send and to insert.
+    quiet_records: list[Any] = field(default_factory=list)  # written, with nothing to report
+    records: list[Any] = field(default_factory=list)
+    changes: list[Any] = field(default_factory=list)
+    rejections: list[Rejection] = field(default_factory=list)
+    tally: Tally = field(default_factory=Tally)
+
+    def add(self, item: Item, chunk: Chunk) -> None:
+        number = item.number
+        if item.error:
+            self._reject(item, item.error, chunk)
+            return
+        self.written += 1
+        changed = False
+        if not item.entries:
+            self.foreign += 1
+            self.quiet_records += (number, 0, item.id, "pica")
+            changed = self._log(number, 0, item.journal)
+        for part, entry in enumerate(item.entries):
+            record = entry.record
+            if entry in item.skipped:
+                self.records += (number, part, entry.id, record.kind, "skipped", "", "", "")
+                continue
+            self.tally.count(number, record, entry.censuses)
+            if entry.journal.changes:
+                about = (record.heading, entry.first_008, record.first("008"))
+                self.records += (number, part, entry.id, record.kind, "written", *about)
+                changed |= self._log(number, part, entry.journal)
+            else:
+                self.quiet_records += (number, part, entry.id, record.kind)
+        self.changed += changed
+
+    def _log(self, number: int, part: int, journal: Journal) -> bool:
+        """Take a journal's rows, and say whether any was applied."""
+        applied = False
+        for step, change in enumerate(journal.changes):
+            self.changes += (number, part, step, *change)
+            applied |= change.status == "applied"
+        return applied
+
+    def _reject(self, item: Item, error: Exception, chunk: Chunk) -> None:
+        outcome = "skipped" if isinstance(error, SkippedRecord) else "rejected"
+        record_id, cause = item.id or getattr(error, "record_id", ""), cause_of(error)
+        where = (item.number, record_id, chunk.source, chunk.place(item.frame))
+        suffix = format_named(chunk.format).suffix
+        self.rejections.append(Rejection(*where, cause, outcome, suffix, item.frame[1]))
+        if isinstance(error, ForeignProfile):
+            self.refusal = self.refusal or cause
+        for part, entry in enumerate(item.entries):
+            self.records += (item.number, part, entry.id, entry.record.kind, outcome, "", "", "")
