@@ -123,7 +123,7 @@ def lines_of(text: str) -> list[str]:
     lines = _LINE_END.split(text) if "\r" in text else text.split("\n")
     if "\f" in text or "\x1a" in text or "\ufeff" in text:
         lines = [line.lstrip("\f\ufeff").rstrip("\f\x1a") for line in lines]
-    return [line for line in lines if line.strip(" \t")]
+    return [line for line in lines if line and not line.isspace()]
 
 
 def excerpt(text: str) -> str:

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from ...mappings.changes import WHOLE_RECORD, Journal
+from ...mappings.changes import WHOLE_RECORD, Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.notis.labels import RECORD_NUMBER, format_labels, parse_labels
-from ...mappings.notis.record import NotisField, NotisRecord
+from ...mappings.notis.record import NotisRecord
 from .base import Format, Frame, Reading, after_preamble, decode_text, lines_of, pieces
 from .limits import RECORD_BYTES, too_long
 from .source import Source
@@ -15,9 +15,11 @@ WIDTH = 80
 
 _HEADER = r"LT[A-Z]{2}[ ,]+(DONE|MORE)\b[ ,]*(\S*)"
 # The line that begins the labels: by its processing unit, or by the labels that come first.
-_FIRST_LABELS = r"[A-Z]{2}#(?=[ ,\r\n]|[A-Z]{3}[0-9]|$)|(?:[^:\n]{0,24}[ ,])?FMT[ ,]+[A-Z][ ,\r\n]"
+_FIRST_LABELS = (
+    r"[A-Z]{2}#(?=[\s,]|[A-Z]{3}[0-9]|$)|(?:[^\s,:]{1,12}+[ ,]++){0,2}FMT[ ,]+[A-Z][\s,]"
+)
 _FIRST_LABELS += r"|(?:[A-Z]{2}[ ,]+(?:[A-Z]{3}[0-9]{4}[ ,]+)?)RT[ ,]+[a-z?][ ,]"
-_START = re.compile(rf"\n[ \t\f]*(?:{_HEADER}|{_FIRST_LABELS})".encode())
+_START = re.compile(rf"\n(?![0-9]{{3}}[:/])[ \t\f]*+(?:{_HEADER}|{_FIRST_LABELS})".encode())
 _CONTENT = re.compile(rf"^[ \t\f]*(?:{_HEADER}|{_FIRST_LABELS}|RT )|: \|".encode(), re.M)
 _HEADER_BYTES = re.compile(rf"\s*{_HEADER}".encode())
 _HEADER_LINE, _FIRST_LINE = re.compile(_HEADER), re.compile(_FIRST_LABELS + "|RT ")
@@ -26,7 +28,8 @@ _LABELLED = re.compile(r"(00[67])(?:/[0-9]+)?[ ,]+([A-Z].*)", re.S)
 _UNIT = re.compile(r"([A-Z]{2})(?:#|(?= ))")
 _HAS_FIELDS = re.compile(rb"\n[ \t]*[0-9]{3}(?:/[0-9]+)?:")
 _COMMA_SEPARATED = re.compile(r"\b(?:FMT|RT|SRC),")
-_SPACES = str.maketrans("\t\xa0", "  ")
+_WEB_FIELD = re.compile(r"[0-9]{3}(?:/[0-9]+)?:.{0,3}\xa0")
+_HAS_DIGIT = re.compile(r"[0-9]")
 _BREAK = re.compile(r"(?<=[^ ]) (?=[^ ])")
 
 
@@ -56,52 +59,66 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
 
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
-    notis = NotisRecord()
-    label_lines: list[str] = []
-    goes_on = title_is_next = in_labels = False
-    for line in lines_of(decode_text(data, reading, journal)):
-        line = line.strip(" \t\xa0")
-        after_header, title_is_next = title_is_next, False
-        if "\xa0" in line[:12] and line[3:4] in ":/":  # a web page's way of keeping blanks
-            line = line.replace("\xa0", " ")
+    notis, text = NotisRecord(), decode_text(data, reading, journal)
+    fields, label_lines = notis.fields, list[str]()
+    goes_on, in_labels, header_at = False, True, -2
+    for at, line in enumerate(_plain_lines(text)):
         if found := _FIELD.match(line):
-            notis.fields.append(NotisField(found[1], found[2], found[3]))
+            fields.append((found[1], found[2], found[3]))
             in_labels = False
         elif found := _LABELLED.match(line):
-            notis.fields.append(NotisField(found[1], None, _spaced(found[2])))
+            fields.append((found[1], None, _spaced(found[2])))
             in_labels = False
         elif found := _HEADER_LINE.match(line):
             notis.number = notis.number or found[2]
-            goes_on, title_is_next = found[1] == "MORE", True
-        elif _FIRST_LINE.match(_spaced(line) + " "):
+            goes_on, header_at = found[1] == "MORE", at
+        elif (at == header_at + 1 or at == header_at + 2 or not label_lines) and _FIRST_LINE.match(
+            line + " "
+        ):
             label_lines.append(_without_unit(_spaced(line), notis))
             in_labels = True
-        elif after_header and _is_title(line):
+        elif at == header_at + 1 and _is_title(line):
             continue
-        elif in_labels or not notis.fields:
-            label_lines.append(_spaced(line))
+        elif in_labels:
+            label_lines.append(line)
         else:
-            notis.fields[-1] = notis.fields[-1]._replace(text=f"{notis.fields[-1].text} {line}")
+            tag, indicators, start = fields[-1]
+            fields[-1] = (tag, indicators, f"{start} {line}")
 
-    text = " ".join(label_lines).strip()
-    if not notis.number and (found := RECORD_NUMBER.match(text)):
+    labels = _spaced(" ".join(label_lines)).strip()
+    if not notis.number and (found := RECORD_NUMBER.match(labels)):
         notis.number = found[0]  # wrapped away from its processing unit
-    text = text.removeprefix(notis.number)
     journal.identify(notis.number)
     try:
-        notis.labels = parse_labels(
-            text.replace(",", " ") if _COMMA_SEPARATED.search(text) else text, reading.site
-        )
+        notis.labels = parse_labels(labels.removeprefix(notis.number), reading.site)
     except RecordError as error:
         raise RecordError(str(error), notis.number) from None
     if goes_on:
         journal.offer("notis.incomplete", WHOLE_RECORD, "MORE")
+    _note_loose_end(text, notis, journal)
     return notis
 
 
+def _plain_lines(text: str) -> list[str]:
+    lines = [line.strip(" \t\xa0") for line in lines_of(text)]
+    if "\xa0" not in text:
+        return lines
+    # No-break spaces in place of the indicators are a web page's way of keeping blanks.
+    return [line.replace("\xa0", " ") if _WEB_FIELD.match(line) else line for line in lines if line]
+
+
+def _note_loose_end(text: str, notis: NotisRecord, journal: Journal) -> None:
+    """A continuation line has no mark, so a page footer would pass for one."""
+    body, gap, last = text.replace("\r", "").rstrip().rpartition("\n\n")
+    if gap and notis.fields and ":" not in last[:8] and not body.rpartition("\n")[0].endswith("\n"):
+        line = last.strip().partition("\n")[0]
+        if line in notis.fields[-1][2]:
+            journal.offer("notis.loose-line", Place(notis.fields[-1][0], "", "Field"), line)
+
+
 def _spaced(line: str) -> str:
-    line = line.translate(_SPACES) if not line.isprintable() else line
-    return line.replace(",", " ") if _COMMA_SEPARATED.search(line) else line
+    """Label text with spaces for the commas that some terminal captures have."""
+    return line.replace(",", " ") if "," in line and _COMMA_SEPARATED.search(line) else line
 
 
 def _is_title(line: str) -> bool:
@@ -113,9 +130,9 @@ def _without_unit(line: str, notis: NotisRecord) -> str:
     found = _UNIT.match(line + " ")
     if not found or found[1] == "RT":
         return line
-    notis.unit, rest = found[1], line[found.end() :].lstrip(" ,")
-    first = rest.partition(" ")[0]
-    if any(character.isdigit() for character in first):
+    notis.unit, rest = found[1], line[found.end() :].lstrip(" ,\t\xa0")
+    first = next(iter(rest.split()), "")
+    if _HAS_DIGIT.search(first):
         if notis.number not in ("", first):
             raise RecordError(f"its labels are those of another record, {first}", notis.number)
         notis.number, rest = first, rest[len(first) :]

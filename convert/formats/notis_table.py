@@ -108,17 +108,13 @@ def _field(tag: str, cell: str) -> NotisField:
     """A cell is plain text, or a field as on a screen (10: |a ...) or in print (10$a...)."""
     text = re.sub(r"[\x00-\x1f]+", " ", cell).rstrip()
     if tag in ("006", "007") and re.match(r"(TYP|GMD) ", text):
-        return NotisField(tag, None, text)
+        return tag, None, text
     found = _INDICATORS.match(text)
     indicators = (found[1] or found[2]).replace("\\", " ") if found else "  "
     text = text[found.end() if found else 0 :].strip()
-    return NotisField(
-        tag,
-        indicators,
-        re.sub(r"\$([a-z0-9])", r"|\1", text)
-        if text[:2] == "$a" or (found and text[:1] == "$")
-        else text,
-    )
+    if text.startswith("$a") or (found and text.startswith("$")):
+        text = re.sub(r"\$([a-z0-9])", r"|\1", text)
+    return tag, indicators, text
 
 
 def _labels(given: dict[str, str], order: str, site: Site, journal: Journal) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ...mappings.cbs.pica import PicaRecord, head_of, pica_field
+from ...mappings.cbs.pica import PicaRecord, head_of, joined, pica_field, well_formed
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.marc21.record import DELIMITER
@@ -54,7 +54,10 @@ def _fields(parts: list[str]) -> PicaRecord:
 
 
 def _parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
-    *parts, rest = decode_text(data, reading, journal).lstrip("\r\n\f").split(FIELD_END)
+    text = decode_text(data, reading, journal).lstrip("\r\n\f")
+    if whole := well_formed(text.rstrip("\n\x1d"), FIELD_END):
+        return whole
+    *parts, rest = text.split(FIELD_END)
     if rest.strip("\r\n\x1a\x1d "):
         raise RecordError("its last field has no terminator, so it may be cut off")
     if parts and DELIMITER not in parts[0] and re.fullmatch(r"[0-9X]* *", parts[0]):
@@ -72,16 +75,12 @@ def _parse_import(data: bytes, reading: Reading, journal: Journal) -> PicaRecord
     )
 
 
-def _joined(pica: PicaRecord) -> str:
-    return "".join([f"{head_of(field)} {field[2]}{FIELD_END}" for field in pica])
-
-
 def _write_normalized(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
-    return as_lines([_joined(pica)], "\n")
+    return as_lines([joined(pica, FIELD_END)])
 
 
 def _write_binary(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
-    return (_joined(pica) + RECORD_END).encode()
+    return (joined(pica, FIELD_END) + RECORD_END).encode()
 
 
 def _write_import(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:

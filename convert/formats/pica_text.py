@@ -4,14 +4,22 @@ import re
 from collections.abc import Iterator
 
 from ...mappings.cbs.notation import NAME, read_notation, write_notation
-from ...mappings.cbs.pica import PicaRecord, from_plain, pica_field, to_plain
+from ...mappings.cbs.pica import (
+    PicaRecord,
+    from_dollars,
+    from_plain,
+    joined,
+    pica_field,
+    to_dollars,
+    well_formed,
+)
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.marc21.record import DELIMITER
 from .base import Format, Frame, Reading, after_preamble, decode_text, lines_of, pieces
 from .source import Source
 
-_EMPTY_LINE = re.compile(rb"\n[ \t]*\r?\n|\n\f")
+_EMPTY_LINE = re.compile(rb"\n(?:[ \t]*+\r?\n|\f)")
 _SET = re.compile(rb"\n\f?SET:")
 _CONTENT = re.compile(rb"\$\w|\xc6\x92|\x83|^SET:|^%s " % NAME.encode(), re.M)
 _COMMENT = re.compile(r"#(?!\w{2}[\w@](?:/\d+)? \$)")
@@ -40,8 +48,11 @@ def _content_lines(text: str) -> list[str]:
 
 
 def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
+    text = decode_text(data, reading, journal)
+    if whole := well_formed(from_dollars(text.rstrip("\n") + "\n"), "\n"):
+        return whole
     fields = []
-    for line in _content_lines(decode_text(data, reading, journal)):
+    for line in _content_lines(text):
         if line[:2] == "- ":
             journal.offer("file.patch-line", Place(from_plain(line[2:])[0], "", "Field"), line[2:])
         else:
@@ -68,15 +79,19 @@ def _not_empty(pica: PicaRecord) -> PicaRecord:
     return pica
 
 
-def as_lines(lines: list[str], breaks: str = "\r\n") -> bytes:
-    text = "\n".join(lines)
-    if sum(map(text.count, breaks)) >= len(lines):
+def one_a_line(text: str, lines: int) -> bytes:
+    """Text that must have no line ends but those put there."""
+    if text.count("\n") != lines or "\r" in text:
         raise RecordError("a value holds a line break, which only pica-xml and pica-json can hold")
-    return text.encode() + b"\n"
+    return text.encode()
+
+
+def as_lines(lines: list[str]) -> bytes:
+    return one_a_line("\n".join([*lines, ""]), len(lines))
 
 
 def _write_plain(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
-    return as_lines(list(map(to_plain, pica)))
+    return one_a_line(to_dollars(joined(pica, "\n")), len(pica))
 
 
 def _write_notation(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:

@@ -24,7 +24,7 @@ from ..marc21.layout import (
 )
 from ..marc21.record import DELIMITER, Field, subfield
 from ..marc21.replay import log_positions
-from .templates import read_fixed, template_for, write_fixed
+from .templates import ABSENT, read_fixed, template_for, write_fixed
 
 Header = list[tuple[str, str]]
 
@@ -48,6 +48,7 @@ def _stamp(yymmdd: str, library: str) -> str:
     return f"{DELIMITER}0{library}:{date}" if library else f"{DELIMITER}0{date}"
 
 
+@lru_cache(maxsize=32_768)
 def _date_in(data: str) -> str:
     found = _DATE.fullmatch(subfield(data, "0"))
     return found[3] + found[2] + found[1] if found and found[2] != "99" else ""
@@ -103,12 +104,11 @@ def _read_leader(data: str, assumed_kind: str) -> tuple[str, tuple[Change, ...]]
     assumed, journal = typical_leader(assumed_kind), Journal()
     record_type = (subfield(data, "c") or assumed[6])[0] + (subfield(data, "d") or assumed[7])[0]
     layout = leader_layout(kind_of(assumed[:6] + record_type))
-    absent = "\0"
-    leader = read_fixed(template_for(layout), absent * 24, "02L", data, 0, journal)
+    leader = read_fixed(template_for(layout), ABSENT * 24, "02L", data, 0, journal)
     if not leader.isascii():
         raise RecordError("002L holds a character that a Leader cannot have")
     for element in layout.elements:
-        if element.of(leader)[0] == absent:
+        if element.of(leader)[0] == ABSENT:
             value = element.unstated
             if element.type == "length" or (
                 element.start in _DEFINES_THE_LAYOUT and element.defined

@@ -1,6 +1,7 @@
 """The PICA+ record, of any profile, and a field's Plain notation."""
 
 import re
+from functools import cache
 
 from ..errors import RecordError
 from ..marc21.record import DELIMITER, data_field, subfield
@@ -55,12 +56,35 @@ def from_plain(line: str) -> PicaField:
     return pica_field(head, from_dollars(text))
 
 
+def well_formed(text: str, end: str) -> PicaRecord | None:
+    """All fields of a record at one go, each closed by `end`. None if any needs a closer look."""
+    fields: PicaRecord = _whole_fields(end).findall(end + text)
+    return fields if fields and len(fields) == text.count(end) and text.endswith(end) else None
+
+
+@cache
+def _whole_fields(end: str) -> re.Pattern[str]:
+    occurrence = r"(?:/(?!00 )([0-9]{2}))?"
+    return re.compile(
+        rf"{end}({TAG}){occurrence} ((?:\x1f[A-Za-z0-9][^\n\r\x1d-\x1f]*+)++)(?={end})"
+    )
+
+
+def joined(pica: PicaRecord, end: str) -> str:
+    return "".join(
+        [f"{tag}/{n} {data}{end}" if n else f"{tag} {data}{end}" for tag, n, data in pica]
+    )
+
+
 def to_plain(field: PicaField) -> str:
     return f"{head_of(field)} {to_dollars(field[2])}"
 
 
 def value_of(record: PicaRecord, tag: str, code: str) -> str:
-    return next((subfield(data, code) for found, _, data in record if found == tag), "")
+    for found, _, data in record:
+        if found == tag:
+            return subfield(data, code)
+    return ""
 
 
 def ppn_of(record: PicaRecord) -> str:

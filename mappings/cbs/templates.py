@@ -1,5 +1,6 @@
 """A fixed field as subfields and back, by the templates in templates.toml."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from string import ascii_lowercase
@@ -22,6 +23,9 @@ from ..marc21.layout import (
 from ..marc21.record import DELIMITER
 from ..rules.codes import leading_modification
 from ..tables import table
+
+ABSENT = "\0"  # in a Leader, which has no fill
+_MODIFIED = 38  # the one position that may be given several codes, of which it takes one
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -49,8 +53,14 @@ class Template:
 
     layout: Layout
     fields: dict[str, dict[str, Subfield]]
+    spans: dict[str, tuple[slice, ...]]  # the positions that each of those fields answers for
     undefined: tuple[Element, ...]
     absent: str  # the MARC field when every subfield is absent
+
+    def with_parts(self, text: str, tag: str, parts: Sequence[str]) -> str:
+        for span, part in zip(self.spans[tag], parts, strict=True):
+            text = text[: span.start] + part + text[span.stop :]
+        return text
 
     def subfield_at(self, start: int) -> Subfield | None:
         every = (subfield for field in self.fields.values() for subfield in field.values())
@@ -75,7 +85,7 @@ def template_for(layout: Layout, form: str = "") -> Template:
     """`form` is position 00 of an 006, which several materials share a layout for."""
     absent = layout.unfilled()
     if layout.tag == "LDR":
-        subfields = _from_table("leader", layout)
+        subfields, absent = _from_table("leader", layout), ABSENT * layout.length
     elif layout.tag == "008":
         names = dict.fromkeys((family_of(layout.kind), layout.kind))
         subfields = [s for name in names if name != "unknown" for s in _from_table(name, layout)]
@@ -94,7 +104,19 @@ def template_for(layout: Layout, form: str = "") -> Template:
     fields: dict[str, dict[str, Subfield]] = {}
     for subfield in subfields:
         fields.setdefault(subfield.tag, {})[subfield.code] = subfield
-    return Template(layout, fields, tuple(e for e in layout.elements if not e.defined), absent)
+    spans = {tag: _spans(layout, tag) for tag in fields}
+    return Template(
+        layout, fields, spans, tuple(e for e in layout.elements if not e.defined), absent
+    )
+
+
+def _spans(layout: Layout, tag: str) -> tuple[slice, ...]:
+    if layout.tag != "008":
+        return (slice(0, layout.length),)
+    if family_of(layout.kind) != "bibliographic":
+        return (slice(6, layout.length),)
+    around = slice(6, MATERIAL.start), slice(MATERIAL.stop, layout.length)
+    return around if tag == "14A" else (MATERIAL,)
 
 
 def _allowed(element: Element, value: str, journal: Journal) -> str:
@@ -117,7 +139,7 @@ def _allowed(element: Element, value: str, journal: Journal) -> str:
 
 
 @lru_cache(maxsize=8192)
-def _written(subfield: Subfield, value: str, policy: Policy) -> tuple[str, str, tuple[Change, ...]]:
+def _written(subfield: Subfield, value: str, policy: Policy) -> tuple[str, list[Change]]:
     journal = Journal.under(policy, "write")
     held = "".join(
         _allowed(element, value[element.start - subfield.start :][: element.width], journal)
@@ -125,67 +147,83 @@ def _written(subfield: Subfield, value: str, policy: Policy) -> tuple[str, str, 
     )
     parts = () if not held.strip(FILL) else held if subfield.repeated else (held,)
     data = "".join(DELIMITER + subfield.code + show(part) for part in parts)
-    return data, held, tuple(journal.changes)
+    return data, journal.changes
 
 
 def write_fixed(
     template: Template, text: str, occurrence: int, journal: Journal
 ) -> tuple[list[tuple[str, str]], str]:
     """The PICA+ fields for an 006, 007 or 008, and the value that they hold."""
+    fields = []
+    for tag, spans in template.spans.items():
+        data, changes = _write_field(template, tag, journal.policy, *map(text.__getitem__, spans))
+        if data:
+            fields.append((tag, data))
+        for change in changes:
+            journal.changes.append(change._replace(occurrence=occurrence))
+            if change.status == "applied":
+                start, end = span_of(change.position)
+                text = text[:start] + change.after + text[end:]
+    return fields, text
+
+
+@lru_cache(maxsize=20_000)
+def _write_field(
+    template: Template, tag: str, policy: Policy, *parts: str
+) -> tuple[str, list[Change]]:
+    text, journal = template.with_parts(template.absent, tag, parts), Journal.under(policy, "write")
     for element in template.undefined:
         if (value := element.of(text)).strip(BLANK):
-            rule = "cbs.undefined-position"
-            journal.offer(rule, element.place(occurrence), value, BLANK * element.width)
-    fields, policy = [], journal.policy
-    for tag, subfields in template.fields.items():
-        parts = []
-        for subfield in subfields.values():
-            if subfield.elements[0].defined:
-                data, held, changes = _written(
-                    subfield, text[subfield.start : subfield.end], policy
-                )
-                parts.append(data)
-                if changes:
-                    journal.changes += [c._replace(occurrence=occurrence) for c in changes]
-                    text = text[: subfield.start] + held + text[subfield.end :]
-        if data := "".join(parts):
-            fields.append((tag, data))
-    return fields, text
+            journal.offer("cbs.undefined-position", element.place(), value, BLANK * element.width)
+    data = ""
+    for subfield in template.fields[tag].values():
+        if subfield.defined:
+            written, changes = _written(subfield, text[subfield.start : subfield.end], policy)
+            data += written
+            journal.changes += changes
+    return data, journal.changes
 
 
 def read_fixed(
     template: Template, text: str, tag: str, data: str, occurrence: int, journal: Journal
 ) -> str:
     """Put the subfields of one PICA+ field into their positions in `text`."""
-    subfields = template.fields[tag]
+    parts, changes = _read_field(template, tag, data)
+    for change in changes:
+        journal.changes.append(change._replace(occurrence=occurrence))
+    return template.with_parts(text, tag, parts)
+
+
+@lru_cache(maxsize=20_000)
+def _read_field(template: Template, tag: str, data: str) -> tuple[list[str], list[Change]]:
+    subfields, text, journal = template.fields[tag], template.absent, Journal()
     values: dict[str, str] = {}
     for part in data.split(DELIMITER)[1:]:
         code, value = part[0], part[1:]
-        if code in subfields and (code not in values or subfields[code].repeated):
+        known = subfields.get(code)
+        if known and (code not in values or known.repeated or known.start == _MODIFIED):
             values[code] = values.get(code, "") + value
-        elif code in subfields and subfields[code].start == 38:
-            values[code] += value
         elif not (code == "a" and tag in ("14A", "14X")):  # the date entered is read elsewhere
-            place = Place(template.layout.tag, "", f"Subfield ${code}", occurrence)
+            place = Place(template.layout.tag, "", f"Subfield ${code}")
             journal.offer("cbs.unknown-subfield", place, f"${code}{value}")
     for code, value in values.items():
         subfield, value = subfields[code], unshow(value)
         width = subfield.end - subfield.start
         if len(value) > width:
             value = _one_code(subfield, value, journal)
-        if not subfield.elements[0].defined:
+        if not subfield.defined:
             if value.strip(BLANK):
-                journal.offer("cbs.undefined-position", subfield.place(occurrence), value, BLANK)
+                journal.offer("cbs.undefined-position", subfield.place(), value, BLANK)
         elif value:
             text = text[: subfield.start] + value.ljust(width) + text[subfield.end :]
-    return text
+    return [text[span] for span in template.spans[tag]], journal.changes
 
 
 def _one_code(subfield: Subfield, value: str, journal: Journal) -> str:
     width = subfield.end - subfield.start
     if not value[width:].strip(BLANK):
         return value[:width]
-    if subfield.start == 38 and (leading := leading_modification(value)):
+    if subfield.start == _MODIFIED and (leading := leading_modification(value)):
         journal.offer("modified.priority", subfield.place(), value, leading)
         return leading
     place = subfield.place()

@@ -42,9 +42,10 @@ def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> list[Entry]:
     title, libraries = _levels(pica)
     entries = []
     if not libraries or any(tag != "003@" for tag, _, _ in title):
-        entries.append(
-            Entry(_Level(title, site, journal).record(assumed_kind(title, site)), journal)
-        )
+        record = _Level(title, site, journal).record(assumed_kind(title, site))
+        entries.append(Entry(record, journal))
+    if not libraries:
+        return entries
     link = [("004", value_of(title, "003@", "0"))] if any(f[0] == "003@" for f in title) else []
     for library in libraries:
         local, expected = library.local, 1
@@ -85,10 +86,10 @@ def _levels(pica: PicaRecord) -> tuple[list[PicaField], list[_Library]]:
 
 def assumed_kind(title: PicaRecord, site: Site) -> str:
     """The kind of a title whose 002L does not say, judged by the two layouts of 014A."""
-    templates, tags = table("cbs/templates"), {tag[1:] for tag, _, _ in title}
     if value_of(title, "002L", "c"):
         return "books"  # 002L overrules this
-    for kind, template in templates.items():
+    tags = {tag[1:] for tag, _, _ in title}
+    for kind, template in table("cbs/templates").items():
         if template.get("tag", "") in tags - {"02L", "14A"}:
             return kind
     found = [pair for tag, _, data in title if tag == "014A" for pair in subfields(data)]
@@ -111,13 +112,11 @@ class _Level:
     def __init__(self, fields: list[PicaField], site: Site, journal: Journal) -> None:
         self.site, self.journal = site, journal
         self.digit = fields[0][0][0] if fields else "2"
-        self.header: Header = []
-        self.variable: list[PicaField] = []
-        for found in fields:
-            if found[0][1:] < FIRST_VARIABLE_TAG and not found[1]:
-                self.header.append((found[0][1:], found[2]))
-            else:
-                self.variable.append(found)
+        level_end = self.digit + FIRST_VARIABLE_TAG
+        self.header: Header = [
+            (tag[1:], data) for tag, n, data in fields if tag < level_end and not n
+        ]
+        self.variable = [found for found in fields if found[0] >= level_end or found[1]]
         self.in_order = self.variable == fields[len(self.header) :]
         self.controls: list[Field] = []
         self.data: list[Field] = []

@@ -27,16 +27,17 @@ MARC_TAGS = {pica: marc for marc, pica in PICA_TAGS.items()}
 
 # The capitals missing here are those that CBS has given a meaning of its own.
 _EXPRESSIBLE = re.compile(r"[ -\"$-~]{2}(?:\x1f[a-z0-9BD-RVWYZ][^\x00-\x1f]*)*")
-_SPECIAL_IN_MARC = re.compile(r"\x1f[689]")
-_ORDINARY_IN_PICA = re.compile(r"\x1fS[!-~]{2}(?:\x1f[a-z0-57][^\x00-\x1f]*)*")
+_ORDINARY_IN_MARC = re.compile(r"[ -\"$-~]{2}(?:\x1f[a-z0-57][^\x00-\x1f]*+)*+")
+_ORDINARY_IN_PICA = re.compile(r"\x1fS[!-~]{2}(?:\x1f[a-z0-57][^\x00-\x1f]*+)*+")
 _PPN = re.compile(r"[0-9]{8,9}[0-9X]")
-_NAME = re.compile(r"(\x1fa[^\x1f]*?), ")
+_NAME = re.compile(r"\x1fa[^\x1f]*?(?=, )")
 _PARENTHESIZED = re.compile(r"\x1fc\((?!\()([^\x1f]*)\)(?=\x1f|\Z)")
 _NEEDS_QUOTING = re.compile(r"[\x00-\x1f%]")
 
 
 def split_name(data: str) -> str:
-    return _NAME.sub("\\1\x1fA", data, count=1)
+    found = _NAME.search(data)
+    return f"{data[: found.end()]}{DELIMITER}A{data[found.end() + 2 :]}" if found else data
 
 
 def join_name(data: str) -> str:
@@ -45,10 +46,10 @@ def join_name(data: str) -> str:
 
 def write_subfields(text: str, is_name: bool, site: Site) -> str | None:
     """A data field's PICA+ subfields; None if CBS cannot express it."""
-    if not _EXPRESSIBLE.fullmatch(text):
-        return None
     data = text[2:]
-    if site.cbs_ppn_links or _SPECIAL_IN_MARC.search(data):
+    if site.cbs_ppn_links or not _ORDINARY_IN_MARC.fullmatch(text):
+        if not _EXPRESSIBLE.fullmatch(text):
+            return None
         parts = []
         link = f"({site.organization})"
         for code, value in subfields(text):
@@ -63,14 +64,17 @@ def write_subfields(text: str, is_name: bool, site: Site) -> str | None:
                 parts.append(("X" if code == "8" else code) + value)
         data = "".join(DELIMITER + part for part in parts)
     if is_name:
-        data = _PARENTHESIZED.sub("\x1fC\\1", split_name(data))
+        data = split_name(data)
+        data = _PARENTHESIZED.sub("\x1fC\\1", data) if "\x1fc(" in data else data
     return f"{DELIMITER}S{text[:2].replace(' ', '#')}{data}"
 
 
 def read_subfields(data: str, is_name: bool, site: Site) -> tuple[str, bool]:
     """A data field's MARC text, and whether writing that again gives the same subfields."""
-    if not is_name and not site.cbs_ppn_links and _ORDINARY_IN_PICA.fullmatch(data):
-        return data[2:4].replace("#", " ") + data[4:], True
+    joined = join_name(data) if is_name else data
+    ordinary = not site.cbs_ppn_links and _ORDINARY_IN_PICA.fullmatch(joined)
+    if ordinary and (not is_name or (split_name(joined) == data and "\x1fc(" not in data)):
+        return joined[2:4].replace("#", " ") + joined[4:], True
     text, previous = "  ", ""
     for code, value in subfields(data):
         if code == "S" and not previous and len(value) <= 2:

@@ -1,6 +1,7 @@
 """The six-digit dates of MARC 21."""
 
 import re
+from functools import lru_cache
 
 NO_DATE_ENTERED = "000000"
 FIRST_YEAR = 1968  # no MARC record is older, which settles the century of a two-digit year
@@ -9,6 +10,7 @@ _DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _SIX_DIGITS = re.compile(r"[0-9]{6}")
 
 
+@lru_cache(maxsize=32_768)
 def is_date(yymmdd: str) -> bool:
     if not _SIX_DIGITS.fullmatch(yymmdd):
         return False

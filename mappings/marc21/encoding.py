@@ -9,7 +9,7 @@ from .record import FIXED_TAGS, Encoding, Record
 LABELS: dict[Encoding, str] = {"utf-8": "a", "marc-8": " "}
 LABEL_PLACE = Place("LDR", "09", "Character coding scheme")
 
-_ESCAPE = marc8.ESCAPE[0]  # a number is found in bytes sooner than a string is
+_ESCAPE, _HASH = b"\x1b#"  # a number is found in bytes sooner than a string is
 # Bytes that the default sets lack, a pile of diacritics, or a diacritic with no letter after it.
 _UNLIKE_MARC8 = re.compile(
     rb"[\x80-\x87\x8a-\x8c\x8f-\xa0\xaf\xbb\xbe\xbf\xc9-\xdf\xfc\xfd\xff]"
@@ -95,6 +95,11 @@ def correct_label(record: Record, journal: Journal) -> None:
         _relabel(record, right)
 
 
+def _reads_alike(data: bytes) -> bool:
+    """Whether bytes are the same text in both encodings."""
+    return data.isascii() and _ESCAPE not in data and (_HASH not in data or b"&#x" not in data)
+
+
 def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:
     """Bring a record's bytes into an encoding, whole and valid."""
     changing = record.encoding != encoding
@@ -103,10 +108,11 @@ def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:
         _relabel(record, LABELS[encoding])
     elif encoding == "marc-8" or _is_utf8(b"\x1e".join(record.data)):
         return
-    old = record.copy()
-    record.encoding = encoding
+    old, record.encoding = record.copy(), encoding
+    if _reads_alike(b"".join(old.data)):
+        return
     for index, data in enumerate(old.data):
-        if data.isascii() and marc8.ESCAPE not in data and b"&#x" not in data:
+        if _reads_alike(data):
             continue
         text = old.text(index)
         if marc8.REPLACEMENT in text and (old.encoding == "marc-8" or not _is_utf8(data)):

@@ -1,6 +1,6 @@
 """The kinds of record, each of which has its own 008."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 KINDS = {
     "books": "Books",
@@ -50,6 +50,7 @@ def family_of(kind: str) -> str:
     return kind if kind in ("authority", "holdings") else "bibliographic"
 
 
+@cache
 def typical_leader(kind: str) -> str:
     """A Leader for a fixed field that comes without one."""
     types = {"continuing": "as", "authority": "z ", "holdings": "u ", "unknown": "?m"}

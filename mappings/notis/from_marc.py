@@ -24,7 +24,6 @@ from .to_marc import to_marc
 from .unloaded import PROVISIONAL_LEVEL
 from .values import show_date
 
-_SAFE_VALUE = re.compile(r"[a-z0-9?#/:-]*|[A-Z]")
 _SAFE_TAG = re.compile(r"[0-9A-Z]{3}")
 
 
@@ -98,12 +97,10 @@ class _Conversion:
         return {spelled.get(name, name): value for name, value in shown.items()}
 
     def _in_notis_codes(self, label: Label, value: str) -> str:
-        if not _SAFE_VALUE.fullmatch(value):
-            return label.fill
-        if not label.codes or set(value or "#") <= set(
-            label.codes + "?#" if value else label.codes
-        ):
+        if label.admits(value):
             return value
+        if not label.codes or (value and not value.isalnum()):
+            return label.fill
         before = self.fixed.at(label)
         known = "".join(code for code in value if code in label.codes.replace("#", ""))
         status = self.journal.policy.status("notis.no-code", label.place().position, before)
@@ -134,14 +131,12 @@ class _Conversion:
         for tag, text in self.fields:
             labelled = None
             if tag in ("006", "007"):
-                original = kept.get(f"{tag}/{sum(line.tag == tag for line in lines) + 1}")
+                original = kept.get(f"{tag}/{sum(line[0] == tag for line in lines) + 1}")
                 stands = original and original.became == text
                 labelled = (
                     original.value if original and stands else write_line(tag, text, self.site)
                 )
-            lines.append(
-                NotisField(tag, None, labelled) if labelled else write_field(tag, text, self.site)
-            )
+            lines.append((tag, None, labelled) if labelled else write_field(tag, text, self.site))
         return lines
 
     def log_losses(self, notis: NotisRecord) -> None:

@@ -27,7 +27,7 @@ RECORD_LABELS = ("FMT", "STAT", "DT", "SRC/DT", "R/DT", "R/TM", "REC/SRC", "D/S"
 RECORD_NUMBER = re.compile(r"[A-Z]{3}[0-9]{4}")
 
 _LABEL_SHAPE = re.compile(r"[A-Z][A-Z0-9/]+")
-_TOKEN = re.compile(r"\S+")
+_SAFE_VALUE = re.compile(r"[a-z0-9?#/:-]*|[A-Z]")  # cannot be mistaken for a label
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +46,24 @@ class Label:
     def place(self) -> Place:
         return Place(self.tag, position_of(self.start, self.end), self.elements[0].name)
 
-    def shows(self, value: str) -> str:
-        """A MARC value as the screen has it."""
-        if not value.replace("?", FILL).strip(FILL + BLANK) and value.strip(BLANK):
+    def shows(self, value: str) -> str | None:
+        """A MARC value as the screen has it; None if the screen leaves the label out."""
+        if not value.strip(BLANK):
+            return "" if value and self.elements[0].defined else None
+        # The holdings tables have no u for the Leader: it is what their ? becomes.
+        if not value.strip(FILL + "? ") or (self.tag == "LDR" and self.codes and value == "u"):
             return self.fill
         return show(value.replace(FILL, "?").rstrip(BLANK))
+
+    def admits(self, shown: str) -> bool:
+        """Whether NOTIS has this value, as far as its tables tell."""
+        if not self.codes:
+            return bool(_SAFE_VALUE.fullmatch(shown))
+        return not shown.strip(self.codes + "?#") if shown else "#" in self.codes
+
+    def gives_back(self, marc: str, spelled: str, value: str) -> bool:
+        """Whether a MARC value alone is enough to write this label as it was."""
+        return spelled == self.name and self.shows(marc) == value and self.admits(value)
 
 
 def _label(name: str, tag: str, kind: str, entry: dict[str, Any], site: Site) -> Label:
@@ -145,20 +158,27 @@ def kind_from(values: Mapping[str, str], site: Site, *, fallback: bool = False) 
 def parse_labels(text: str, site: Site) -> dict[str, str]:
     """Labels and values from screen text, in which a blank value leaves no trace."""
     known = widths(site)
-    tokens = _split_glued(_TOKEN.findall(text), known)
-    pairs: list[tuple[str, list[str]]] = []
-    for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
-        if token in known and not _is_operator(token, pairs):
-            pairs.append((token, []))
-        elif not pairs:
-            if not _LABEL_SHAPE.fullmatch(token):
+    tokens = _split_glued(text.split(), known) if "?" in text else text.split()
+    names: list[str] = []
+    values: list[str] = []
+    name = ""
+    for at, token in enumerate(tokens):
+        if token in known:
+            is_label = name != "REC/SRC" or not _is_operator(token, values[-1])
+        elif not name:
+            if not (is_label := bool(_LABEL_SHAPE.fullmatch(token))):
                 raise RecordError(f'"{token[:20]}" stands where a label should')
-            pairs.append((token, []))
-        elif _is_unknown_label(token, following, pairs[-1], known):
-            pairs.append((token, []))
         else:
-            pairs[-1][1].append(token)
-    return collect((name, " ".join(parts)) for name, parts in pairs)
+            is_label = "A" < token < "[" and _is_unknown_label(
+                tokens[at : at + 2], name, values[-1], known
+            )
+        if is_label:
+            names.append(name := token)
+            values.append("")
+        else:
+            values[-1] = f"{values[-1]} {token}" if values[-1] else token
+    found = dict(zip(names, values, strict=True))
+    return found if len(found) == len(names) else collect(zip(names, values, strict=True))
 
 
 def collect(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -181,24 +201,22 @@ def _split_glued(tokens: list[str], known: Mapping[str, int]) -> list[str]:
     return parted
 
 
-def _is_operator(token: str, pairs: list[tuple[str, list[str]]]) -> bool:
+def _is_operator(token: str, record_source: str) -> bool:
     """Whether a token such as IP or OA is the last part of a REC/SRC that names another unit."""
-    if not pairs or pairs[-1][0] != "REC/SRC" or len(pairs[-1][1]) != 2 or len(token) != 2:
-        return False
-    return bool(RECORD_NUMBER.fullmatch(pairs[-1][1][0])) and token not in ("DT", "RT", "BL", "CC")
+    number, *rest = record_source.split(" ")
+    is_unit = len(token) == 2 and token not in ("DT", "RT", "BL", "CC")
+    return is_unit and len(rest) == 1 and bool(RECORD_NUMBER.fullmatch(number))
 
 
-def _is_unknown_label(
-    token: str, following: str, current: tuple[str, list[str]], known: Mapping[str, int]
-) -> bool:
+def _is_unknown_label(tokens: list[str], name: str, value: str, known: Mapping[str, int]) -> bool:
     """Values are lower case as a rule, but a keyed `LANG ENG` must not become a label."""
-    if not token[0].isupper() or not _LABEL_SHAPE.fullmatch(token):
+    token, *following = tokens
+    if not _LABEL_SHAPE.fullmatch(token):
         return False
-    name, parts = current
     if name == "REC/SRC":
-        return "/" in token or len(" ".join([*parts, token])) > known[name] + 2
-    has_value = bool(following) and not _LABEL_SHAPE.fullmatch(following)
-    return bool(parts) or "/" in token or has_value or len(token) > known.get(name, 0)
+        return "/" in token or len(f"{value} {token}") > known[name] + 2
+    has_value = any(not _LABEL_SHAPE.fullmatch(other) for other in following)
+    return bool(value) or "/" in token or has_value or len(token) > known.get(name, 0)
 
 
 def format_labels(values: Mapping[str, str]) -> list[str]:

@@ -67,7 +67,7 @@ def write_line(tag: str, text: str, site: Site) -> str | None:
     if tag != "006" or layout is None or len(text) != layout.length:
         return None
     values = {"TYP": text[0]} | {
-        label.name: label.shows(text[label.start - _SHIFT : label.end - _SHIFT])
+        label.name: label.shows(text[label.start - _SHIFT : label.end - _SHIFT]) or ""
         for label in screen_order(layout.kind, site)
         if _in_006(label) and label.elements[0].defined
     }

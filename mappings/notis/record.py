@@ -1,15 +1,9 @@
 """A NOTIS record as it stands on a screen or in a table."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-
-class NotisField(NamedTuple):
-    """A field in screen notation. A labelled 006 or 007 line has no indicators."""
-
-    tag: str
-    indicators: str | None
-    text: str
+# A tag, indicators and text in screen notation. A labelled 006 or 007 line has no indicators.
+NotisField = tuple[str, str | None, str]
 
 
 @dataclass

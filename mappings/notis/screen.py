@@ -1,11 +1,19 @@
 """What a NOTIS screen shows for a MARC record, with nothing but the record to go by."""
 
+from functools import cache
+
 from ..marc21.dates import is_date, with_century
-from ..marc21.layout import BLANK, layout_008
+from ..marc21.layout import layout_008
 from ..site import Site
 from ..tables import table
 from .labels import Label, screen_order
 from .values import read_time, show_date
+
+
+@cache
+def format_code(kind: str) -> str | None:
+    formats: dict[str, str] = table("notis/labels")["format"]
+    return next((code for code, own in formats.items() if own == kind), None)
 
 
 class FixedFields:
@@ -31,34 +39,24 @@ class FixedFields:
         }
         return values.get(name)
 
-    def labels(self, site: Site) -> dict[str, str]:
-        formats = {kind: code for code, kind in table("notis/labels")["format"].items()}
-        shown = {"FMT": formats[self.kind]} if self.kind in formats else {}
-        order = screen_order(self.kind, site)
-        shown |= {
-            label.name: self._shows(label)
-            for label in order
-            if label.tag == "LDR" and label.start < 17
+    def record_labels(self) -> dict[str, str | None]:
+        entered, revised = self.text_008[:6], self.text_005[2:8]
+        is_revised = is_date(revised) and with_century(revised) == self.text_005[:8]
+        time = f"{self.text_005[8:10]}:{self.text_005[10:12]}"
+        return {
+            "FMT": format_code(self.kind),
+            "DT": show_date(entered) if is_date(entered) else None,
+            "R/DT": show_date(revised) if is_revised else "none",
+            "R/TM": time if is_revised and read_time(time).strip("0") else None,
+            "STAT": self.leader[5],
         }
-        if is_date(self.text_008[:6]):
-            shown["DT"] = show_date(self.text_008[:6])
-        revised = self.text_005[2:8]
-        if is_date(revised) and with_century(revised) == self.text_005[:8]:
-            shown["R/DT"] = show_date(revised)
-            time = f"{self.text_005[8:10]}:{self.text_005[10:12]}"
-            if read_time(time).strip("0"):
-                shown["R/TM"] = time
-        else:
-            shown["R/DT"] = "none"
-        shown["STAT"] = self.leader[5]
-        for label in order:
-            value = self.at(label)
-            if value and (label.elements[0].defined or value.strip(BLANK)):
-                shown[label.name] = self._shows(label)
-        return shown
 
-    def _shows(self, label: Label) -> str:
-        value = self.at(label)
-        # The holdings tables have no u: it is what their ? becomes.
-        is_unknown = label.tag == "LDR" and label.codes and value == "u"
-        return "?" if is_unknown else label.shows(value)
+    def labels(self, site: Site) -> dict[str, str]:
+        """In screen order: FMT, the type of record, its dates and status, then the rest."""
+        own = self.record_labels()
+        by_position = {
+            label.name: label.shows(self.at(label)) for label in screen_order(self.kind, site)
+        }
+        first = {name: by_position[name] for name in ("RT", "BL", "T/C") if name in by_position}
+        shown = {"FMT": own["FMT"]} | first | own | by_position
+        return {name: value for name, value in shown.items() if value is not None}

@@ -1,6 +1,7 @@
 """Variable fields in screen notation: `|a` for a subfield, a backslash code for a diacritic."""
 
 import re
+import string
 import unicodedata
 from functools import lru_cache
 
@@ -11,7 +12,7 @@ from ..site import Site
 from ..tables import table
 from .record import NotisField
 
-_SUBFIELD = re.compile(r" *\|([a-z0-9]) *")
+_SUBFIELD_CODES = frozenset(string.ascii_lowercase + string.digits)
 _CODES = re.compile(r"((?:\\[^\x1f])+)([^\x1f\\]?)")
 _LINE_BREAKING = re.compile(r"[\x00-\x1e\x7f]")
 
@@ -21,21 +22,27 @@ def _diacritics(site: Site) -> dict[str, str]:
     return {**table("notis/labels")["diacritic"], **site.notis_diacritics}
 
 
-def read_field(field: NotisField, site: Site, journal: Journal) -> str:
+def read_field(tag: str, indicators: str, text: str, site: Site, journal: Journal) -> str:
     """A field's text as MARC has it."""
-    tag, indicators, text = field
-    text = text.strip(" ")
     if tag < "010" or not (tag.isdigit() or "|" in text):
-        return unshow(text)
-    if text and not _SUBFIELD.match(text):
-        text = "|a" + text  # as keyed, the first |a is left out
-    parts = _SUBFIELD.split(text)
-    data = "".join(
-        [DELIMITER + code + value for code, value in zip(parts[1::2], parts[2::2], strict=True)]
-    )
+        return unshow(text.strip(" "))
+    head, *parts = text.split("|")
+    data = (
+        head.strip(" ") and f"{DELIMITER}a{head.lstrip(' ')}"
+    )  # as keyed, the first |a is left out
+    for part in parts:
+        if part and part[0] in _SUBFIELD_CODES:
+            data = f"{data.rstrip(' ')}{DELIMITER}{part[0]}{part[1:].lstrip(' ')}"
+        else:
+            data = f"{data or DELIMITER + 'a'}|{part}"
     if "\\" in data:
         data = _CODES.sub(lambda found: _read_codes(found, tag, site, journal), data)
-    return unshow(indicators or "").replace("_", " ").ljust(2) + data
+    return _indicators(indicators) + data.rstrip(" ")
+
+
+@lru_cache(maxsize=1024)
+def _indicators(shown: str) -> str:
+    return unshow(shown).replace("_", " ").ljust(2)
 
 
 def _read_codes(found: re.Match[str], tag: str, site: Site, journal: Journal) -> str:
@@ -54,11 +61,11 @@ def _read_codes(found: re.Match[str], tag: str, site: Site, journal: Journal) ->
 def write_field(tag: str, text: str, site: Site) -> NotisField:
     text = _LINE_BREAKING.sub(" ", text)
     if is_control(tag, text):
-        return NotisField(tag, "  ", show(text.replace(DELIMITER, " ")))
+        return tag, "  ", show(text.replace(DELIMITER, " "))
     head, *parts = text.split(DELIMITER)
     shown = " ".join([head[2:], *(f"|{part[:1]} {part[1:]}" for part in parts)]).strip(" ")
     indicators = re.sub(r"[^ 0-9a-z|]", " ", head[:2]).ljust(2)
-    return NotisField(tag, indicators, shown if shown.isascii() else _write_codes(shown, site))
+    return tag, indicators, shown if shown.isascii() else _write_codes(shown, site)
 
 
 def _write_codes(text: str, site: Site) -> str:

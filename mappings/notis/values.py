@@ -18,6 +18,7 @@ _DATE = re.compile(r"([0-9]{1,2})/([0-9]{1,2})/(?:19|20)?([0-9]{2})")
 _TIME = re.compile(r"([01]?[0-9]|2[0-3])[:.]([0-5][0-9])")
 
 
+@lru_cache(maxsize=32_768)
 def read_date(value: str) -> str:
     """mm/dd/yy as yymmdd; empty if it is no date."""
     found = _DATE.fullmatch(value)
@@ -29,6 +30,7 @@ def show_date(yymmdd: str) -> str:
     return f"{yymmdd[2:4]}/{yymmdd[4:]}/{yymmdd[:2]}"
 
 
+@lru_cache(maxsize=2048)
 def read_time(value: str) -> str:
     found = _TIME.fullmatch(value)
     return found[1].zfill(2) + found[2] if found else ""
