@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 
 from ...mappings.marc21.layout import Layout, layout_of, position_of
-from ...mappings.marc21.record import DELIMITER, Field, subfields
+from ...mappings.marc21.record import CONTROL_TAGS, DELIMITER, Field, subfields
 from .difference import Difference
 from .view import IGNORED, View
 
@@ -21,7 +21,7 @@ def compare(before: View, after: View) -> list[Difference]:
     pairs = _identical(old, new)
     guesses = _changed(old, new, pairs)
     pairs |= guesses
-    moved = _out_of_order(pairs)
+    moved = _moved(old, pairs)
     for index in [index for index in moved if index in guesses]:
         if _likeness(old[index][1], new[pairs[index]][1]) < _ALIKE:  # nothing ties the two
             del pairs[index]
@@ -85,6 +85,17 @@ def _changed(old: list[Field], new: list[Field], identical: Pairs) -> Pairs:
         else:
             pairs |= zip(olds, news, strict=False)
     return pairs
+
+
+def _moved(old: list[Field], pairs: Pairs) -> set[int]:
+    """Where either a control field or a data field may have moved, it is the former."""
+    data = {index: to for index, to in pairs.items() if old[index][0] not in CONTROL_TAGS}
+    moved = _out_of_order(data)
+    steady = sorted(data.keys() - moved)
+    landed = [pairs[index] for index in steady]
+    controls = {index: to for index, to in pairs.items() if index not in data}
+    settled = {i: to for i, to in controls.items() if bisect_left(steady, i) == bisect_left(landed, to)}
+    return moved | (controls.keys() - settled.keys()) | _out_of_order(settled)
 
 
 def _out_of_order(pairs: Pairs) -> set[int]:

@@ -21,7 +21,7 @@ from .limits import RECORD_BYTES, too_long
 from .marc_text import record_from, well_formed_fields
 from .source import Source
 
-_LINE_START = re.compile(rb"(?<=\n)[^\r\n]")
+_LINE_START = re.compile(rb"(?<=\n)[^\n]")
 _CONTENT = re.compile(rb"[0-9]{9} |\$\$")
 _LINE = re.compile(r"([0-9]{9}) (.{3})(..) [A-Z](?: (.*))?", re.S)
 _NUMBER = re.compile(r"[0-9]{9}")

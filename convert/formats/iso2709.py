@@ -118,6 +118,8 @@ def parse(raw: bytes, reading: Reading, journal: Journal) -> Record:
 def _reframed(raw: bytes, journal: Journal) -> bytes:
     """A record from its first byte to its terminator, with its true length in the Leader."""
     record = raw.lstrip(_STRAY)
+    if record[5:7] == b"22" and record[15:17] == b"45":  # those blanks were its length
+        record = raw[max(len(raw) - len(record) - 5, 0) :]
     if stray := raw[: len(raw) - len(record)]:
         journal.offer("file.stray-bytes", WHOLE_RECORD, " ".join(f"{b:02X}" for b in stray[:8]))
     stated = record[:5].decode("latin-1")

@@ -8,12 +8,13 @@ from typing import Any
 
 from ...mappings.changes import Journal
 from ...mappings.errors import RecordError
-from .base import Frame, Reading, decode_text, pieces
+from .base import Frame, Reading, decode_text, note_passed_over, pieces
 from .limits import NESTING, too_deep
 from .source import Source
 
 _STRING = re.compile(rb'"[^"\\\n]*(?:\\.[^"\\\n]*)*"')
 _BETWEEN = re.compile(r'(?:[\s,\[\]}\x1a]|\{\s*"records?"\s*:)*+')
+_PREAMBLE = re.compile(rb'(\s*\w[^"\[{]*\n)([\[\s]*)')
 _BRACKETS = bytes.maketrans(b"[{]}", b"\x02\x02\x00\x00")
 _OTHER_BYTES = bytes(set(range(256)) - set(b"[]{}"))
 _DECODER = json.JSONDecoder(parse_int=str)
@@ -31,6 +32,9 @@ def frames_from(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
     unclosed = 0
     for line, data in pieces(source, start):
         _check_depth(data)
+        if line == 1 and (preamble := _PREAMBLE.fullmatch(data)):
+            note_passed_over(source, line, preamble[1])
+            line, data = line + preamble[1].count(b"\n"), preamble[2]
         text, at = data.decode("latin-1"), 0  # a character a byte, so that offsets carry over
         while at < len(text):
             between = "" if at == 0 and start.match(data) else _BETWEEN.match(text, at)[0]  # type: ignore[index]

@@ -29,6 +29,7 @@ _UNIT = re.compile(r"([A-Z]{2})(?:#|(?= ))")
 _HAS_FIELDS = re.compile(rb"\n[ \t]*[0-9]{3}(?:/[0-9]+)?:")
 _COMMA_SEPARATED = re.compile(r"\b(?:FMT|RT|SRC),")
 _WEB_FIELD = re.compile(r"[0-9]{3}(?:/[0-9]+)?:.{0,3}\xa0")
+_SEPARATORS = re.compile("[\x1d-\x1f]")
 _HAS_DIGIT = re.compile(r"[0-9]")
 _BREAK = re.compile(r"(?<=[^ ]) (?=[^ ])")
 
@@ -60,6 +61,8 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
     notis, text = NotisRecord(), decode_text(data, reading, journal)
+    if _SEPARATORS.search(text):
+        raise RecordError("it holds a MARC terminator or delimiter (1D, 1E or 1F), which no screen has")
     fields, label_lines = notis.fields, list[str]()
     goes_on, in_labels, header_at = False, True, -2
     for at, line in enumerate(_plain_lines(text)):

@@ -88,7 +88,7 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
         raise RecordError("it has a value in a column with no name")
     given = []
     for name, cell in zip(map(_column, header), row + [""] * len(header), strict=False):
-        text = " ".join(re.split(r"[\r\n]+", cell.strip()))
+        text = re.sub(r"[\x00-\x1f]+", " ", cell.strip())
         if name in _ID_COLUMNS:
             number = cells.whole_number(text) if text.endswith((".0", ",0")) else text
             notis.number = number.upper() if RECORD_NUMBER.fullmatch(number.upper()) else number

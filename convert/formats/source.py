@@ -105,7 +105,7 @@ class Source:
             self._decoder = codecs.getincrementaldecoder(encoding)()
             self._encoding = encoding
             self.head = self._decoded(self.head)
-        self._bare_returns = b"\n" not in self.head and b"\x1d" not in self.head
+        self._bare_returns = b"\n" not in self.head and b"\x1e\x1d" not in self.head
         if self._bare_returns:
             self.head = self.head.replace(b"\r", b"\n")
 

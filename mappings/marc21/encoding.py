@@ -42,7 +42,8 @@ def _encoding_of(body: bytes, label: str) -> tuple[Encoding, bool]:
     """The encoding that the bytes show, and whether each field needs a closer look."""
     escaped = _ESCAPE in body
     if body.isascii():
-        return ("utf-8" if label == "a" and not escaped else "marc-8"), escaped
+        shifts = escaped and marc8.changes_character_set(body)
+        return ("utf-8" if label == "a" and not shifts else "marc-8"), escaped
     if _is_utf8(body):
         return "utf-8", escaped
     if label == "a":

@@ -96,6 +96,10 @@ def _resolve(reference: re.Match[str]) -> str:
     return reference[0] if unusable else chr(point)
 
 
+def changes_character_set(data: bytes) -> bool:
+    return any(part.startswith(ESCAPE) for part in _DESIGNATION.findall(data))
+
+
 def decode(data: bytes) -> str:
     """The text of one field."""
     if ESCAPE in data:

@@ -1,0 +1,102 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from support import BOOK_008, FIXTURES, book, needs_pica_data, pica_data, put, run, saved, through
+
+OLD = book("b1", text_008=put(BOOK_008, 39, "b"))
+
+
+def diff(before, after, *options):
+    return run("diff", saved("before", before), saved("after", after), *options)
+
+
+def test_a_position_is_named_with_its_meanings_in_every_format():
+    new = through(OLD).output
+    line = "008/39 Cataloging source: b (National Library of Medicine) -> # (National bibliographic agency)"
+    assert (diff(OLD, new).exit_code, line in diff(OLD, new).stdout) == (1, True)
+    assert json.loads(diff(OLD, new, "--format", "json").stdout)["differences"][0]["after"] == " "
+    assert (
+        "b1,1,1,changed,008,39,Cataloging source,b,#," in diff(OLD, new, "--format", "csv").stdout
+    )
+    assert "National Library of Medicine" in diff(OLD, new, "--format", "html").stdout
+    assert diff(OLD, new, "--ignore", "005,008/39").exit_code == 0
+
+
+def test_format_encoding_and_unicode_form_are_no_difference_unless_asked():
+    record = book("ABC1234", "245 00$aCafé")
+    others = [through(record, form).output for form in ("marcxml", "pica", "notis")]
+    marc8 = through(record, to_encoding="marc-8").output
+    assert [diff(record, other).exit_code for other in [*others, marc8]] == [0] * 4
+    assert diff(record, marc8, "--strict").exit_code == 1
+
+
+def test_another_key():
+    moved = book("99", "035 ##$a(ZZU)b1", "245 00$aA title.")
+    assert diff(book("b1"), moved, "--key", "001=035$a(ZZU)", "--ignore", "001,035").exit_code == 0
+
+
+def test_records_are_never_paired_by_guesswork():
+    result = diff(
+        book("a") + OLD + book("b1") + book(""),
+        book("c") + book("b1", "500 ##$ax"),
+        "--format",
+        "json",
+    )
+    kinds = sorted(found["kind"] for found in json.loads(result.stdout)["differences"])
+    assert kinds == ["added record", *["duplicate id"] * 3, "missing record", "no id"]
+
+
+def test_an_audit_passes_what_the_ledger_explains_and_nothing_else():
+    source = FIXTURES / "notis-catalogue.txt"
+    run("convert", source, "-o", "out.mrc")
+    audit = ("diff", source, "out.mrc", "--ledger", "out.mrc.report")
+    assert (run(*audit).exit_code, "[heading-use.used]" in run(*audit).stdout) == (0, True)
+    saved("out.mrc", Path("out.mrc").read_bytes().replace(b"gw i", b"fr i"))
+    assert (run(*audit).exit_code, "1 unexplained" in run(*audit).stdout) == (1, True)
+
+
+@pytest.mark.parametrize("via", ["pica", "notis"])
+@pytest.mark.parametrize("name", ["notis-catalogue.txt", "cbs-authorities.pica", "marc-legacy.mrk"])
+def test_roundtrip(name, via):
+    result = run("roundtrip", FIXTURES / name, "--via", via)
+    assert (result.exit_code, " 0  differ unexplained" in result.stdout) == (0, True)
+
+
+@needs_pica_data
+def test_applying_the_patch_to_before_gives_after():
+    before = "003@ $01\n021A $aOld\n028A $aSame\n101@ $a1\n203@/01 $09\n209A/01 $aA\n"
+    after = (
+        "003@ $01\n021A $aNew $$5\n028A $aSame\n044K $aAdded\n101@ $a1\n203@/01 $09\n209A/01 $aB\n"
+    )
+    [fields], [expected] = (pica_data(text.encode(), "plain") for text in (before, after))
+    for patch in pica_data(
+        diff(before, after, "--format", "pica-patch").stdout_bytes, "patch-plain"
+    ):
+        assert len({field[0][0] for field in patch if field[-1] != " "}) == 1
+        for *field, sign in patch:
+            assert (field in fields) == (sign != "+")
+            fields = [f for f in fields if sign != "-" or f != field] + [field] * (sign == "+")
+    assert sorted(fields) == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "row"),
+    [
+        (
+            [put(BOOK_008, 39, "b")],
+            "008/39 Cataloging source SRC 014A $h b National Library of Medicine [obsolete]",
+        ),
+        ([BOOK_008], "GOVT 014B $e # Not a government publication [blank with a meaning]"),
+        (
+            ["00000nam a2200000 x 4500"],
+            "LDR/18 Descriptive cataloging form DCF 002L $k x [invalid]",
+        ),
+        (["M08A $bi$Ic"], "D/I 014A $b i Subdivided geographically: indirect"),
+        (["RELIEF a GOVT f"], "008/28 Government publication GOVT 014D $f f Federal/national"),
+        ([FIXTURES / "marc-legacy.mrk", "--id", "zz0002"], "scr Croatian [obsolete]"),
+    ],
+)
+def test_explain(arguments, row):
+    assert row in " ".join(run("explain", *arguments).stdout.split())

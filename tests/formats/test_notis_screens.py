@@ -1,0 +1,74 @@
+import re
+
+import pytest
+
+from support import through
+
+HEADER = "LTCU DONE                    ABC1234\n                NOTIS CATALOGING     L3NQ\n"
+LABELS = "FMT B RT a BL m DT 08/21/01 STAT nn E/L   DCF a\nSRC d PLACE vau MOD ? DT/1 2000 DT/2\n"
+FIELDS = "040:  : |a ZZU\n100:1 : |a Watkin, David, |d 1941-\n650/1: 0: |a Barns |z Vermont.\n"
+EXPECTED = [
+    "LDR 00000nam#a2200000#a#4500",
+    "001 ABC1234",
+    "008 010821|2000####vau||||||||||||||#||||||d",
+    "040 ##$aZZU",
+    "100 1#$aWatkin, David,$d1941-",
+    "650 #0$aBarns$zVermont.",
+    "988 ##$2notis$uCU$aSTAT nn$bn",
+]
+BARE = f"CU# ABC1234 {LABELS}"
+MORE = HEADER.replace("DONE", "MORE")
+PASTED = {
+    "whole_screen": f"{HEADER}CU# {LABELS}{FIELDS}",
+    "unit_without_hash": f"{HEADER}CU {LABELS}{FIELDS}",
+    "without_lines_1_and_2": BARE + FIELDS,
+    "without_line_2": f"LTCU DONE ABC1234\nCU# {LABELS}{FIELDS}",
+    "number_against_the_hash": f"CU#ABC1234 {LABELS}{FIELDS}",
+    "collapsed_spaces": re.sub(" +", " ", f"{HEADER}CU# {LABELS}{FIELDS}"),
+    "indented": "".join(f"   {line}\n" for line in (BARE + FIELDS).splitlines()),
+    "double_spaced": (BARE + FIELDS).replace("\n", "\n\n"),
+    "no_break_spaces": (BARE + FIELDS).replace("  ", "\xa0\xa0").replace("1 :", "1\xa0:"),
+    "wrapped_between_label_and_value": BARE.replace("PLACE ", "PLACE\n") + FIELDS,
+    "wrapped_after_the_unit": f"CU#\nABC1234 {LABELS}{FIELDS}",
+    "fill_against_its_label": BARE.replace("MOD ?", "MOD?") + FIELDS,
+    "commas_for_separators": HEADER
+    + "CU,"
+    + LABELS.replace("   ", ",_,").replace(" ", ",").replace("_", " ")
+    + FIELDS,
+    "continuation_starting_with_a_subfield": BARE + FIELDS.replace(" |d", "\n|d"),
+    "line_ending_with_a_subfield_code": BARE + FIELDS.replace("|d ", "|d\n"),
+    "as_keyed": BARE + "040:  :ZZU\n100:1 :Watkin, David,|d1941-\n650: 0:Barns|zVermont.\n",
+    "several_screens": f"{MORE}CU# {LABELS}" + FIELDS.replace("David,", f"\n{HEADER}David,"),
+    "labels_repeated_on_the_next_screen": f"{MORE}CU# {LABELS}"
+    + FIELDS.replace("650/1", f"{HEADER}CU# {LABELS}650/1"),
+}
+
+
+@pytest.mark.parametrize("text", PASTED.values(), ids=PASTED)
+def test_a_screen_as_pasted(text):
+    outcome = through(text + text)
+    assert (outcome.records, outcome.format) == ([EXPECTED, EXPECTED], "notis")
+    assert set(outcome.rules) == {"fill.question-mark", "notis.kept"}
+
+
+def test_a_missing_last_screen_is_a_finding():
+    outcome = through(
+        f"{MORE}CU# {LABELS}{FIELDS}" + PASTED["whole_screen"].replace("1234", "1235")
+    )
+    assert (outcome.written, outcome.rules.count("notis.incomplete")) == (2, 1)
+
+
+def test_a_footer_that_joins_the_last_field_is_a_finding():
+    outcome = through(f"{BARE}{FIELDS}\nPress PF8 for more\n")
+    assert outcome.rows("notis.loose-line") == [("", "Press#PF8#for#more", "", "finding")]
+
+
+def test_a_label_given_twice_with_two_values_is_refused():
+    assert through(BARE + "SRC c\n").cause == 'SRC is given twice, as "d" and as "c"'
+
+
+def test_written_screens_fit_the_terminal():
+    text = BARE + "505:0 : |a " + "Chapter 100: a: b. " * 30
+    outcome = through(text, "notis")
+    assert max(map(len, outcome.lines)) <= 80
+    assert through(outcome.output).field("505") == through(text).field("505")

@@ -1,0 +1,116 @@
+import datetime
+import io
+
+import openpyxl
+import pytest
+
+from support import through
+
+HEADER = ["ID", "FMT", "DT", "PLACE", "D/CODE", "DT/1", "DT/2", "GOVT", "R/TIME", "245"]
+ROW = ["ABC1234", "F", "12/25/83", "nyu", "s", "1987", "", "f", "094", "10$aCafé; noir"]
+EXPECTED = [
+    "001 ABC1234",
+    "008 831225s1987####nyu094#|#####f|###||||||".ljust(44, "|"),
+    "245 10$aCafé; noir",
+]
+
+
+def table(separator=",", header=HEADER, **cells):
+    row = [cells.get(name.replace("/", "_"), cell) for name, cell in zip(HEADER, ROW, strict=True)]
+    return "".join(separator.join(f'"{cell}"' for cell in line) + "\r\n" for line in (header, row))
+
+
+def workbook(*rows):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+SAVED = {
+    "comma": table(),
+    "semicolon": table(";"),
+    "tab": table("\t"),
+    "utf16": table("\t").encode("utf-16"),
+    "windows_1252": table().encode("cp1252"),
+    "separator_line": "sep=;\r\n" + table(";"),
+    "title_above_the_header": "Films, 1983\r\n\r\n" + table(),
+    "empty_rows": table().replace("\r\n", "\r\n,,,\r\n\r\n"),
+    "lower_case_header": table(header=[name.lower() for name in HEADER]),
+    "letter_case": table(ID="abc1234", FMT="f", PLACE="NYU", D_CODE="S", GOVT="F"),
+    "year_as_a_decimal": table(DT_1="1987.0"),
+    "lost_leading_zeros": table(R_TIME="94"),
+    **{
+        f"blank_spelled_{n}": table(DT_2=word)
+        for n, word in enumerate(["blank", "BLANK", "#", "^"])
+    },
+    **{
+        f"date_{date}": table(DT=date)
+        for date in [
+            "12/25/1983",
+            "25/12/83",
+            "25.12.1983",
+            "1983-12-25",
+            "1983-12-25 00:00:00",
+            "25-Dec-83",
+            "December 25, 1983",
+            "30675",
+            "831225",
+        ]
+    },
+    "excel": workbook(
+        ["Films"],
+        [],
+        HEADER[:-1] + [245],
+        [*ROW[:2], datetime.datetime(1983, 12, 25), "nyu", "s", 1987.0, None, "f", 94, ROW[-1]],
+    ),
+}
+
+
+@pytest.mark.parametrize("data", SAVED.values(), ids=SAVED)
+def test_a_table_as_a_spreadsheet_saves_it(data):
+    outcome = through(data)
+    assert (outcome.records[0][1:], outcome.format, outcome.written) == (EXPECTED, "notis-table", 1)
+    assert "notis.cell-doubt" not in outcome.rules
+
+
+def test_every_repair_has_a_row():
+    assert through(table(DT_1="1987.0")).rows("notis.cell") == [
+        ("07-10", "1987.0", "1987", "applied")
+    ]
+
+
+def test_an_empty_cell_is_blank_only_where_the_element_has_one():
+    text = through("ID,RT,DT,GOVT,ROM\nA1,z,12/25/83,,\n").field("008")
+    assert (text[28], text[7]) == ("#", "|")
+
+
+def test_day_and_month():
+    header = "ID,RT,DT,ROM\nA1,z,03/04/85,n\n"
+    unsettled = through(header)
+    assert (unsettled.field("008")[:6], "notis.cell-doubt" in unsettled.rules) == ("850304", True)
+    for settled in (
+        through(header + "A2,z,25/04/85,n\n"),
+        through(header, config='notis.date_order = "dmy"'),
+    ):
+        assert (settled.records[0][2][4:10], "notis.cell-doubt" in settled.rules) == (
+            "850403",
+            False,
+        )
+
+
+def test_a_row_in_capitals_is_not_taken_for_deleted():
+    outcome = through("ID,RT,STAT,ROM,KIND\nA1,Z,NN,N,A\nA2,z,nN,n,a\n")
+    assert [record[0][9] for record in outcome.records] == ["n", "d"]
+    assert outcome.rules.count("notis.cell-doubt") == 1
+
+
+def test_a_rejected_row_can_be_mended_and_read_again():
+    outcome = through(table(GOVT="ff"))
+    assert outcome.rejections[0].place == "row 2"
+    assert through(outcome.rejections[0].raw.replace(b"ff", b"f")).records[0][1:] == EXPECTED
+
+
+def test_an_unknown_column_is_kept():
+    assert "$aSHELF top" in through("ID,RT,ROM,KIND,Shelf\nA1,z,n,a,top\n").field("988")
