@@ -1,5 +1,6 @@
 """Reading and writing pymarc records in any format. No cleanup rule runs here."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from os import fspath
@@ -65,10 +66,12 @@ def read_records(
 
     `on_change` is given the record's number and each repair, mapping change or finding. A record
     that cannot be read raises RecordError, unless `on_error` takes it; then reading goes on.
+    What concerns the whole file, such as a preamble passed over, comes as a warning.
     """
     reading = Reading(load_site(config), codec_name(encoding) if encoding else None)
     decisions = Decisions((), reading.site.switches)
-    for chunk in Inputs([fspath(input)], from_format, reading).chunks():
+    inputs = Inputs([fspath(input)], from_format, reading)
+    for chunk in inputs.chunks():
         parser = Parser(chunk.format, reading, decisions)
         for number, frame in enumerate(chunk.frames, chunk.first):
             try:
@@ -97,6 +100,8 @@ def read_records(
                     for change in journal.changes:
                         on_change(number, change)
                 yield result
+    for note in inputs.notes:
+        warnings.warn(note, stacklevel=2)
 
 
 def write_records(

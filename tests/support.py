@@ -199,7 +199,8 @@ def pica_data(text, form):
     """Parse with npm's pica-data, which raises on any fault."""
     script = """
         import { parsePica } from "pica-data"; import fs from "fs";
-        const records = parsePica(fs.readFileSync(0, "utf8"), { format: process.argv[1], error: true });
+        const options = { format: process.argv[1], error: true };
+        const records = parsePica(fs.readFileSync(0, "utf8"), options);
         console.log(JSON.stringify(records.filter((record) => record.length)));
     """
     command = ["node", "--input-type=module", "-e", script, form]

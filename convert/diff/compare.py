@@ -94,7 +94,9 @@ def _moved(old: list[Field], pairs: Pairs) -> set[int]:
     steady = sorted(data.keys() - moved)
     landed = [pairs[index] for index in steady]
     controls = {index: to for index, to in pairs.items() if index not in data}
-    settled = {i: to for i, to in controls.items() if bisect_left(steady, i) == bisect_left(landed, to)}
+    settled = {
+        i: to for i, to in controls.items() if bisect_left(steady, i) == bisect_left(landed, to)
+    }
     return moved | (controls.keys() - settled.keys()) | _out_of_order(settled)
 
 

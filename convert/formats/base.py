@@ -95,14 +95,17 @@ def note_passed_over(source: Source, line: int, text: bytes) -> None:
         )
 
 
+def is_partly_utf8(data: bytes) -> bool:
+    return not data.decode("utf-8", "ignore").isascii()
+
+
 def decode_text(data: bytes, reading: Reading, journal: Journal) -> str:
     """A record's bytes as UTF-8 or, if they are nothing like it, as Windows-1252."""
     try:
         return data.decode()
     except UnicodeDecodeError as error:
         fault = f"byte {data[error.start]:02X} is not UTF-8"
-    partly_utf8 = re.search(r"[^\x00-\x7f\ufffd]", data.decode("utf-8", "replace"))
-    if reading.encoding is None and not partly_utf8:
+    if reading.encoding is None and not is_partly_utf8(data):
         try:
             text = data.decode("cp1252")
         except UnicodeDecodeError:

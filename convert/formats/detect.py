@@ -12,10 +12,14 @@ from .source import Source
 
 _FIELD = TAG.encode() + rb"(?:/[0-9]{1,3})? "
 _PICA_FIELD = re.compile(rb"(?:^|[\x1d\x1e\n])" + _FIELD + rb"\x1f")
-_DIRECTORY = re.compile(rb"[0-9]{9}\x1e|\A\s*[0-9]{5}[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}(?:\x1e|[ -~]{3}[0-9]{9})")
+_DIRECTORY = re.compile(
+    rb"[0-9]{9}\x1e|\A\s*[0-9]{5}[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}(?:\x1e|[ -~]{3}[0-9]{9})"
+)
 _XML = re.compile(rb"\A\s*<|^<\?xml", re.M)
 _JSON = re.compile(rb"\A\s*(?:\[\s*(?:[\[\]{]|\Z)|\{)")
-_JSON_AFTER_PREAMBLE = re.compile(rb'^[\[ \t]*(?:\{\s*"(?:leader|fields)"|\[\s*\[\s*"%s")' % TAG.encode(), re.M)
+_JSON_AFTER_PREAMBLE = re.compile(
+    rb'^[\[ \t]*(?:\{\s*"(?:leader|fields)"|\[\s*\[\s*"%s")' % TAG.encode(), re.M
+)
 # Each line format by what its lines begin with. The one with the most such lines is taken.
 _LINES = {
     "mrk": rb"=[0-9A-Z]{3}  ",

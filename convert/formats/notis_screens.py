@@ -62,7 +62,9 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
 def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
     notis, text = NotisRecord(), decode_text(data, reading, journal)
     if _SEPARATORS.search(text):
-        raise RecordError("it holds a MARC terminator or delimiter (1D, 1E or 1F), which no screen has")
+        raise RecordError(
+            "it holds a MARC terminator or delimiter (1D, 1E or 1F), which no screen has"
+        )
     fields, label_lines = notis.fields, list[str]()
     goes_on, in_labels, header_at = False, True, -2
     for at, line in enumerate(_plain_lines(text)):

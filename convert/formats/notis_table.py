@@ -160,6 +160,9 @@ def _record_label(name: str, text: str, order: str, all_capitals: bool) -> cells
             "was read as not deleted."
         )
         return cells.Cell(text.lower(), doubt)
+    if name == "STAT" and text.isupper():
+        doubt = "A capital in STAT marks a deleted record, unless a spreadsheet put it there."
+        return cells.Cell(text, doubt)
     return cells.Cell("" if cells.spells_blank(text) else text)
 
 

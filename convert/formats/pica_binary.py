@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ...mappings.cbs.pica import PicaRecord, head_of, joined, pica_field, well_formed
-from ...mappings.changes import Journal, Place
+from ...mappings.changes import WHOLE_RECORD, Journal
 from ...mappings.errors import RecordError
 from ...mappings.marc21.record import DELIMITER
 from .base import (
@@ -18,12 +18,15 @@ from .base import (
     note_passed_over,
     pieces,
 )
+from .limits import RECORD_BYTES, too_long
 from .pica_text import as_lines
 from .source import Source
 
 FIELD_END, RECORD_END = "\x1e", "\x1d"
 _LINE_END = re.compile(rb"\n")
 _RECORD_END = re.compile(rb"\x1d")
+_LABEL = re.compile(r"[0-9X ]*")
+_LOWER_LEVEL = re.compile(rb"(?:[0-9X ]*\x1e)?[12][0-9]{2}[A-Z@][/ ]")
 _CONTENT = re.compile(rb"[\x1e\x1f]")
 
 
@@ -33,10 +36,21 @@ def _normalized_frames(source: Source, _: Reading) -> Iterator[Frame]:
 
 
 def _binary_frames(source: Source, _: Reading) -> Iterator[Frame]:
+    """Some dumps end each level with a record terminator; those belong to the title before."""
+    start, title = 0, bytearray()
     for offset, data in pieces(source, _RECORD_END, count_lines=False):
-        record = data.removeprefix(b"\x1d")
-        if record.strip(NOTHING):
-            yield offset + len(data) - len(record), record + b"\x1d"
+        level = data.removeprefix(b"\x1d")
+        if not level.strip(NOTHING):
+            continue
+        if title and not _LOWER_LEVEL.match(level):
+            yield start, bytes(title)
+            title.clear()
+        start = start if title else offset + len(data) - len(level)
+        title += level + b"\x1d"
+        if len(title) > RECORD_BYTES:
+            raise too_long(f"byte {start}")
+    if title:
+        yield start, bytes(title)
 
 
 def _import_frames(source: Source, _: Reading) -> Iterator[Frame]:
@@ -57,15 +71,24 @@ def _parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     text = decode_text(data, reading, journal).lstrip("\r\n\f")
     if whole := well_formed(text.rstrip("\n\x1d"), FIELD_END):
         return whole
-    *parts, rest = text.split(FIELD_END)
-    if rest.strip("\r\n\x1a\x1d "):
-        raise RecordError("its last field has no terminator, so it may be cut off")
-    if parts and DELIMITER not in parts[0] and re.fullmatch(r"[0-9X]* *", parts[0]):
-        label = parts.pop(0).strip()  # some dumps lead with the PPN, padded like a Leader
-        if not any(part.startswith(f"003@ {DELIMITER}0{label}") for part in parts) and label:
-            why = "This label stood before the record's first field and was dropped."
-            journal.offer("file.stray-bytes", Place("LDR", "", "Record"), label, "", why)
-    return _fields(parts)
+    fields = []
+    for level in text.removesuffix(RECORD_END).split(RECORD_END):
+        *parts, rest = level.split(FIELD_END)
+        if rest.strip("\r\n\x1a ") and not (DELIMITER in rest and data.endswith(b"\x1d")):
+            raise RecordError("its last field has no terminator, so it may be cut off")
+        if rest.strip("\r\n\x1a "):
+            why = (
+                "The last field has no terminator. If the file was cut off here, it is incomplete."
+            )
+            journal.offer("file.terminator", WHOLE_RECORD, "", "1E", why)
+            parts.append(rest)
+        if parts and _LABEL.fullmatch(parts[0]):  # some dumps lead with numbers, like a Leader
+            label = parts.pop(0).strip()
+            if label and not any(part.startswith(f"003@ {DELIMITER}0{label}") for part in parts):
+                why = "This label stood before the first field and was dropped."
+                journal.offer("file.stray-bytes", WHOLE_RECORD, label, "", why)
+        fields += parts
+    return _fields(fields)
 
 
 def _parse_import(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:

@@ -13,6 +13,7 @@ from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
 
 from ...mappings.errors import MarcferryError
+from .base import is_partly_utf8
 from .limits import (
     MIB,
     RECORD_BYTES,
@@ -82,6 +83,10 @@ def open_table(
             )
             return
         if encoding != "utf-8":
+            if is_partly_utf8(source.head):
+                raise MarcferryError(
+                    f"{source.name} is not UTF-8 throughout. Name its encoding with --encoding."
+                )
             source.note("it is not UTF-8 and was read as Windows-1252. --encoding can name another")
         separator = separator_of(source.head.decode(encoding, "replace"), is_header) or ","
         yield lambda: _under_headers(

@@ -31,4 +31,4 @@ def in_words(element: Element | None, field: str, position: str, value: str) -> 
     meaning = element.meaning(value) if element and element.defined else ""
     if meaning or not value:
         return meaning or "nothing"
-    return shown(field, position, value) if value.strip(" ") else "blank"
+    return f"“{shown(field, position, value)}”" if value.strip(" ") else "blank"

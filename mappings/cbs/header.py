@@ -154,6 +154,9 @@ def write_header(leader: str, controls: list[Field], library: str, journal: Jour
     if kind == "holdings" and "008" not in seen:
         supplied = _read_008(dict(header), leader, Journal())
         journal.offer("cbs.unstated", Place("008", "", "Field"), "", supplied or "")
+    elif kind == "holdings" and {"01B", "01A"} & dict(header).keys() == {"01B"}:
+        # Without a 201A, even one of zeros, a copy would take its date entered from 201B.
+        header += [("01A", _stamp(NO_DATE_ENTERED, library))] * ("14X" in dict(header))
     header.sort(key=header_order)
     return Written(header, inexpressible)
 
@@ -199,11 +202,8 @@ def _write_008(text: str, leader: str, library: str, journal: Journal) -> Header
     if _date_in(_stamp(entered, "")) != entered:
         journal.offer("cbs.date-entered", _ENTERED, entered, NO_DATE_ENTERED)
         entered = NO_DATE_ENTERED
-    # Without a 201A, even one of zeros, a copy would take its date entered from 201B.
-    if entered != NO_DATE_ENTERED or kind == "holdings":
-        fields.append(("01A", _stamp(entered, library)))
     if entered != NO_DATE_ENTERED:
-        fields.append(("02W", f"{DELIMITER}0{entered}"))
+        fields += [("01A", _stamp(entered, library)), ("02W", f"{DELIMITER}0{entered}")]
     if not fields:
         del journal.changes[logged:]
     return fields or None
@@ -256,8 +256,9 @@ def _read_008(
     text = _implied(text, leader, kind, journal)
 
     entered = _date_in(first.get("01A", ""))
-    if not entered and kind == "holdings":
-        entered = _date_in(first.get("01B", ""))
+    if not entered and kind == "holdings" and (entered := _date_in(first.get("01B", ""))):
+        why = "The copy has no 201A, so CBS takes its date entered from 201B."
+        journal.offer("cbs.date-entered", _ENTERED, "", entered, why)
     if not entered:
         entered = NO_DATE_ENTERED
         journal.offer("cbs.date-entered", _ENTERED, "", entered)

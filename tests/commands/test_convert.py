@@ -131,7 +131,10 @@ def test_the_example_configuration():
 
 
 def test_recodings_defaults_and_the_local_tag():
-    config = 'local_field = "959"\nnotis.use_defaults = true\n[[notis.recode]]\nlabel = "ROM"\nfrom = "q"\nto = "e"'
+    config = (
+        'local_field = "959"\nnotis.use_defaults = true\n[[notis.recode]]\nlabel = "ROM"\nfrom '
+        '= "q"\nto = "e"'
+    )
     outcome = through("CU# ABC1234 FMT A RT z DT 01/02/90 ROM q", config=config)
     assert (outcome.field("008")[6:11], "ROM q" in outcome.field("959")) == ("ne|ac", True)
 

@@ -14,7 +14,10 @@ def diff(before, after, *options):
 
 def test_a_position_is_named_with_its_meanings_in_every_format():
     new = through(OLD).output
-    line = "008/39 Cataloging source: b (National Library of Medicine) -> # (National bibliographic agency)"
+    line = (
+        "008/39 Cataloging source: b (National Library of Medicine) -> # (National "
+        "bibliographic agency)"
+    )
     assert (diff(OLD, new).exit_code, line in diff(OLD, new).stdout) == (1, True)
     assert json.loads(diff(OLD, new, "--format", "json").stdout)["differences"][0]["after"] == " "
     assert (

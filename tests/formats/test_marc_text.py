@@ -19,7 +19,8 @@ def xml(prefix="", leader="00000nam a2200000 a 4500", title="Café &lt;&amp;&gt;
         f"<{prefix}record><{prefix}leader>{leader}</{prefix}leader>"
         f'<{prefix}controlfield tag="001">b1</{prefix}controlfield>'
         f'<{prefix}controlfield tag="008">{TEXT_008}</{prefix}controlfield>'
-        f'<{prefix}datafield tag="245" ind1="1" ind2="0"><{prefix}subfield code="a">{title}</{prefix}subfield>'
+        f'<{prefix}datafield tag="245" ind1="1" ind2="0"><{prefix}subfield '
+        f'code="a">{title}</{prefix}subfield>'
         f'<{prefix}subfield code="b">more</{prefix}subfield></{prefix}datafield></{prefix}record>'
     )
 
@@ -29,8 +30,8 @@ WRAPPED = {
     "no_namespace": f"<collection>{xml()}</collection>",
     "any_prefix": f'<m:collection xmlns:m="{SLIM}">{xml("m:")}</m:collection>',
     "bare_record": xml(),
-    "oai_pmh": f"<OAI-PMH><ListRecords><record><header/><metadata>{xml()}</metadata></record></ListRecords></OAI-PMH>",
-    "sru": f'<zs:r xmlns:zs="x"><zs:record><zs:recordData>{xml()}</zs:recordData></zs:record></zs:r>',
+    "oai_pmh": f"<OAI-PMH><record><header/><metadata>{xml()}</metadata></record></OAI-PMH>",
+    "sru": f'<z:r xmlns:z="x"><z:record><z:recordData>{xml()}</z:recordData></z:record></z:r>',
     "commented_out_record": f"<collection><!-- {xml()} -->{xml()}</collection>",
     "cdata": xml(title="<![CDATA[Café <&> {x}\\]]>"),
     "leader_of_23_characters": xml(leader="00000nam a2200000 a4500"),
@@ -118,7 +119,10 @@ def test_marcmaker_labelled_marc8_stays_marc8():
 
 
 def test_aleph():
-    text = "000000007 FMT   L BK\n000000007 LDR   L ^^^^^nam^a22^^^^^^a^4500\n000000007 24510 L $$aA^B$$bC\n"
+    text = (
+        "000000007 FMT   L BK\n000000007 LDR   L ^^^^^nam^a22^^^^^^a^4500\n000000007 24510 L "
+        "$$aA^B$$bC\n"
+    )
     outcome = through(text * 2)
     assert outcome.records == [["LDR 00000nam#a2200000#a#4500", "FMT BK", "245 10$aA^B$bC"]] * 2
     assert outcome.rows("file.system-number")[0] == ("", "", "000000007", "proposed")

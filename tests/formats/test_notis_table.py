@@ -4,6 +4,8 @@ import io
 import openpyxl
 import pytest
 
+from marcferry.mappings import MarcferryError
+
 from support import through
 
 HEADER = ["ID", "FMT", "DT", "PLACE", "D/CODE", "DT/1", "DT/2", "GOVT", "R/TIME", "245"]
@@ -62,7 +64,7 @@ SAVED = {
     "excel": workbook(
         ["Films"],
         [],
-        HEADER[:-1] + [245],
+        [*HEADER[:-1], 245],
         [*ROW[:2], datetime.datetime(1983, 12, 25), "nyu", "s", 1987.0, None, "f", 94, ROW[-1]],
     ),
 }
@@ -104,6 +106,12 @@ def test_a_row_in_capitals_is_not_taken_for_deleted():
     outcome = through("ID,RT,STAT,ROM,KIND\nA1,Z,NN,N,A\nA2,z,nN,n,a\n")
     assert [record[0][9] for record in outcome.records] == ["n", "d"]
     assert outcome.rules.count("notis.cell-doubt") == 1
+    assert "notis.cell-doubt" in through("ID,RT,STAT,ROM\nA1,z,NN,n\n").rules
+
+
+def test_a_stray_byte_does_not_turn_utf8_into_windows_1252():
+    with pytest.raises(MarcferryError, match="--encoding"):
+        through(table().encode().replace(b"noir", b"n\xffir"))
 
 
 def test_a_rejected_row_can_be_mended_and_read_again():

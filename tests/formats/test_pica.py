@@ -95,6 +95,11 @@ def test_an_invalid_line_costs_its_record(line):
     assert (outcome.written, outcome.rejections[0].place) == (2, "line 6")
 
 
+def test_a_dump_that_ends_each_level_with_a_record_terminator():
+    dump = "1  \x1e003@ \x1f01\x1e\x1d101@ \x1fa2\x1e\x1d1  2 3\x1e203@/01 \x1f03\x1e\x1d"
+    assert through(dump, "pica").output == b"003@ $01\n101@ $a2\n203@/01 $03\n"
+
+
 def test_a_patch_is_read_as_the_record_that_it_leaves():
     outcome = through("  003@ $01\n- 021A $aOld\n+ 021A $aNew\n", "pica")
     assert (outcome.output, outcome.rules) == (b"003@ $01\n021A $aNew\n", ["file.patch-line"])

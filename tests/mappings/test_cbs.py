@@ -227,7 +227,7 @@ def test_ppn_links_become_subfield_0_when_the_site_says_so():
     assert through(marc.output, "pica", config=config).output.decode() == pica
 
 
-def test_a_title_becomes_a_record_and_its_holdings_and_comes_back_exactly():
+def test_a_title_becomes_a_record_and_its_holdings_and_comes_back():
     outcome = through(TITLE)
     title, *holdings = outcome.records
     assert {"005 20121005101112.3", "600 10$aMulder, Jan$c(dijkgraaf)$9123456789"} <= set(title)
@@ -236,7 +236,10 @@ def test_a_title_becomes_a_record_and_its_holdings_and_comes_back_exactly():
     assert "896 ##$aLocal note" in holdings[0]
     assert any(found.startswith("008 121006") for found in holdings[1])
     assert outcome.written == 1
-    assert through(outcome.output, "pica").output.decode() == TITLE
+    supplied = ["201A/05 $006-10-12", "202W/05 $0121006"]
+    assert ("00-05", "", "121006", "applied") in outcome.rows("cbs.date-entered")
+    back = through(outcome.output, "pica").lines
+    assert [found for found in back if found not in supplied] == TITLE.split("\n")
 
 
 def test_a_holdings_record_on_its_own_is_a_bare_title_with_one_copy():
