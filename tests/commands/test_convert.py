@@ -271,7 +271,11 @@ def test_input_past_a_limit_is_refused_in_bounded_memory(case):
 
 @needs_yaz
 def test_yaz_reads_our_marc_without_a_warning():
-    samples = [path for path in sorted(FIXTURES.iterdir()) if path.suffix not in (".toml", ".md")]
+    samples = [
+        path
+        for path in sorted(FIXTURES.iterdir())
+        if path.stem not in ("site", "decisions", "README")
+    ]
     summary = convert_file(samples, "out.mrc")
     done = subprocess.run(["yaz-marcdump", "out.mrc"], capture_output=True, encoding="utf-8")
     assert (done.returncode, done.stderr, done.stdout.count("\n001 ")) == (

@@ -60,10 +60,13 @@ def test_every_pica_file_is_read():
             assert len(through(path.read_bytes(), "pica-json").rejections) == invalid.get(
                 path.name, 0
             ), path
-    assert (
-        len({through(path.read_bytes(), "pica").output for path in CORPUS.glob("pica/*/ada.*")})
-        == 1
-    )
+    ada = {
+        path.suffix: through(path.read_bytes(), "pica").output
+        for path in CORPUS.glob("pica/*/ada.*")
+    }
+    # That file has lost the record's occurrences, and is the same in all else.
+    assert ada.pop(".xml") == ada[".plain"].replace(b"A/03 ", b"A ")
+    assert (len(ada), len(set(ada.values()))) == (5, 1)
     assert (
         through((CORPUS / "pica/qa-catalogue/picaplus-sample.txt").read_bytes(), "pica").written
         == 373

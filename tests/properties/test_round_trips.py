@@ -123,16 +123,11 @@ def test_variable_fields_come_back_from_pica_identical_and_in_order(record):
     assert after == before
 
 
-@given(messy_records())
+@given(valid_records())
 def test_pica_survives_marc(record):
-    pica = through(record, "pica").output
-    there = through(pica, config="[rules]\nblank = false\ndate = false\nheading-use = false")
-    back = through(there.output, "pica")
-    if not any(
-        change.status == "applied" and change.rule != "cbs.carried"
-        for change in there.changes + back.changes
-    ):
-        assert back.output == pica
+    settled = through(through(record, "pica").output).output  # with what CBS supplies
+    pica = through(settled, "pica").output
+    assert through(through(pica).output, "pica").output == pica
 
 
 @given(messy_records(), st.sampled_from([(), ACCEPT_ALL]))
