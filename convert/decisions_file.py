@@ -42,7 +42,11 @@ def _decision(row: Row, file: str) -> Decision | None:
     rule, position, before, record_id, word = (cells.get(name, "").strip() for name in COLUMNS)
     where = f"{file}, {f'sheet {row.sheet}, ' if row.sheet else ''}row {row.number}"
     if not word:
+        if any(cell.strip().lower() in ("accept", "decline") for cell in row.cells):
+            raise MarcferryError(f"{where}: accept or decline must stand in the column decision.")
         return None
+    if "id" not in cells and (other := next((n for n in cells if n.endswith("id")), None)):
+        raise MarcferryError(f'{file}: call the column "{other}" id, or its rows hold for all.')
     if word.lower() not in ("accept", "decline"):
         raise MarcferryError(f'{where}: the decision is "{word}", but must be accept or decline.')
     if position:

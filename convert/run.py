@@ -53,7 +53,8 @@ class Run:
     def execute(self) -> Summary:
         writes = self.output is not None and not self.dry_run
         if self.output is not None:
-            check_target(self.output, self.inputs, self.force or self.dry_run)
+            settings = filter(None, map(self.options.get, ("decisions", "config")))
+            check_target(self.output, [*self.inputs, *settings], self.force or self.dry_run)
         with ExitStack() as stack:
             folder = stack.enter_context(
                 closing(ReportFolder(self.report, self.inputs, self.output, self.force))

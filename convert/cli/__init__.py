@@ -31,6 +31,8 @@ def _interrupt(*_: object) -> NoReturn:
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, _interrupt)  # so that partial files are cleared away
+    for name in ("SIGTERM", "SIGHUP"):  # so that partial files are cleared away; nohup is honoured
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is not signal.SIG_IGN:
+            signal.signal(getattr(signal, name), _interrupt)
     gc.set_threshold(100_000)  # a run makes millions of objects and next to no cycles
     marcferry(prog_name="marcferry")

@@ -7,7 +7,7 @@ from ...mappings.changes import WHOLE_RECORD, Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.notis.labels import RECORD_NUMBER, format_labels, parse_labels
 from ...mappings.notis.record import NotisRecord
-from .base import Format, Frame, Reading, after_preamble, decode_text, lines_of, pieces
+from .base import Format, Frame, Reading, after_preamble, decode_text, excerpt, lines_of, pieces
 from .limits import RECORD_BYTES, too_long
 from .source import Source
 
@@ -30,6 +30,9 @@ _HAS_FIELDS = re.compile(rb"\n[ \t]*[0-9]{3}(?:/[0-9]+)?:")
 _COMMA_SEPARATED = re.compile(r"\b(?:FMT|RT|SRC),")
 _WEB_FIELD = re.compile(r"[0-9]{3}(?:/[0-9]+)?:.{0,3}\xa0")
 _SEPARATORS = re.compile("[\x1d-\x1f]")
+_LABELS_ASTRAY = re.compile(r"\b(?:RT\s+[a-z?]\s+(?:BL|DT)|DT\s+[0-9/]{6,8}\s+(?:R/DT|STAT))\s")
+# A field whose tag is misspelled, or a screen's title or page number.
+_NO_CONTINUATION = re.compile(r"[0-9]{3}(?:/[0-9]+)? ?:.{0,4}:|[A-Z]+ CATALOGING\b|(?i:page) [0-9]")
 _HAS_DIGIT = re.compile(r"[0-9]")
 _BREAK = re.compile(r"(?<=[^ ]) (?=[^ ])")
 
@@ -88,6 +91,11 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
             label_lines.append(line)
         else:
             tag, indicators, start = fields[-1]
+            if _LABELS_ASTRAY.search(line):
+                cause = f"{excerpt(line)} looks like the start of another record, with no FMT line"
+                raise RecordError(cause, notis.number)
+            if _NO_CONTINUATION.match(line):
+                journal.offer("notis.loose-line", Place(tag, "", "Field"), line)
             fields[-1] = (tag, indicators, f"{start} {line}")
 
     labels = _spaced(" ".join(label_lines)).strip()
@@ -115,9 +123,14 @@ def _plain_lines(text: str) -> list[str]:
 def _note_loose_end(text: str, notis: NotisRecord, journal: Journal) -> None:
     """A continuation line has no mark, so a page footer would pass for one."""
     body, gap, last = text.replace("\r", "").rstrip().rpartition("\n\n")
-    if gap and notis.fields and ":" not in last[:8] and not body.rpartition("\n")[0].endswith("\n"):
+    if (
+        gap
+        and notis.fields
+        and not _FIELD.match(last.strip())
+        and not body.rpartition("\n")[0].endswith("\n")
+    ):
         line = last.strip().partition("\n")[0]
-        if line in notis.fields[-1][2]:
+        if line in notis.fields[-1][2] and not _NO_CONTINUATION.match(line):
             journal.offer("notis.loose-line", Place(notis.fields[-1][0], "", "Field"), line)
 
 

@@ -19,6 +19,9 @@ from .spreadsheet import as_text, from_text, open_table, separator_of
 _ID_COLUMNS = ("ID", "001")
 _TAG_COLUMN = re.compile(r"([0-9]{1,3})(?:[/.][0-9]+)?")
 _INDICATORS = re.compile(r":?([ 0-9#_\\]{2}):? ?(?=[|$][a-z0-9])|:([ 0-9#_\\]{1,2}):")
+# A $ before a figure is a price, but for a link such as $6880-01.
+_DOLLAR_CODE = re.compile(r"\$([a-z]|6(?=[0-9]{3}-)|[0-9](?=[a-z(A-Z]))")
+_DOUBTFUL_DOLLAR = re.compile(r"\$[a-z].*\$[0-9][^a-zA-Z(]")
 _ORDER_COLUMN = "DATE ORDER"  # added to each frame, as only the whole table can settle it
 
 
@@ -89,11 +92,18 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
     given = []
     for name, cell in zip(map(_column, header), row + [""] * len(header), strict=False):
         text = re.sub(r"[\x00-\x1f]+", " ", cell.strip())
-        if name in _ID_COLUMNS:
+        if name in _ID_COLUMNS and notis.number:
+            notis.fields += [("001", "  ", text)] if text not in ("", notis.number) else []
+        elif name in _ID_COLUMNS:
             number = cells.whole_number(text) if text.endswith((".0", ",0")) else text
             notis.number = number.upper() if RECORD_NUMBER.fullmatch(number.upper()) else number
         elif name.isdigit():
             notis.fields += [_field(name, cell)] if text else []
+            if _DOUBTFUL_DOLLAR.search(text) or (text and _DOLLAR_CODE.search(notis.fields[-1][2])):
+                why = (
+                    "A $ here could be a subfield or a dollar sign. Write subfields with | instead."
+                )
+                journal.offer("notis.cell-doubt", Place(name, "", "Field"), text, "", why)
         elif name and name != _ORDER_COLUMN:
             given.append((_label_for(site).get(name, "_".join(name.split())), text))
     journal.identify(notis.number)
@@ -113,7 +123,7 @@ def _field(tag: str, cell: str) -> NotisField:
     indicators = (found[1] or found[2]).replace("\\", " ") if found else "  "
     text = text[found.end() if found else 0 :].strip()
     if text.startswith("$a") or (found and text.startswith("$")):
-        text = re.sub(r"\$([a-z0-9])", r"|\1", text)
+        text = _DOLLAR_CODE.sub(r"|\1", text)
     return tag, indicators, text
 
 

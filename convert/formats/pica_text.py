@@ -19,7 +19,7 @@ from ...mappings.marc21.record import DELIMITER
 from .base import Format, Frame, Reading, after_preamble, decode_text, lines_of, pieces
 from .source import Source
 
-_EMPTY_LINE = re.compile(rb"\n(?:[ \t]*+\r?\n|\f)")
+_EMPTY_LINE = re.compile(rb"\n(?:[ \t\r]*+\n|\f)")
 _SET = re.compile(rb"\n\f?SET:")
 _CONTENT = re.compile(rb"\$\w|\xc6\x92|\x83|^SET:|^%s " % NAME.encode(), re.M)
 _COMMENT = re.compile(r"#(?!\w{2}[\w@](?:/\d+)? \$)")
@@ -50,14 +50,14 @@ def _content_lines(text: str) -> list[str]:
 def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     text = decode_text(data, reading, journal)
     if whole := well_formed(from_dollars(text.rstrip("\n") + "\n"), "\n"):
-        return whole
+        return _one_record(whole)
     fields = []
     for line in _content_lines(text):
         if line[:2] == "- ":
             journal.offer("file.patch-line", Place(from_plain(line[2:])[0], "", "Field"), line[2:])
         else:
             fields.append(from_plain(line.removeprefix("+ ").lstrip(" \t")))
-    return _not_empty(fields)
+    return _one_record(fields)
 
 
 def _parse_winibw(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
@@ -66,16 +66,20 @@ def _parse_winibw(data: bytes, reading: Reading, journal: Journal) -> PicaRecord
         if not line.startswith(_WINIBW_MESSAGES):
             head, _, text = line.partition(" ")
             fields.append(pica_field(head, text.replace("ƒ", DELIMITER)))
-    return _not_empty(fields)
+    return _one_record(fields)
 
 
 def _parse_notation(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
-    return _not_empty(read_notation(_content_lines(decode_text(data, reading, journal))))
+    return _one_record(read_notation(_content_lines(decode_text(data, reading, journal))))
 
 
-def _not_empty(pica: PicaRecord) -> PicaRecord:
+def _one_record(pica: PicaRecord) -> PicaRecord:
     if not pica:
         raise RecordError("it has no fields")
+    if [field[0] for field in pica].count("003@") > 1:
+        raise RecordError(
+            "it has more than one 003@. Is the empty line between two records missing?"
+        )
     return pica
 
 

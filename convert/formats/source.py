@@ -39,6 +39,11 @@ def codec_name(encoding: str) -> str:
     return codecs.lookup(encoding).name
 
 
+def _is_utf8_text(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")[:-3]  # the last character may be cut in two
+    return not text.isascii() and "\ufffd" not in text
+
+
 class _Measured(io.RawIOBase):
     """Counts and hashes the bytes that pass, as they are on disk."""
 
@@ -102,10 +107,12 @@ class Source:
         encoding = self._marked_encoding() or stated or self._declared_encoding()
         self.head = self.head.removeprefix(codecs.BOM_UTF8)
         if encoding and encoding not in ("utf-8", "marc-8", "ascii"):
+            if not stated and encoding.startswith(("iso", "cp")) and _is_utf8_text(self.head):
+                self.note(f"it declares {encoding} but looks like UTF-8. Try --encoding utf-8")
             self._decoder = codecs.getincrementaldecoder(encoding)()
             self._encoding = encoding
             self.head = self._decoded(self.head)
-        self._bare_returns = b"\n" not in self.head and b"\x1e\x1d" not in self.head
+        self._bare_returns = b"\n" not in self.head.rstrip(b"\r\n") and b"\x1e\x1d" not in self.head
         if self._bare_returns:
             self.head = self.head.replace(b"\r", b"\n")
 

@@ -103,9 +103,13 @@ def _under_headers(
         if not any(cell.strip() for cell in cells):
             continue
         sheets[sheet] = True
-        if is_header(cells):
-            headers[sheet] = [cell.strip() for cell in cells]
-        elif sheet in headers:
+        names = [cell.strip() for cell in cells]
+        if sheet not in headers and is_header(cells):
+            headers[sheet] = names
+        elif sheet not in headers:
+            if sum(map(bool, names)) > 2 and len(source.notes) < 10:  # more than a title
+                source.note(f"row {number} stands above the header and was passed over")
+        elif names != headers[sheet]:
             yield Row(sheet, number, headers[sheet], cells)
     if not headers:
         raise MarcferryError(f"{source.name} has no row that names the columns ({expected}).")

@@ -65,12 +65,8 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
     for line, data in _whole_pieces(source):
         end = _RECORD_END.search(data) if _RECORD_START.match(data) else None
         record, around = (data[: end.end()], data[end.end() :]) if end else (b"", data)
-        if _CONTENT.search(record) or _DELETED.search(record):
+        if record:  # one that holds something else is rejected, and so counted
             yield line, record + b"\n"
-        elif record and record.count(b"<") == 2:
-            yield line, record + b"\n"  # an empty record, to be rejected
-        else:
-            record, around = b"", data
         markup = _COMMENT.sub(b"", around) if b"-->" in around else around
         if _CONTENT.search(markup):
             yield line + record.count(b"\n"), around  # the remains of a damaged record

@@ -10,10 +10,13 @@ LABELS: dict[Encoding, str] = {"utf-8": "a", "marc-8": " "}
 LABEL_PLACE = Place("LDR", "09", "Character coding scheme")
 
 _ESCAPE, _HASH = b"\x1b#"  # a number is found in bytes sooner than a string is
-# Bytes that the default sets lack, a pile of diacritics, or a diacritic with no letter after it.
+# Bytes that the default sets lack, a pile of diacritics, a diacritic with no letter after it, or
+# one on a letter that never takes it: Latin-1's accented vowels are MARC-8's diacritics.
 _UNLIKE_MARC8 = re.compile(
     rb"[\x80-\x87\x8a-\x8c\x8f-\xa0\xaf\xbb\xbe\xbf\xc9-\xdf\xfc\xfd\xff]"
-    rb"|[\xe0-\xfe](?:[\xe0-\xfe]{3}|[\x1e\x1f,.;:]|\Z|(?<=[a-z][\xe0-\xea]) )"
+    rb"|[\xe0-\xfe](?:[\xe0-\xfe]{3}|[\x1e\x1f,.;:]|\Z|(?<=[a-z ][\xe0-\xea]) "
+    rb"|(?<=[\xe0\xe1\xe8\xea])[bcdfgjklmpqrsv]|(?<=[\xe0\xe8\xea\xed\xf3])n"
+    rb"|(?<=\xe9)[bfmpqvx]|(?<=\xe4)[bcdfhkmpst])"
 )
 _UNPRINTABLE = re.compile(r"[\x1b\x7f-\xff]")
 

@@ -140,3 +140,15 @@ def test_a_ledger_of_a_later_format_is_refused():
     with closing(sqlite3.connect("out.mrc.report/ledger.sqlite")) as database:
         database.execute("PRAGMA user_version = 99")
     assert "Upgrade" in revert("out.mrc").stderr
+
+
+@pytest.mark.parametrize(
+    "text", ["rule,record id,decision\nsource,001,decline\n", HEADER + "source,decline\n"]
+)
+def test_a_misplaced_cell_is_an_error_and_no_wildcard(text):
+    assert convert("--decisions", saved("d.csv", text)).exit_code == 2
+
+
+def test_the_decisions_file_is_never_overwritten():
+    result = convert("--decisions", saved("d.csv", HEADER), "-o", "d.csv", "--to", "mrk")
+    assert (result.exit_code, Path("d.csv").read_text()) == (2, HEADER)

@@ -108,3 +108,8 @@ def test_yaz_reads_our_marc8():
     path = saved("8.mrc", through(book("b1", f"245 00$a{title}"), to_encoding="marc-8").output)
     dump = subprocess.run(["yaz-marcdump", "-f", "marc8", "-t", "utf8", path], capture_output=True)
     assert title in unicodedata.normalize("NFC", dump.stdout.decode())
+
+
+@pytest.mark.parametrize("title", ["Les misérables à Genève", "Educación y política"])
+def test_latin1_whose_bytes_are_all_marc8_diacritics(title):
+    assert through(marc8_book(title.encode("latin-1"))).rules == ["encoding.doubtful"]

@@ -135,3 +135,12 @@ def test_aleph_refuses_what_it_cannot_hold():
 def test_an_unknown_format_is_named():
     with pytest.raises(MarcferryError, match="--from"):
         through("Dear colleague,\nplease find the records attached.\n")
+
+
+def test_a_record_that_holds_no_marc_is_counted():
+    outcome = through(f"<r><record><metadata><dc/></metadata></record>{xml()}</r>")
+    assert (outcome.written, len(outcome.rejections)) == (1, 1)
+
+
+def test_utf8_declared_as_latin1_gets_a_warning():
+    assert "looks like UTF-8" in through('<?xml version="1.0" encoding="latin1"?>' + xml()).notes[0]

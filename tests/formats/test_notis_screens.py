@@ -72,3 +72,14 @@ def test_written_screens_fit_the_terminal():
     outcome = through(text, "notis")
     assert max(map(len, outcome.lines)) <= 80
     assert through(outcome.output).field("505") == through(text).field("505")
+
+
+@pytest.mark.parametrize(
+    "line", ["Page 1 of 2", "670:   : |a Foo", "NOTIS CATALOGING  T01A", "\nOn: 3 May"]
+)
+def test_a_line_that_is_no_continuation_is_a_finding(line):
+    assert through(f"{BARE}{FIELDS}{line}\n").rules.count("notis.loose-line") == 1
+
+
+def test_labels_are_never_taken_for_part_of_a_field():
+    assert "another record" in through(f"{BARE}{FIELDS}RT z DT 03/14/84 STAT nn\n").cause

@@ -122,3 +122,16 @@ def test_a_rejected_row_can_be_mended_and_read_again():
 
 def test_an_unknown_column_is_kept():
     assert "$aSHELF top" in through("ID,RT,ROM,KIND,Shelf\nA1,z,n,a,top\n").field("988")
+
+
+def test_a_price_is_no_subfield():
+    outcome = through('ID,RT,BL,020\nA1,a,m,"$a0123456789$c$12.95"\n')
+    assert (outcome.field("020"), "notis.cell-doubt" in outcome.rules) == (
+        "##$a0123456789$c$12.95",
+        True,
+    )
+    assert b"\x1fc$12.95" in outcome.output
+
+
+def test_a_row_that_resembles_a_header_is_a_record():
+    assert through("ID,RT,BL,DT/1,245\nA1,a,m,1987,One\n12,a,,,Place\n").written == 2

@@ -116,3 +116,10 @@ def test_pica_data_reads_our_pica(ours, theirs):
     expected = [json.loads(line) for line in through(source, "pica-json").output.splitlines()]
     assert pica_data(through(source, ours).output, theirs) == expected
     assert len(expected) == 11
+
+
+def test_records_run_together_are_not_taken_for_one():
+    assert "more than one 003@" in through(PLAIN + PLAIN, "pica").cause
+    for line_end in ("\r\r\n", "\r"):
+        text = f"{PLAIN}\n{PLAIN}".replace("\n", line_end) + "\n"
+        assert through(text, "pica").output.decode() == f"{PLAIN}\n{PLAIN}"
