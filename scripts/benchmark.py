@@ -80,8 +80,9 @@ def write_sample(
 
     with target.open("wb") as file:
         for number, record in enumerate(islice(endless(), count)):
-            base = int(record[12:17])  # the 001 comes first, and has 12 characters
-            file.write(edit(number, record[:base] + b"%012d" % number + record[base + 12 :]))
+            base, width = int(record[12:17]), int(record[27:31]) - 1  # the 001 comes first
+            own_id = b"%0*d" % (width, number)
+            file.write(edit(number, record[:base] + own_id + record[base + width :]))
     return target
 
 
