@@ -76,11 +76,13 @@ def unused_decisions(ledger: Ledger) -> list[str]:
 
 def _decidable(ledger: Ledger, record_id: str) -> list[tuple[str, str, str]]:
     """The rule, position and value of all that could be decided, in one record or in any."""
-    query = "SELECT DISTINCT rule, position, before FROM changes"
+    query = "SELECT DISTINCT rule, position, before FROM"
     if record_id:
-        rows = ledger.rows(f"{query} JOIN records USING (record, part) WHERE id = ?", record_id)
+        rows = ledger.rows(
+            f"{query} changes JOIN records USING (record, part) WHERE id = ?", record_id
+        )
     else:
-        rows = ledger.rows(query)
+        rows = ledger.rows(f"{query} edits")
     offers = [row for row in rows if rules()[row[0]].decidable]
     if not record_id:
         for kind, position in ledger.rows(

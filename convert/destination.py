@@ -9,6 +9,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
@@ -56,16 +57,18 @@ class Output:
 
     def __init__(self, name: str | Path | None) -> None:
         self.name = name
+        self.path: Path | None = None  # where it will be, if it is a file
         self._digest = hashlib.sha256()
         self._partial: Path | None = None
         self._file: IO[bytes] | None = None
+        self._syncing: Future[None] | None = None
         if name is not None and is_stream(name):
             self._file = tempfile.TemporaryFile()  # noqa: SIM115
         elif name is not None:
             with writing(name):
-                self._path = Path(name).resolve()
-                self._path.parent.mkdir(parents=True, exist_ok=True)
-                self._partial = partial_beside(self._path)
+                self.path = Path(name).resolve()
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                self._partial = partial_beside(self.path)
                 self._file = self._partial.open("xb")
         self._packed = io.BytesIO()
         packs = str(name).lower().endswith(".gz")
@@ -90,23 +93,27 @@ class Output:
                 self._file.write(data)
 
     def finish(self) -> str:
-        """Get every byte onto the disk, and return their SHA-256."""
+        """Send every byte to the disk, and return their SHA-256."""
         if self._packer:
             self._packer.close()
             self._store(self._take_packed())
         if self._file:
             with writing(str(self.name)):
                 self._file.flush()
-                os.fsync(self._file.fileno())
+            # The report can be written while the disk catches up.
+            thread = ThreadPoolExecutor(1)
+            self._syncing = thread.submit(os.fsync, self._file.fileno())
+            thread.shutdown(wait=False)
         return self._digest.hexdigest()
 
     def commit(self) -> None:
-        if self._file is None:
+        if self._file is None or self._syncing is None:
             return
         with writing(str(self.name)):
-            if self._partial:
+            self._syncing.result()
+            if self._partial and self.path:
                 self._file.close()
-                self._partial.replace(self._path)
+                self._partial.replace(self.path)
                 return
             self._file.seek(0)
             if str(self.name) == STANDARD_STREAM:
@@ -118,6 +125,8 @@ class Output:
 
     def close(self) -> None:
         """Remove whatever has not been committed."""
+        if self._syncing:
+            self._syncing.exception()  # wait, since the file is still in use
         if self._file:
             with suppress(OSError):
                 self._file.close()

@@ -7,22 +7,27 @@ import pickle
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 
 from ..mappings.changes import Journal
 from ..mappings.decisions import Decision, Decisions
-from ..mappings.errors import MarcferryError, RecordError, SkippedRecord
+from ..mappings.errors import ForeignProfile, MarcferryError, RecordError, SkippedRecord
 from ..mappings.marc21.encoding import correct_label, transcode
 from ..mappings.marc21.entry import Entry
 from ..mappings.marc21.record import Encoding, Record
 from ..mappings.rules.cleaner import Cleaner
 from ..mappings.site import Site
-from ..mappings.systems import SYSTEMS, ForeignProfile, System
+from ..mappings.systems import System, system_named
 from .batch import Batch, Item
 from .formats import format_named
-from .formats.base import Reading
+from .formats.base import Format, Frame, Reading
 from .reading import Chunk, naming
 
 Treatment = Callable[[int, Record, Journal], None]
+
+# Records go through each stage this many at a time: that keeps both its code and them in the
+# processor's cache.
+_AT_A_TIME = 64
 
 
 @dataclass(frozen=True)
@@ -43,105 +48,133 @@ class Engine:
         self._decisions = Decisions(settings.decisions, settings.site.switches)
         self._cleaner = Cleaner(settings.site)
         self._target = format_named(settings.target) if settings.target else None
-        self._system = SYSTEMS[self._target.system if self._target else "marc"]
+        self._system = system_named(self._target.system if self._target else "marc")
         keeps_encoding = settings.target in (None, "marc")
         self._encoding = settings.to_encoding if keeps_encoding else "utf-8"
 
     def run(self, chunk: Chunk, *, hold_ends: bool = True) -> Batch:
         """With `hold_ends`, leave undone the records at either end that a neighbour may join."""
-        batch, output = Batch(), list[bytes]()
+        batch, output, source = Batch(), list[bytes](), format_named(chunk.format)
         with naming(chunk.source):
-            items = self._read(chunk)
-            groups: Iterable[list[Item]] = ([item] for item in items)
-            if self._system.joins and format_named(chunk.format).system != "pica":
-                groups = _titles(items, self._system.joins)
-                groups = _without_ends(groups, batch) if hold_ends else groups
-            for group in groups:
-                output += self._write(group)
-                for item in group:
-                    batch.add(item, chunk)
+            lots = self._cleaned(chunk, source)
+            if self._system.joins and source.system != "pica":
+                titles = _titles(chain.from_iterable(lots), self._system.joins)
+                for title in _without_ends(titles, batch) if hold_ends else titles:
+                    self._write_title(title, output)
+                    batch.add(title, chunk)
+            else:
+                for items in lots:
+                    self._write_each(items, source, output)
+                    batch.add(items, chunk)
         batch.output, batch.output_records = self._settings.separator.join(output), len(output)
         batch.tally.settle()
         return batch
 
-    def _read(self, chunk: Chunk) -> Iterator[Item]:
-        source, site, target = format_named(chunk.format), self._site, self._target
-        system, reading = SYSTEMS[source.system], Reading(site, self._settings.encoding)
-        can_pass = source.system == "pica" and (target is None or target.system == "pica")
-        passes_if_untouched = can_pass and target and not self._settings.always_map
-        for number, frame in enumerate(chunk.frames, chunk.first):
+    def _cleaned(self, chunk: Chunk, source: Format) -> Iterator[list[Item]]:
+        system = system_named(source.system)
+        for start in range(0, len(chunk.frames), _AT_A_TIME):
+            items = self._parse(
+                chunk.frames[start : start + _AT_A_TIME], chunk.first + start, source
+            )
+            self._map(items, system)
+            self._clean(items, system)
+            yield items
+
+    def _parse(self, frames: list[Frame], first: int, source: Format) -> list[Item]:
+        items, reading = [], Reading(self._site, self._settings.encoding)
+        for number, frame in enumerate(frames, first):
             journal = Journal(self._decisions)
-            item, native = Item(number, frame, journal), None
+            item = Item(number, frame, journal)
+            items.append(item)
             try:
-                native = source.parse(frame[1], reading, journal)
-                parsed = len(journal.changes)
-                item.entries = system.to_marc(native, site, journal)
-                item.id = item.entries[0].id
-                for entry in item.entries:
-                    self._clean(number, entry, system)
-                if site.skip_deleted:
-                    _skip_deleted(item)
-                if passes_if_untouched and _is_untouched(item):
-                    item.native = native
-                    _forget_mapping(item, parsed)
+                item.native = source.parse(frame[1], reading, journal)
+                item.parsed = len(journal.changes)
             except Exception as error:
-                _check_survivable(error)
-                item.id = item.id if native is None else system.id_of(native)
-                if can_pass and isinstance(error, ForeignProfile):
-                    item.native = native
-                else:
+                item.error = _survivable(error)
+        return items
+
+    def _map(self, items: list[Item], source: System) -> None:
+        to_marc, site = source.to_marc, self._site
+        for item in items:
+            try:
+                if not item.error:
+                    item.entries = to_marc(item.native, site, item.journal)
+            except ForeignProfile as error:
+                if self._target and self._system is not source:  # or else it passes as it is
                     item.error = error
-            yield item
+            except Exception as error:
+                item.error = _survivable(error)
 
-    def _clean(self, number: int, entry: Entry, source: System) -> None:
-        record, journal = entry.record, entry.journal
-        journal.identify(entry.id)
-        journal.stage = "clean"
-        entry.first_008 = record.first("008")
-        if source.prepare:
-            source.prepare(record, self._site, journal)
-        if self._treatment:
-            self._treatment(number, record, journal)
-        else:
-            correct_label(record, journal)
-        if self._encoding:
-            transcode(record, self._encoding, journal)
-        if not self._treatment:
-            entry.censuses = self._cleaner.clean(record, journal)
-        if entry.seal:
-            entry.seal()
-        journal.stage = "write"
+    def _clean(self, items: list[Item], source: System) -> None:
+        site, prepare, treatment = self._site, source.prepare, self._treatment
+        for item in items:
+            try:
+                for entry in item.entries:
+                    record, journal = entry.record, entry.journal
+                    journal.identify(entry.id)
+                    journal.stage = "clean"
+                    entry.first_008 = record.first("008")
+                    if prepare:
+                        prepare(record, site, journal)
+                    if treatment:
+                        treatment(item.number, record, journal)
+                    else:
+                        correct_label(record, journal)
+                    if self._encoding:
+                        transcode(record, self._encoding, journal)
+                    if not treatment:
+                        entry.censuses = self._cleaner.clean(record, journal)
+                    if entry.seal:
+                        entry.seal()
+                    journal.stage = "write"
+                if site.skip_deleted and item.entries:
+                    _skip_deleted(item)
+            except Exception as error:
+                item.error = _survivable(error)
 
-    def _write(self, group: list[Item]) -> list[bytes]:
-        first, system = group[0], self._system
+    def _write_each(self, items: list[Item], source: Format, output: list[bytes]) -> None:
+        """Write input records that have nothing to do with one another."""
+        if self._target is None:
+            return
+        write, from_marc, site = self._target.write, self._system.from_marc, self._site
+        for item in items:
+            if item.error:
+                continue
+            written = len(output)
+            try:
+                if source.system == self._target.system == "pica":
+                    output.append(write(self._pica_again(item), item.number, item.journal))
+                    continue
+                for entry in item.kept():
+                    output.append(write(from_marc((entry,), site), item.number, entry.journal))
+            except Exception as error:
+                item.error = _survivable(error)
+                del output[written:]
+
+    def _pica_again(self, item: Item) -> object:
+        """A PICA+ title just as it was read, unless the rules have had something to say."""
+        if item.entries and (self._settings.always_map or not _is_untouched(item)):
+            return self._system.from_marc(item.kept(), self._site)
+        _forget_mapping(item)
+        return item.native
+
+    def _write_title(self, title: list[Item], output: list[bytes]) -> None:
+        first = title[0]
         if first.error or self._target is None:
-            return []
-        write, written = self._target.write, []
+            return
         try:
-            if first.native:
-                written.append(write(first.native, first.number, first.journal))
-            elif system.joins:
-                title = [entry for item in group for entry in item.kept()]
-                written.append(
-                    write(system.from_marc(title, self._site), first.number, first.journal)
-                )
-            else:
-                for entry in first.kept():
-                    written.append(
-                        write(system.from_marc([entry], self._site), first.number, entry.journal)
-                    )
+            native = self._system.from_marc([e for item in title for e in item.kept()], self._site)
+            output.append(self._target.write(native, first.number, first.journal))
         except Exception as error:
-            _check_survivable(error)
-            for item in group:
-                item.error = error
-            return []
-        return written
+            for item in title:
+                item.error = _survivable(error)
 
 
-def _check_survivable(error: Exception) -> None:
+def _survivable(error: Exception) -> Exception:
     """Any fault costs only its record, unless it says that the whole run cannot go on."""
     if isinstance(error, MarcferryError | MemoryError) and not isinstance(error, RecordError):
         raise error
+    return error
 
 
 def _skip_deleted(item: Item) -> None:
@@ -157,7 +190,7 @@ def _titles(
     group: list[Item] = []
     title: list[Entry] = []
     for item in items:
-        entries = [] if item.error else item.entries
+        entries = () if item.error else item.entries
         if group and not (title and entries and joins(title, entries[0].record)):
             yield group
             group, title = [], []
@@ -193,10 +226,10 @@ def _is_untouched(item: Item) -> bool:
     )
 
 
-def _forget_mapping(item: Item, parsed: int) -> None:
+def _forget_mapping(item: Item) -> None:
     """Drop the rows of a mapping to MARC 21 whose result is not going to be used."""
     for entry in item.entries:
-        changes, start = entry.journal.changes, parsed if entry.journal is item.journal else 0
+        changes, start = entry.journal.changes, item.parsed if entry.journal is item.journal else 0
         changes[start:] = [change for change in changes[start:] if change.status != "applied"]
 
 

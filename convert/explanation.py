@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..mappings.changes import Journal
-from ..mappings.errors import MarcferryError, RecordError
+from ..mappings.errors import ForeignProfile, MarcferryError, RecordError
 from ..mappings.marc21.kinds import KINDS, kind_of, typical_leader
 from ..mappings.marc21.layout import Element, Layout, layout_008, layout_of, position_of
 from ..mappings.marc21.record import Field
@@ -197,7 +197,6 @@ def _from_file(name: str, record_id: str | None, site: Site) -> Iterator[Explana
     from ..mappings.cbs.pica import to_dollars
     from ..mappings.cbs.profiles import profile_of
     from ..mappings.decisions import Decisions
-    from ..mappings.systems import ForeignProfile
     from .formats.base import Reading
     from .reading import Inputs, Parser, naming
 

@@ -28,12 +28,15 @@ CREATE TABLE records (
     heading TEXT DEFAULT '', before_008 TEXT DEFAULT '', after_008 TEXT DEFAULT '',
     PRIMARY KEY (record, part)
 ) WITHOUT ROWID;
-CREATE TABLE changes (
-    record INTEGER, part INTEGER, step INTEGER,
-    field TEXT, position TEXT, element TEXT, before TEXT, after TEXT,
-    rule TEXT, status TEXT, reason TEXT, occurrence INTEGER, stage TEXT,
-    PRIMARY KEY (record, part, step)
+-- Many records undergo the very same edit, so a step only names it.
+CREATE TABLE edits (
+    edit INTEGER PRIMARY KEY, field TEXT, position TEXT, element TEXT, before TEXT, after TEXT,
+    rule TEXT, status TEXT, reason TEXT, occurrence INTEGER, stage TEXT
+);
+CREATE TABLE steps (
+    record INTEGER, part INTEGER, step INTEGER, edit INTEGER, PRIMARY KEY (record, part, step)
 ) WITHOUT ROWID;
+CREATE VIEW changes AS SELECT * FROM steps JOIN edits USING (edit);
 CREATE TABLE rejections (
     record INTEGER PRIMARY KEY, id TEXT,
     source TEXT, place TEXT, cause TEXT, outcome TEXT, file TEXT
@@ -59,8 +62,10 @@ class LedgerWriter:
         # The file is not in its place until it is complete, so it needs no journal of its own.
         self.database.executescript(
             f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
-            f"PRAGMA journal_mode = OFF; PRAGMA cache_size = -16000; BEGIN; {SCHEMA}"
+            f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;"
+            f"BEGIN; {SCHEMA}"
         )
+        self._edits = 0
 
     def _insert(self, table: str, rows: Iterable[tuple[Any, ...]], columns: int) -> None:
         self.database.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * columns)})", rows)
@@ -79,12 +84,20 @@ class LedgerWriter:
     def add(self, batch: "Batch") -> None:
         self._insert_values("records (record, part, id, kind)", batch.quiet_records, 4)
         self._insert_values("records", batch.records, 8)
-        self._insert_values("changes", batch.changes, 13)
+        self._add_changes(batch.steps, batch.edits)
         rejections = (
             (*found[:6], f"rejected{found.suffix}" if found.outcome == "rejected" else "")
             for found in batch.rejections
         )
         self._insert("rejections", rejections, 7)
+
+    def _add_changes(self, steps: list[int], edits: dict[Change, int]) -> None:
+        """Steps, end to end, and the edits that they name by numbers from 0."""
+        first, steps = self._edits + 1, steps.copy()
+        steps[3::4] = [first + number for number in steps[3::4]]
+        self._insert_values("steps", steps, 4)
+        self._insert("edits", ((first + number, *edit) for edit, number in edits.items()), 11)
+        self._edits += len(edits)
 
     def finish(self, tally: Tally, decisions: Iterable[Decision], *, find_duplicates: bool) -> None:
         self._insert("decisions", decisions, 6)
@@ -100,9 +113,8 @@ class LedgerWriter:
     def _note_duplicates(self) -> None:
         self.database.execute(
             f"""
-            INSERT INTO changes
-            SELECT record, part, ?, '001', '', 'Control number', id, '', 'id.duplicate', 'finding',
-                   ? || ' The first is record ' || first || '.', 0, 'clean'
+            CREATE TEMP TABLE duplicates AS
+            SELECT record, part, id, first, ? + row_number() OVER (ORDER BY record, part) AS edit
             FROM (
                 SELECT record, part, id, row_number() OVER twins AS nth,
                        first_value(record) OVER twins AS first
@@ -113,13 +125,30 @@ class LedgerWriter:
             )
             WHERE nth > 1
             """,
-            (_LAST_STEP, rules()["id.duplicate"].reason),
+            (self._edits,),
+        )
+        self.database.execute(
+            """
+            INSERT INTO edits
+            SELECT edit, '001', '', 'Control number', id, '', 'id.duplicate', 'finding',
+                   ? || ' The first is record ' || first || '.', 0, 'clean'
+            FROM duplicates
+            """,
+            (rules()["id.duplicate"].reason,),
+        )
+        self.database.execute(
+            "INSERT INTO steps SELECT record, part, ?, edit FROM duplicates", (_LAST_STEP,)
         )
 
     def store(self, **values: object) -> None:
         rows = ((key, json.dumps(value)) for key, value in values.items())
         self.database.executemany("INSERT OR REPLACE INTO run VALUES (?, ?)", rows)
         self.database.commit()
+
+    def seal(self, summary: dict[str, Any]) -> None:
+        """Store the last thing, and see the whole file onto the disk."""
+        self.database.execute("PRAGMA synchronous = FULL")
+        self.store(summary=summary)
 
     def close(self) -> None:
         self.database.close()

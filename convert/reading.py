@@ -9,7 +9,7 @@ from ..mappings.changes import Journal
 from ..mappings.decisions import Decisions
 from ..mappings.errors import MarcferryError, RecordError
 from ..mappings.marc21.entry import Entry
-from ..mappings.systems import SYSTEMS
+from ..mappings.systems import system_named
 from .formats import format_named
 from .formats.base import Frame, Reading
 from .formats.detect import prepare
@@ -94,7 +94,7 @@ class Parser:
 
     def __init__(self, format: str, reading: Reading, decisions: Decisions) -> None:
         self.format, self.reading, self.decisions = format_named(format), reading, decisions
-        self.system = SYSTEMS[self.format.system]
+        self.system = system_named(self.format.system)
 
     def native(self, data: bytes) -> tuple[Any, Journal]:
         journal = Journal(self.decisions)

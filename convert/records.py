@@ -13,7 +13,7 @@ from ..mappings.errors import RecordError, SkippedRecord
 from ..mappings.marc21.encoding import correct_label, transcode
 from ..mappings.marc21.entry import Entry
 from ..mappings.marc21.record import Record, is_control, subfields
-from ..mappings.systems import SYSTEMS
+from ..mappings.systems import system_named
 from .config import load_site
 from .destination import Output, check_target
 from .formats import output_format
@@ -118,7 +118,7 @@ def write_records(
     """
     name, site = fspath(output), load_site(config)
     target, decisions = output_format(to_format, name), Decisions((), site.switches)
-    system, changes = SYSTEMS[target.system], list[tuple[int, Change]]()
+    system, changes = system_named(target.system), list[tuple[int, Change]]()
     check_target(name, (), force)
 
     def titles() -> Iterator[tuple[int, list[Entry]]]:

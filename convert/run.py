@@ -18,10 +18,10 @@ from .destination import Output, check_target, writing
 from .engine import Engine, Settings, run_chunk
 from .formats.base import Format, Reading
 from .ledger import FILE_NAME, Ledger, LedgerWriter
-from .parallel import in_order
+from .parallel import Workers
 from .reading import Chunk, Inputs
 from .report.folder import ReportFolder
-from .report.views import write_views
+from .report.views import content_of, write_views
 from .summary import Summary
 
 Progress = Callable[[int, int], None]  # given the records and the bytes read so far
@@ -64,8 +64,10 @@ class Run:
                 with (
                     writing(self.report),
                     closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger,
+                    closing(Workers(self.jobs, self.executor)) as workers,
                 ):
-                    summary = self._fill(folder, output, ledger)
+                    facts = self._carry(folder, output, ledger, workers)
+                    summary = self._report(folder.partial, facts, ledger, workers)
             except sqlite3.OperationalError as error:
                 raise MarcferryError(f"{self.report} cannot be written: {error}.") from None
             # Of the two, only the output can still fail: it may be a pipe that has closed.
@@ -73,7 +75,10 @@ class Run:
             folder.commit()
         return summary
 
-    def _fill(self, folder: ReportFolder, output: Output, ledger: LedgerWriter) -> Summary:
+    def _carry(
+        self, folder: ReportFolder, output: Output, ledger: LedgerWriter, workers: Workers
+    ) -> dict[str, Any]:
+        """Fill the output and the ledger, and return the accounting."""
         settings, target = self.settings, self.target
         inputs = Inputs(self.inputs, self.source_format, Reading(settings.site, settings.encoding))
         totals = dict.fromkeys(
@@ -81,7 +86,7 @@ class Run:
         )
         tally, foreign = Tally(), 0
         output.write(target.opening if target else b"")
-        with closing(self._batches(inputs)) as batches:
+        with closing(self._batches(inputs, workers)) as batches:
             for batch in batches:
                 if batch.output_records and target:
                     output.write(target.separator if totals["output_records"] else b"")
@@ -103,47 +108,41 @@ class Run:
             settings.decisions,
             find_duplicates=settings.site.switches.get("id.duplicate", self.engine is None),
         )
-        ledger.store(
-            config=self.config,
-            output_path=str(Path(self.output).resolve())
-            if self.output and not self.dry_run
-            else None,
-        )
+        ledger.store(config=self.config, output_path=output.path and str(output.path))
         notes = inputs.notes + self.closing_notes()
         if foreign and target is None:
             notes.append(
                 f"{foreign:,} PICA+ records are not CBS MARC 21, so only their syntax was checked"
             )
-        with closing(Ledger(folder.partial)) as finished:
-            facts = {
-                "command": self.command,
-                "dry_run": self.dry_run,
-                **totals,
-                "warnings": [f"{note}." for note in notes] + unused_decisions(finished),
-                "options": self.options,
-                "inputs": [read._asdict() for read in inputs.read],
-                "output": {"file": str(self.output), "format": target.name, "sha256": checksum}
-                if target
-                else None,
-            }
-            facts = write_views(
-                folder.partial,
-                finished,
-                facts,
-                settings.site,
-                views=self.views,
-                full_workbook=self.full_workbook,
-            )
-        ledger.store(summary=facts)
-        return Summary.of(facts, self.report)
+        written = target and {"file": str(self.output), "format": target.name, "sha256": checksum}
+        return {
+            "command": self.command,
+            "dry_run": self.dry_run,
+            **totals,
+            "warnings": [f"{note}." for note in notes],
+            "options": self.options,
+            "inputs": [read._asdict() for read in inputs.read],
+            "output": written,
+        }
 
-    def _batches(self, inputs: Inputs) -> Generator[Batch, None, None]:
+    def _report(
+        self, folder: Path, facts: dict[str, Any], ledger: LedgerWriter, workers: Workers
+    ) -> Summary:
+        with closing(Ledger(folder)) as finished:
+            facts["warnings"] += unused_decisions(finished)
+            content = content_of(finished, facts, self.settings.site)
+            if self.views:
+                write_views(folder, finished, content, workers, full_workbook=self.full_workbook)
+        ledger.seal(content.facts)
+        return Summary.of(content.facts, self.report)
+
+    def _batches(self, inputs: Inputs, workers: Workers) -> Generator[Batch, None, None]:
         """The batches in order, with titles that straddle two chunks put together here."""
         engine = self.engine or Engine(self.settings)
         work = engine.run if self.engine else partial(run_chunk, pickle.dumps(self.settings))
         held: Chunk | None = None
         source = None
-        with closing(in_order(work, inputs.chunks(), self.jobs, self.executor)) as results:
+        with closing(workers.in_order(work, inputs.chunks())) as results:
             for chunk, batch in results:
                 if chunk.source != source:
                     _refuse_foreign(batch, len(chunk.frames))

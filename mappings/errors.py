@@ -15,3 +15,7 @@ class RecordError(MarcferryError):
 
 class SkippedRecord(RecordError):
     """A record is left out on purpose."""
+
+
+class ForeignProfile(RecordError):
+    """A sound PICA+ record from a database whose tags have no mapping."""

@@ -1,24 +1,13 @@
 """The legacy systems, each with its way to MARC 21 and back. A new one is registered here."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
-from .cbs.from_marc import MOST_COPIES, is_copy_of
-from .cbs.from_marc import from_marc as cbs_from_marc
-from .cbs.pica import PicaRecord, ppn_of
-from .cbs.profiles import profile_of
 from .changes import Journal
-from .errors import RecordError
 from .marc21.entry import Entry
 from .marc21.record import Record
-from .notis.from_marc import from_marc as notis_from_marc
-from .notis.to_marc import to_marc as notis_to_marc
-from .notis.unloaded import convert_unloaded
 from .site import Site
-
-
-class ForeignProfile(RecordError):
-    """A sound PICA+ record from a database whose tags have no mapping."""
 
 
 class System(NamedTuple):
@@ -33,34 +22,43 @@ class System(NamedTuple):
     prepare: Callable[[Record, Site, Journal], None] | None = None
 
 
-def _as_it_is(record: Record, _: Site, journal: Journal) -> list[Entry]:
-    return [Entry(record, journal)]
+def _marc() -> System:
+    return System(
+        lambda record: record.id,
+        lambda record, _, journal: [Entry(record, journal)],
+        lambda entries, _: entries[0].record,
+    )
 
 
-def _pica_to_marc(pica: PicaRecord, site: Site, journal: Journal) -> list[Entry]:
-    profile = profile_of(pica)
-    if profile.to_marc is None:
-        raise ForeignProfile(
-            f"this is PICA+ from {profile.name}, not CBS MARC 21, and its tags mean other things. "
-            "It can be written as PICA+ again (--to pica, pica-xml, ...), explained and compared, "
-            "but not made MARC"
-        )
-    return profile.to_marc(pica, site, journal)
+def _notis_marc() -> System:
+    from .notis.unloaded import convert_unloaded
+
+    return _marc()._replace(prepare=convert_unloaded)
 
 
-def _joins_title(title: Sequence[Entry], record: Record) -> bool:
-    return len(title) <= MOST_COPIES and is_copy_of(title[0].record, record)
+def _notis() -> System:
+    from .notis.from_marc import from_marc
+    from .notis.to_marc import to_marc
 
-
-_MARC = System(lambda record: record.id, _as_it_is, lambda entries, _: entries[0].record)
-
-SYSTEMS = {
-    "marc": _MARC,
-    "notis-marc": _MARC._replace(prepare=convert_unloaded),
-    "notis": System(
+    return System(
         lambda notis: notis.number,
-        notis_to_marc,
-        lambda entries, site: notis_from_marc(entries[0].record, site, entries[0].journal),
-    ),
-    "pica": System(ppn_of, _pica_to_marc, cbs_from_marc, _joins_title),
-}
+        to_marc,
+        lambda entries, site: from_marc(entries[0].record, site, entries[0].journal),
+    )
+
+
+def _pica() -> System:
+    from .cbs.from_marc import from_marc, joins_title
+    from .cbs.pica import ppn_of
+    from .cbs.profiles import to_marc_by_profile
+
+    return System(ppn_of, to_marc_by_profile, from_marc, joins_title)
+
+
+_SYSTEMS = {"marc": _marc, "notis-marc": _notis_marc, "notis": _notis, "pica": _pica}
+
+
+@cache
+def system_named(name: str) -> System:
+    """A system is loaded when it is first needed, so that a run pays only for its own."""
+    return _SYSTEMS[name]()

@@ -20,7 +20,6 @@ from marcferry.convert.engine import Engine, Settings
 from marcferry.convert.formats import format_named
 from marcferry.convert.formats.base import Reading
 from marcferry.convert.reading import Inputs
-from marcferry.mappings import Change
 from marcferry.mappings.rules.blanks import clearing_of
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -157,14 +156,14 @@ def through(data, to="marc", *, source=None, config="", clear=(), **settings):
         path.write_bytes(data if isinstance(data, bytes) else data.encode())
         inputs = Inputs([path], source, Reading(site, settings.get("encoding")))
         batches = [engine.run(chunk, hold_ends=False) for chunk in inputs.chunks()]
-    values = [value for batch in batches for value in batch.changes]
+    changes = [list(batch.edits)[edit] for batch in batches for edit in batch.steps[3::4]]
     rejections = [rejection for batch in batches for rejection in batch.rejections]
     assert not [found.cause for found in rejections if "unexpected fault" in found.cause]
     written = sum(batch.written for batch in batches)
     assert written + len(rejections) == inputs.read[0].records
     return Outcome(
         target.opening + target.separator.join(b.output for b in batches) + target.closing,
-        [Change(*values[at + 3 : at + 13]) for at in range(0, len(values), 13)],
+        changes,
         rejections,
         written,
         inputs.notes,

@@ -6,11 +6,12 @@ from typing import NoReturn
 
 import click
 
+from ..version import VERSION
 from . import check, convert, diff, explain, revert, roundtrip
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(package_name="marcferry", message="%(prog)s %(version)s")
+@click.version_option(VERSION, message="%(prog)s %(version)s")
 def marcferry() -> None:
     """Carry NOTIS and CBS/PICA+ records to MARC 21 and back, with every change accounted for.
 

@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 from ...mappings.cbs.pica import PicaRecord, ppn_of
 from ...mappings.changes import Journal
 from ...mappings.decisions import Decision, Decisions
-from ...mappings.errors import MarcferryError, RecordError, SkippedRecord
+from ...mappings.errors import ForeignProfile, MarcferryError, RecordError, SkippedRecord
 from ...mappings.marc21.kinds import family_of
 from ...mappings.marc21.record import Record
-from ...mappings.systems import ForeignProfile
 from ..formats.base import Reading
 from ..ledger import FAMILY, Ledger
-from ..parallel import in_order
+from ..parallel import Workers
 from ..reading import Chunk, Parser, cause_of, naming
 from .view import Key, Lens
 
@@ -185,7 +184,7 @@ class Index:
 
     def add(self, which: int, chunks: Iterator[Chunk], side: Side, jobs: int) -> None:
         insert = self.database.executemany
-        for _, indexed in in_order(partial(_index_chunk, pickle.dumps(side)), chunks, jobs):
+        for _, indexed in Workers(jobs).in_order(partial(_index_chunk, pickle.dumps(side)), chunks):
             records, contents, keys = [], [], []
             for number, family, ids, digest, damage, content in indexed.records:
                 self._last += 1

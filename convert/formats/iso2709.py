@@ -58,9 +58,9 @@ def _parted(offset: int, data: bytes, source: Source) -> Iterator[Frame]:
 
 
 @cache
-def _numerals(width: int, count: int) -> list[bytes]:
+def _numerals(width: int, start: int, stop: int) -> list[bytes]:
     """Numbers as a directory writes them. Looking one up is far quicker than formatting it."""
-    return [b"%0*d" % (width, number) for number in range(count)]
+    return [b"%0*d" % (width, number) for number in range(start, stop)]
 
 
 def _figure(number: int) -> str:
@@ -69,15 +69,15 @@ def _figure(number: int) -> str:
 
 def _directory(tags: Sequence[bytes], data: list[bytes], size: int) -> bytes | None:
     """The directory for fields of `size` bytes in all; None if their figures do not fit in one."""
-    count = LONGEST_FIELD + 1
-    lengths, starts = _numerals(4, count), _numerals(5, count if size < count else LONGEST_RECORD)
+    lengths = _numerals(4, 1, LONGEST_FIELD + 1)  # from 1, for the terminator
+    starts = _numerals(5, 0, LONGEST_FIELD if size <= LONGEST_FIELD else LONGEST_RECORD)
     parts: list[bytes] = []
     start = 0
     try:
         for tag, field in zip(tags, data):  # noqa: B905 (the writer's tags end with a spare)
-            length = len(field) + 1
+            length = len(field)
             parts += tag, lengths[length], starts[start]
-            start += length
+            start += length + 1
     except IndexError:
         return None
     return b"".join(parts)

@@ -9,7 +9,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, cast
 
 from ...mappings.errors import MarcferryError
 from .limits import MIB
@@ -47,18 +47,17 @@ def _is_utf8_text(data: bytes) -> bool:
 class _Measured(io.RawIOBase):
     """Counts and hashes the bytes that pass, as they are on disk."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
+    def __init__(self, stream: io.BufferedIOBase) -> None:
         self.stream, self.digest, self.count = stream, hashlib.sha256(), 0
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        data = self.stream.read(len(buffer))
-        buffer[: len(data)] = data
-        self.digest.update(data)
-        self.count += len(data)
-        return len(data)
+        size = self.stream.readinto(buffer)
+        self.digest.update(buffer[:size])
+        self.count += size
+        return size
 
 
 class Source:
@@ -67,11 +66,14 @@ class Source:
     def __init__(self, path: str | Path) -> None:
         self.name = "standard input" if str(path) == STANDARD_STREAM else str(path)
         self.notes: list[str] = []
+        if str(path) == STANDARD_STREAM and sys.stdin is None:
+            raise MarcferryError("Standard input is closed.")
+        self._own_file = str(path) != STANDARD_STREAM
         try:
-            self._file = sys.stdin.buffer if str(path) == STANDARD_STREAM else Path(path).open("rb")  # noqa: SIM115
+            self._file = Path(path).open("rb") if self._own_file else sys.stdin.buffer  # noqa: SIM115
         except OSError as error:
             raise MarcferryError(f"{self.name} cannot be read: {error.strerror}.") from None
-        self._measured = _Measured(self._file)
+        self._measured = _Measured(cast(io.BufferedIOBase, self._file))
         buffered = io.BufferedReader(self._measured, 64 * 1024)
         packed = buffered.peek(2).startswith(b"\x1f\x8b")
         self._stream: io.BufferedIOBase = gzip.GzipFile(fileobj=buffered) if packed else buffered
@@ -80,7 +82,7 @@ class Source:
         self.head = self._read()
 
     def close(self) -> None:
-        if self._file is not sys.stdin.buffer:
+        if self._own_file:
             self._file.close()
 
     @property

@@ -1,8 +1,8 @@
 """Changes gathered into the groups that a cataloguer decides on."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...mappings.catalogue import Rule, rules
@@ -32,12 +32,11 @@ class Row(NamedTuple):
     after_008: str
 
 
+_ROWS = f"SELECT {', '.join(Row._fields)} FROM changes JOIN records USING (record, part)"
+
+
 def rows_of(ledger: Ledger) -> Iterator[Row]:
-    query = (
-        f"SELECT {', '.join(Row._fields)} FROM changes JOIN records USING (record, part) "
-        "ORDER BY record, part, step"
-    )
-    return map(Row._make, ledger.rows(query))
+    return map(Row._make, ledger.rows(f"{_ROWS} ORDER BY record, part, step"))
 
 
 @dataclass
@@ -45,6 +44,13 @@ class Group:
     rule: Rule
     examples: list[Row]
     count: int = 0
+
+    def take_examples(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            if all(row.record != example.record for example in self.examples):
+                self.examples.append(row)
+            if len(self.examples) == EXAMPLES:
+                return
 
     @property
     def first(self) -> Row:
@@ -85,32 +91,32 @@ class Group:
         return f"{name}: {before}" if row.status == "finding" else f"{name}: {before} to {after}"
 
 
-@dataclass
 class Groups:
     """Counts by rule and status are exact. Past a limit a rule's further groups are not kept."""
 
-    totals: Counter[tuple[str, str]] = field(default_factory=Counter)
-    _groups: dict[tuple[str, ...], Group] = field(default_factory=dict)
-    _kept: Counter[tuple[str, str]] = field(default_factory=Counter)
-
-    def add(self, row: Row) -> None:
-        rule = rules()[row.rule]
-        self.totals[row.rule, row.status] += 1
-        values = (row.before, row.after) if rule.by_value else ()
-        key = (row.rule, row.status, row.field, row.position, row.element, *values)
-        group = self._groups.get(key)
-        if group is None:
-            if self._kept[row.rule, row.status] >= _GROUPS_A_RULE:
-                return
-            self._kept[row.rule, row.status] += 1
-            group = self._groups[key] = Group(rule, [row])
-        elif (
-            group.count < 50
-            and len(group.examples) < EXAMPLES
-            and group.examples[-1].record != row.record
-        ):
-            group.examples.append(row)
-        group.count += 1
+    def __init__(self, ledger: Ledger) -> None:
+        self.totals: Counter[tuple[str, str]] = Counter()
+        self._groups: dict[tuple[str, ...], Group] = {}
+        kept: Counter[tuple[str, str]] = Counter()
+        query = """
+            SELECT edit, min(record), max(record), count(*),
+                   rule, status, field, position, element, before, after
+            FROM changes GROUP BY edit ORDER BY edit
+        """
+        for edit, first, last, count, name, status, *about in ledger.rows(query):
+            rule = rules()[name]
+            self.totals[name, status] += count
+            key = (name, status, *(about if rule.by_value else about[:3]))
+            if key not in self._groups:
+                if kept[name, status] >= _GROUPS_A_RULE:
+                    continue
+                kept[name, status] += 1
+                self._groups[key] = Group(rule, [])
+            group = self._groups[key]
+            group.count += count
+            if len(group.examples) < EXAMPLES:
+                query = f"{_ROWS} WHERE record BETWEEN ? AND ? AND edit = ? ORDER BY record"
+                group.take_examples(map(Row._make, ledger.rows(query, first, last, edit)))
 
     def by_rule(self, status: str) -> dict[str, list[Group]]:
         """The groups with a status, the commonest rule and the largest group first."""

@@ -114,7 +114,7 @@ def _sections(content: Content) -> dict[str, list[RuleSection]]:
     }
 
 
-def write_report_page(path: Path, content: Content) -> None:
+def report_page(content: Content) -> bytes:
     decisions: list[Any] = [
         [*decision[:4], "accept" if decision.accept else "decline"]
         for decision in content.decisions[:_DECISIONS_EMBEDDED]
@@ -129,4 +129,4 @@ def write_report_page(path: Path, content: Content) -> None:
             decisions_left_out=len(content.decisions) - len(decisions),
         )
     )
-    path.write_bytes(page.encode("utf-8", "replace"))
+    return page.encode("utf-8", "replace")

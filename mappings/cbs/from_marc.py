@@ -14,15 +14,16 @@ from .pica import PicaField, PicaRecord
 from .slots import by_slot, slot_of
 from .variable import CARRIER, PERSONAL_NAMES, PICA_TAGS, carry, write_subfields
 
-MOST_COPIES = 999  # an occurrence has three digits
+_MOST_COPIES = 999  # an occurrence has three digits
 
 
-def is_copy_of(title: Record, record: Record) -> bool:
-    """Whether a holdings record belongs inside the title of a bibliographic one."""
-    if record.kind != "holdings" or family_of(title.kind) != "bibliographic":
+def joins_title(title: Sequence[Entry], record: Record) -> bool:
+    """Whether a record is a copy that belongs inside the title made of the records before it."""
+    if record.kind != "holdings" or len(title) > _MOST_COPIES:
         return False
-    link = record.first("004")
-    return bool(link) and link.isprintable() and link == title.first("001")
+    first, link = title[0].record, record.first("004")
+    is_linked = bool(link) and link.isprintable() and link == first.first("001")
+    return is_linked and family_of(first.kind) == "bibliographic"
 
 
 def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..changes import Journal
+from ..errors import ForeignProfile
 from ..marc21.entry import Entry
 from ..site import Site
 from .pica import PicaRecord, value_of
@@ -47,3 +48,14 @@ UNKNOWN = Profile("an unknown profile", lambda record, tags: True)
 def profile_of(record: PicaRecord) -> Profile:
     tags = {field[0] for field in record}
     return next((profile for profile in PROFILES if profile.recognizes(record, tags)), UNKNOWN)
+
+
+def to_marc_by_profile(pica: PicaRecord, site: Site, journal: Journal) -> list[Entry]:
+    profile = profile_of(pica)
+    if profile.to_marc is None:
+        raise ForeignProfile(
+            f"this is PICA+ from {profile.name}, not CBS MARC 21, and its tags mean other things. "
+            "It can be written as PICA+ again (--to pica, pica-xml, ...), explained and compared, "
+            "but not made MARC"
+        )
+    return profile.to_marc(pica, site, journal)

@@ -8,6 +8,7 @@ FIRST_YEAR = 1968  # no MARC record is older, which settles the century of a two
 
 _DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _SIX_DIGITS = re.compile(r"[0-9]{6}")
+_MONTH_AND_DAY = re.compile(r"(0[1-9]|1[0-2]|uu)(0[1-9]|[12][0-9]|3[01]|uu|  )")
 
 
 @lru_cache(maxsize=32_768)
@@ -21,3 +22,8 @@ def is_date(yymmdd: str) -> bool:
 
 def with_century(yymmdd: str) -> str:
     return ("19" if int(yymmdd[:2]) >= FIRST_YEAR % 100 else "20") + yymmdd
+
+
+def is_month_and_day(date_2: str) -> bool:
+    """Whether Date 2 suits a detailed date (008/06 e), where it is no year and may end in blanks."""
+    return bool(_MONTH_AND_DAY.fullmatch(date_2))

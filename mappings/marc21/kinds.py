@@ -14,7 +14,7 @@ KINDS = {
     "authority": "Authority records",
     "holdings": "Holdings records",
 }
-SERIAL_LEVELS = "bis"
+SERIAL_LEVELS, MONOGRAPHIC_LEVELS = "bis", "am"
 
 # By Leader/06 or 006/00. The obsolete b (archives) had the 008 that mixed materials have now.
 _TYPES = {
@@ -34,11 +34,11 @@ KIND_BY_006 = {code: kind for code, kind in _KIND_BY_TYPE.items() if code not in
 
 
 def kind_of(leader: str) -> str:
-    return _kind(leader[6:8])
+    return kind_by_type(leader[6:8])
 
 
 @lru_cache(maxsize=256)
-def _kind(type_and_level: str) -> str:
+def kind_by_type(type_and_level: str) -> str:
     record_type, level = type_and_level[0].lower(), type_and_level[1].lower()
     if record_type == "a" and level in SERIAL_LEVELS:
         return "continuing"

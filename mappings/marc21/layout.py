@@ -12,7 +12,7 @@ unstated   Leader only: what to write when a source says nothing, as the Leader 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 from ..changes import Place
@@ -21,6 +21,7 @@ from .kinds import KIND_BY_006, family_of
 
 BLANK = " "
 FILL = "|"
+ENTERED = slice(0, 6)  # the date entered, in every 008
 MATERIAL = slice(18, 35)  # the part of a bibliographic 008 that 006/01-17 repeats
 
 State = Literal["coded", "blank", "fill", "obsolete", "invalid"]
@@ -78,6 +79,7 @@ class Element:
     def put(self, text: str, value: str) -> str:
         return text[: self.start] + value + text[self.end :]
 
+    @lru_cache(maxsize=16_384)  # noqa: B019 (an element lives as long as the process)
     def state(self, value: str) -> State:
         if value == FILL * self.width and self.tag != "LDR":
             return "fill"
@@ -89,6 +91,7 @@ class Element:
             known = value in self.obsolete or self.type == "withdrawn"
         return "obsolete" if known else "invalid"
 
+    @lru_cache(maxsize=16_384)  # noqa: B019
     def is_sound(self, value: str) -> bool:
         """Whether a value is plainly right, so that no general rule need look at it."""
         if self.type == "codes":

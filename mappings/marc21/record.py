@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
 from . import marc8
-from .kinds import kind_of
+from .kinds import kind_by_type
 
 Encoding = Literal["utf-8", "marc-8"]
 Field = tuple[str, str]  # a tag, and text with indicators and delimiters as ISO 2709 has them
@@ -39,9 +39,8 @@ class Record:
         self.tagline = tagline
         self.data = data
         self.encoding = encoding
-        self.source = (
-            source  # the whole as ISO 2709, good from the directory on until a field changes
-        )
+        # The whole as ISO 2709, good from the directory on until a field changes.
+        self.source = source
 
     @classmethod
     def of(cls, leader: str, fields: Sequence[Field]) -> "Record":
@@ -61,7 +60,7 @@ class Record:
 
     @property
     def kind(self) -> str:
-        return kind_of(self.leader)
+        return kind_by_type(self.leader[6:8])
 
     @property
     def id(self) -> str:

@@ -2,10 +2,11 @@
 
 from functools import cache, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from ..changes import Change, Journal, Place
 from ..decisions import Policy
-from ..marc21.kinds import SERIAL_LEVELS, family_of, kind_of
+from ..marc21.kinds import MONOGRAPHIC_LEVELS, SERIAL_LEVELS, family_of, kind_of
 from ..marc21.layout import Element, Layout, layout_008, layout_of, leader_layout
 from ..marc21.record import ITEM_TAGS, Record
 from ..site import Site
@@ -26,12 +27,21 @@ _BOUNDS = {
 }
 
 
+class _Plan(NamedTuple):
+    """What follows from a Leader."""
+
+    leader: str  # cleaned, but with neither lengths nor encoding
+    changes: list[Change]
+    layout: Layout  # of the 008
+    serial: bool | None
+
+
 class Cleaner:
     def __init__(self, site: Site) -> None:
         self._site = site
         self._needs_agency = any(c.agencies for c in (*site.clearings, site.clearing_limit))
         self._stretch = lru_cache(maxsize=128)(_stretch)
-        self._leader = lru_cache(maxsize=1024)(_clean_leader)
+        self._plan = lru_cache(maxsize=1024)(_plan)
         self._stretches_008 = lru_cache(maxsize=128)(self._plan_008)
 
     def clean(self, record: Record, journal: Journal) -> list[Census]:
@@ -39,7 +49,7 @@ class Cleaner:
         leader, tagline = record.leader, record.tagline
         has_items = leader[6] in "uvxy" and any(map(record.has, ITEM_TAGS))
         signs = ALWAYS_PLACEHOLDERS if " " in leader else placeholders_in("LDR", leader)
-        layout, new, changes = self._leader(
+        new, changes, layout, serial = self._plan(
             leader[5:12], leader[17:], signs, has_items, journal.policy
         )
         if changes:
@@ -51,7 +61,7 @@ class Cleaner:
             for tag in ("006", "007"):
                 for occurrence, index in enumerate(record.indexes(tag)):
                     self._clean_006_or_007(record, index, occurrence, journal)
-        return self._clean_008(record, layout, journal)
+        return self._clean_008(record, layout, serial, journal)
 
     def _clean_006_or_007(
         self, record: Record, index: int, occurrence: int, journal: Journal
@@ -67,7 +77,9 @@ class Cleaner:
             journal.changes += [c._replace(occurrence=occurrence) for c in cleaned.changes]
             record.set(index, cleaned.text + text[end:])
 
-    def _clean_008(self, record: Record, layout: Layout, journal: Journal) -> list[Census]:
+    def _clean_008(
+        self, record: Record, layout: Layout, serial: bool | None, journal: Journal
+    ) -> list[Census]:
         original = text = record.first("008")
         if not text and not record.has("008"):
             if not journal.offer("008.missing", Place("008", "", "Field"), "", layout.unfilled()):
@@ -79,14 +91,13 @@ class Cleaner:
                 return []
         signs = ALWAYS_PLACEHOLDERS if " " in original else placeholders_in("008", original)
         agency = agency_of(record) if self._needs_agency else ""
-        serial = record.leader[7] in SERIAL_LEVELS
         censuses = []
-        for span, stretch in self._stretches_008(layout, signs, serial, agency, journal.policy):
-            cleaned, changes, census = stretch[text[span]]
-            censuses.append(census)
-            if changes:
-                journal.changes += changes
-                text = text[: span.start] + cleaned + text[span.stop :]
+        for stretch in self._stretches_008(layout, signs, serial, agency, journal.policy):
+            cleaned = stretch[text[stretch.span]]
+            censuses.append(cleaned.census)
+            if cleaned.changes:
+                journal.changes += cleaned.changes
+                text = text[: stretch.span.start] + cleaned.text + text[stretch.span.stop :]
         crosscheck(record, text, layout, journal)
         for change in journal.changes:
             if change.rule == "encoding.unmappable":
@@ -97,11 +108,11 @@ class Cleaner:
         return censuses
 
     def _plan_008(
-        self, layout: Layout, signs: str, serial: bool, agency: str, policy: Policy
-    ) -> list[tuple[slice, Stretch]]:
+        self, layout: Layout, signs: str, serial: bool | None, agency: str, policy: Policy
+    ) -> list[Stretch]:
         context = Context(signs, serial, to_clear=self._positions_to_clear(layout.kind, agency))
         bounds = pairwise(_BOUNDS[family_of(layout.kind)])
-        return [(slice(*span), self._stretch(layout, *span, context, policy)) for span in bounds]
+        return [self._stretch(layout, *span, context, policy) for span in bounds]
 
     def _positions_to_clear(self, kind: str, agency: str) -> frozenset[str] | None:
         if not self._site.clearing_limit.covers(kind, agency):
@@ -114,14 +125,14 @@ class Cleaner:
         )
 
 
-def _clean_leader(
-    first: str, last: str, signs: str, has_items: bool, policy: Policy
-) -> tuple[Layout, str, list[Change]]:
-    """The layout of the 008, and the Leader but for its lengths and encoding, with its changes."""
+def _plan(first: str, last: str, signs: str, has_items: bool, policy: Policy) -> _Plan:
+    """Given Leader/05-11 and 17-23."""
     leader = f"00000{first[:4]}a{first[5:]}00000{last}"
     kind, context = kind_of(leader), Context(signs, has_items=has_items)
-    text, changes, _ = Stretch(leader_layout(kind), slice(0, 24), context, policy)[leader]
-    return layout_008(kind), text, changes
+    cleaned = Stretch(leader_layout(kind), slice(0, 24), context, policy)[leader]
+    level = cleaned.text[7]
+    serial = True if level in SERIAL_LEVELS else False if level in MONOGRAPHIC_LEVELS else None
+    return _Plan(cleaned.text, cleaned.changes, layout_008(kind), serial)
 
 
 def _stretch(layout: Layout, start: int, end: int, context: Context, policy: Policy) -> Stretch:

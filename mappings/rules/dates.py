@@ -1,14 +1,11 @@
 """Rules about the date entered, and about Date 1 and Date 2 against the type of date."""
 
-import re
-
-from ..marc21.dates import is_date
+from ..marc21.dates import is_date, is_month_and_day
 from ..marc21.layout import FILL
 from .draft import Draft
 
 NO_DATE, UNKNOWN, ONGOING, NOT_CODED = "    ", "uuuu", "9999", FILL * 4
 
-_MONTH_AND_DAY = re.compile(r"(0[1-9]|1[0-2]|uu)(0[1-9]|[12][0-9]|3[01]|uu|  )")
 # What a type of date puts in Date 1 and Date 2 when they are blank.
 _DICTATED = {
     "c": (None, ONGOING),
@@ -33,7 +30,7 @@ def type_of_date(draft: Draft) -> None:
     if not draft.context.serial:
         if code == "c" and date_2 != ONGOING:
             draft.change("date.copyright", date_type, "t")
-        elif code == "d" and date_2.isdigit() and _MONTH_AND_DAY.fullmatch(date_2):
+        elif code == "d" and date_2.isdigit() and is_month_and_day(date_2):
             draft.change("date.detailed", date_type, "e")
     if date_type in draft.handled:
         return
@@ -46,7 +43,7 @@ def type_of_date(draft: Draft) -> None:
     if why := _contradiction(code, date_1, date_2):
         place = date_type.place()._replace(position="06-14", element="Type of date and dates")
         draft.journal.offer("date.contradiction", place, code + date_1 + date_2, "", why)
-    if code == "e" and _MONTH_AND_DAY.fullmatch(date_2):
+    if code == "e" and is_month_and_day(date_2):
         draft.handled.add(second)  # a month with no day is valid here, though no year
 
 
@@ -66,7 +63,7 @@ def _contradiction(code: str, date_1: str, date_2: str) -> str:
         (code == "c" and date_2 != ONGOING, "Type c is still published, so Date 2 is 9999."),
         (code == "d" and date_2 == ONGOING, "Type d has ceased, so Date 2 cannot be 9999."),
         (code == "u" and date_2 != UNKNOWN, "Type u has no known end, so Date 2 is uuuu."),
-        (code == "e" and not _MONTH_AND_DAY.fullmatch(date_2), "Type e needs mmdd in Date 2."),
+        (code == "e" and not is_month_and_day(date_2), "Type e needs mmdd in Date 2."),
         (code in "dikmpqt" and date_2 == NO_DATE, f"Type {code} needs a Date 2."),
         (code in _RANGES and _is_later(date_1, date_2), "The range ends before it begins."),
         (code == "r" and _is_later(date_2, date_1), "The original is later than the reprint."),

@@ -10,7 +10,7 @@ class Context(NamedTuple):
     """All that the position rules know about the rest of the record."""
 
     placeholders: str  # the characters that stand for a blank in this field
-    serial: bool = False
+    serial: bool | None = None  # None if the Leader says neither serial nor monograph
     has_items: bool = False
     # The blanks that options ask to clear; None if the site puts this record out of reach.
     to_clear: frozenset[str] | None = None

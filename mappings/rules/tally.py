@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ..marc21.record import Record
@@ -24,15 +24,27 @@ class Witness(NamedTuple):
     evidence: str
 
 
+class Probe:
+    """The test of one position's blank."""
+
+    __slots__ = ("kind", "position", "run")
+
+    def __init__(self, kind: str, position: str, test: str) -> None:
+        self.kind, self.position, self.run = kind, position, TESTS[test].run
+
+
+_probe = cache(Probe)
+
+
 class Census:
     """What a stretch of an 008 adds to the counts, and the tests that its blanks call for."""
 
-    __slots__ = ("keys", "tests")
+    __slots__ = ("keys", "probes")
 
     def __init__(self, kind: str, seen: tuple[tuple[str, str], ...]) -> None:
         self.keys = [(kind, *each) for each in seen]
-        self.tests = [
-            (TESTS[test].run, (kind, position, "confirmed"), (kind, position, "contradicted"))
+        self.probes = [
+            _probe(kind, position, test)
             for position, state in seen
             if state == "asserting" and (test := meaningful_blanks(kind)[position].test)
         ]
@@ -50,28 +62,34 @@ class Tally:
     witnesses: dict[Key, list[Witness]] = field(default_factory=dict)
     # Listing now and counting later is quicker than counting as we go.
     _censuses: list[Census] = field(default_factory=list)
-    _verdicts: list[Key] = field(default_factory=list)
+    _confirmed: list[Probe] = field(default_factory=list)
 
     def count(self, number: int, record: Record, censuses: Sequence[Census]) -> None:
         self._censuses += censuses
         for census in censuses:
-            for test, confirmed, contradicted in census.tests:
-                evidence = test(record)
+            for probe in census.probes:
+                if (evidence := probe.run(record)) is None:
+                    continue
                 if evidence:
-                    self._verdicts.append(contradicted)
-                    seen = self.witnesses.setdefault(contradicted, [])
-                    if len(seen) < EXAMPLES:
-                        seen.append(Witness(number, record.id, record.heading, evidence))
-                elif evidence is not None:
-                    self._verdicts.append(confirmed)
+                    self._contradict(probe, number, record, evidence)
+                else:
+                    self._confirmed.append(probe)
+
+    def _contradict(self, probe: Probe, number: int, record: Record, evidence: str) -> None:
+        key = (probe.kind, probe.position, "contradicted")
+        self.counts[key] += 1
+        if self.counts[key] <= EXAMPLES:
+            witness = Witness(number, record.id, record.heading, evidence)
+            self.witnesses.setdefault(key, []).append(witness)
 
     def settle(self) -> None:
         """Bring `counts` up to date."""
-        self.counts.update(self._verdicts)
+        for probe, times in Counter(self._confirmed).items():
+            self.counts[probe.kind, probe.position, "confirmed"] += times
         for census, times in Counter(self._censuses).items():
             for key in census.keys:
                 self.counts[key] += times
-        self._censuses, self._verdicts = [], []
+        self._censuses, self._confirmed = [], []
 
     def add(self, other: "Tally") -> None:
         self.counts.update(other.counts)
