@@ -10,7 +10,7 @@ from ..mappings.errors import MarcferryError
 from ..mappings.marc21.layout import span_of
 from ..mappings.tables import nearest
 from .formats.source import Source
-from .formats.spreadsheet import Row, open_table
+from .formats.spreadsheet import Row, loss_in, open_table
 from .ledger import Ledger
 from .reading import naming
 
@@ -41,6 +41,9 @@ def _decision(row: Row, file: str) -> Decision | None:
     cells = dict(zip(map(str.lower, row.header), row.cells, strict=False))
     rule, position, before, record_id, word = (cells.get(name, "").strip() for name in COLUMNS)
     where = f"{file}, {f'sheet {row.sheet}, ' if row.sheet else ''}row {row.number}"
+    for name in COLUMNS if word else ():
+        if loss := loss_in(cells.get(name, "")):
+            raise MarcferryError(f"{where}: column {name} holds {loss}.")
     if not word:
         if any(cell.strip().lower() in ("accept", "decline") for cell in row.cells):
             raise MarcferryError(f"{where}: accept or decline must stand in the column decision.")

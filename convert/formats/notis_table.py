@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import zip_longest
 
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
@@ -14,7 +15,7 @@ from ...mappings.site import Site
 from . import notis_cells as cells
 from .base import Format, Frame, Reading
 from .source import Source
-from .spreadsheet import as_text, from_text, open_table, separator_of
+from .spreadsheet import as_text, from_text, loss_in, open_table, separator_of
 
 _ID_COLUMNS = ("ID", "001")
 _TAG_COLUMN = re.compile(r"([0-9]{1,3})(?:[/.][0-9]+)?")
@@ -22,6 +23,7 @@ _INDICATORS = re.compile(r":?([ 0-9#_\\]{2}):? ?(?=[|$][a-z0-9])|:([ 0-9#_\\]{1,
 # A $ before a figure is a price, but for a link such as $6880-01.
 _DOLLAR_CODE = re.compile(r"\$([a-z]|6(?=[0-9]{3}-)|[0-9](?=[a-z(A-Z]))")
 _DOUBTFUL_DOLLAR = re.compile(r"\$[a-z].*\$[0-9][^a-zA-Z(]")
+_CONTROLS = re.compile(r"[\x00-\x1f]+")
 _ORDER_COLUMN = "DATE ORDER"  # added to each frame, as only the whole table can settle it
 
 
@@ -85,13 +87,14 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
         for line in csv.reader(io.StringIO(data.decode(), newline=""))
     )
     site, notis, order = reading.site, NotisRecord(), row[0]
-    if any(
-        cell.strip() for name, cell in zip(header + [""] * len(row), row, strict=False) if not name
-    ):
-        raise RecordError("it has a value in a column with no name")
+    _check_cells(header, row)
     given = []
     for name, cell in zip(map(_column, header), row + [""] * len(header), strict=False):
-        text = re.sub(r"[\x00-\x1f]+", " ", cell.strip())
+        text = _CONTROLS.sub(" ", cell.strip())
+        if text != cell.strip():
+            place = Place(name, "", "Field") if name.isdigit() else Place("LDR", "", name)
+            why = "A line break or other control character in the cell became a space."
+            journal.offer("notis.cell", place, cell.strip(), text, why)
         if name in _ID_COLUMNS and notis.number:
             notis.fields += [("001", "  ", text)] if text not in ("", notis.number) else []
         elif name in _ID_COLUMNS:
@@ -114,9 +117,17 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
     return notis
 
 
+def _check_cells(header: list[str], row: list[str]) -> None:
+    for name, cell in zip_longest(header, row, fillvalue=""):
+        if cell.strip() and not name:
+            raise RecordError("it has a value in a column with no name")
+        if loss := loss_in(cell):
+            raise RecordError(f"column {name} holds {loss}")
+
+
 def _field(tag: str, cell: str) -> NotisField:
     """A cell is plain text, or a field as on a screen (10: |a ...) or in print (10$a...)."""
-    text = re.sub(r"[\x00-\x1f]+", " ", cell).rstrip()
+    text = _CONTROLS.sub(" ", cell).rstrip()
     if tag in ("006", "007") and re.match(r"(TYP|GMD) ", text):
         return tag, None, text
     found = _INDICATORS.match(text)
