@@ -1,11 +1,12 @@
 """Aleph sequential: a field a line, each led by its record's system number."""
 
+import codecs
 import re
 from collections.abc import Iterator
 
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
-from ...mappings.marc21.record import CONTROL_TAGS, DELIMITER, Field, Record, is_control
+from ...mappings.marc21.record import CONTROL_TAGS, DELIMITER, Field, Record
 from .base import (
     NOTHING,
     Format,
@@ -18,7 +19,7 @@ from .base import (
     pieces,
 )
 from .limits import RECORD_BYTES, too_long
-from .marc_text import record_from, well_formed_fields
+from .marc_text import is_plain, next_place, record_from, well_formed_fields
 from .source import Source
 
 _LINE_START = re.compile(rb"(?<=\n)[^\n]")
@@ -31,7 +32,10 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
     lines: list[bytes] = []
     start, size, number, has_leader = 0, 0, b"", False
     for line, data in after_preamble(pieces(source, _LINE_START), _CONTENT, source):
-        own, tag = data.lstrip(NOTHING)[:9], data.lstrip(NOTHING)[10:13]
+        bare = data.removeprefix(codecs.BOM_UTF8).lstrip(NOTHING)  # files may have been joined
+        if not bare:
+            continue
+        own, tag = bare[:9], bare[10:13]
         # Two records in a row may share a number: then a second Leader or FMT parts them.
         begins_anew = has_leader and (tag == b"LDR" or (tag == b"FMT" and len(lines) > 1))
         if lines and (own != number or begins_anew):
@@ -47,7 +51,13 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
         yield start, b"".join(lines)
 
 
-def _read_lines(text: str) -> tuple[str, list[str], list[Field]]:
+def _is_bare(tag: str, content: str) -> bool:
+    if tag in CONTROL_TAGS:
+        return not content.startswith("$$")
+    return not (tag.isdigit() or "$$" in content)
+
+
+def _read_lines(text: str, journal: Journal) -> tuple[str, list[str], list[Field]]:
     number, leaders, fields = "", [], []
     for line in lines_of(text):
         found = _LINE.fullmatch(line)
@@ -56,7 +66,9 @@ def _read_lines(text: str) -> tuple[str, list[str], list[Field]]:
         number, tag, indicators, content = found.groups("")
         if tag == "LDR":
             leaders.append(content.replace("^", " "))
-        elif tag in CONTROL_TAGS or not (tag.isdigit() or "$$" in content):
+        elif _is_bare(tag, content):
+            if indicators.strip():
+                journal.offer("file.not-marc", next_place(tag, fields), indicators)
             fields.append(
                 (tag, content.replace("^", " ") if tag in ("006", "007", "008") else content)
             )
@@ -66,7 +78,7 @@ def _read_lines(text: str) -> tuple[str, list[str], list[Field]]:
 
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
-    number, leaders, fields = _read_lines(decode_text(data, reading, journal))
+    number, leaders, fields = _read_lines(decode_text(data, reading, journal), journal)
     record = record_from(leaders, fields, journal)
     place = Place("001", "", "System number")
     if not record.has("001"):
@@ -81,13 +93,13 @@ def write(record: Record, number: int, journal: Journal) -> bytes:
     system_number = record.id if _NUMBER.fullmatch(record.id) else f"{number:09}"
     lines = []
     for tag, text in [("LDR", record.leader), *well_formed_fields(record, journal)]:
-        if tag == "LDR" or is_control(tag, text):
+        if tag == "LDR" or is_plain(tag, text):
             shown = text.replace(" ", "^") if tag in ("LDR", "006", "007", "008") else text
             line = f"{system_number} {tag}   L {shown}\n"
         else:
             line = f"{system_number} {tag}{text[:2]} L {text[2:].replace(DELIMITER, '$$')}\n"
         # The format has no escapes, so the only test of a field is to read it back.
-        if len(lines_of(line)) != 1 or _read_lines(line)[1:] not in (
+        if len(lines_of(line)) != 1 or _read_lines(line, journal)[1:] not in (
             ([text], []),
             ([], [(tag, text)]),
         ):

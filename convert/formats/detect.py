@@ -16,6 +16,7 @@ _DIRECTORY = re.compile(
     rb"[0-9]{9}\x1e|\A\s*[0-9]{5}[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}(?:\x1e|[ -~]{3}[0-9]{9})"
 )
 _XML = re.compile(rb"\A\s*<|^<\?xml", re.M)
+_PICA_XML_TAG = re.compile(rb"""\stag=(?:["']|&#?\w+;)%s["'&]""" % TAG.encode())
 _JSON = re.compile(rb"\A\s*(?:\[\s*(?:[\[\]{]|\Z)|\{)")
 _JSON_AFTER_PREAMBLE = re.compile(
     rb'^[\[ \t]*(?:\{\s*"(?:leader|fields)"|\[\s*\[\s*"%s")' % TAG.encode(), re.M
@@ -54,11 +55,9 @@ def _text_format(source: Source, reading: Reading) -> str:
     if _PICA_FIELD.search(sample):
         return _pica_format(source.head)
     if _XML.search(sample):
-        if re.search(rb"<(?:\w+:)?subf\s", sample):
+        if re.search(rb"(?:<|&lt;)(?:\w+:)?subf\s", sample):
             return "ppxml"
-        return (
-            "pica-xml" if re.search(rb"""\stag=["']%s["']""" % TAG.encode(), sample) else "marcxml"
-        )
+        return "pica-xml" if _PICA_XML_TAG.search(sample) else "marcxml"
     if _JSON.match(sample) or _JSON_AFTER_PREAMBLE.search(sample):
         return "pica-json" if re.search(rb'\[\s*"%s"' % TAG.encode(), sample) else "json"
     if _CBS.search(sample):

@@ -13,7 +13,10 @@ from .limits import NESTING, too_deep
 from .source import Source
 
 _STRING = re.compile(rb'"[^"\\\n]*(?:\\.[^"\\\n]*)*"')
-_BETWEEN = re.compile(r'(?:[\s,\[\]}\x1a]|\{\s*"records?"\s*:)*+')
+_BETWEEN = re.compile(r'(?:[\s,\[\]}\x1a]|\xef\xbb\xbf|\{\s*"records?"\s*:)*+')
+_KEY = re.compile(r'[\s,]*"([^"\\]*)"\s*:\s*')
+_RECORDS_FOLLOW = re.compile(r"[\s\[]*")
+_RECORD_KEY = re.compile(r'"(?:leader|fields|subfields|ind[12])"\s*:')
 _PREAMBLE = re.compile(rb'(\s*\w[^"\[{]*\n)([\[\s]*)')
 _BRACKETS = bytes.maketrans(b"[{]}", b"\x02\x02\x00\x00")
 _OTHER_BYTES = bytes(set(range(256)) - set(b"[]{}"))
@@ -25,6 +28,26 @@ def _check_depth(data: bytes) -> None:
         brackets = _STRING.sub(b"", data).translate(_BRACKETS, _OTHER_BYTES)
         if any(depth > NESTING for depth in accumulate(step - 1 for step in brackets)):
             raise too_deep("JSON")
+
+
+def _past_envelope(text: str, start: int) -> int:
+    """Pass over what an object around the records has before or after them, such as a total."""
+    is_opening = text[start] == "{"
+    at = start + is_opening
+    while key := _KEY.match(text, at):
+        at = key.end()
+        if key[1] in ("record", "records") or _RECORDS_FOLLOW.fullmatch(text, at):
+            break
+        try:
+            at = _DECODER.raw_decode(text, at)[1]
+        except ValueError:
+            if text[at] != "{":
+                return start
+            at += 1  # the records are in an object further in
+    else:
+        if is_opening:
+            return start
+    return start if _RECORD_KEY.search(text, start, at) else at
 
 
 def frames_from(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
@@ -42,6 +65,11 @@ def frames_from(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
             at += len(between)
             if at == len(text):
                 break
+            begins_record = at == 0 and start.match(data)
+            if not begins_record and (end := _past_envelope(text, at)) > at:
+                note_passed_over(source, line + data.count(b"\n", 0, at), data[at:end])
+                at = end
+                continue
             try:
                 end = _DECODER.raw_decode(text, at)[1] if text[at] in "[{" else len(text)
             except ValueError:

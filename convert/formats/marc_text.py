@@ -1,6 +1,7 @@
 """What the MARC serializations other than ISO 2709 share."""
 
 import re
+from collections.abc import Iterable
 from itertools import combinations
 
 from ...mappings.changes import Journal, Place
@@ -62,6 +63,25 @@ def _soundness(leader: str) -> int:
     return sum(
         e.allows(e.of(leader)) and (e.type != "length" or " " not in e.of(leader)) for e in elements
     )
+
+
+def is_plain(tag: str, text: str) -> bool:
+    """Whether a field is written as bare text. Some systems put subfields under a tag like 009."""
+    return is_control(tag, text) and text.find(DELIMITER) != 2
+
+
+def from_plain(tag: str, text: str, earlier: list[Field], journal: Journal) -> Field:
+    """A field given as bare text. Under a data tag, its start would pass for indicators."""
+    if is_control(tag, text) or DELIMITER in text:
+        return tag, text
+    mended = f"  {DELIMITER}a{text}"
+    why = "The field was given as bare text, but its tag needs indicators and a subfield."
+    journal.offer("file.field-shape", next_place(tag, earlier), text, mended, why)
+    return tag, mended
+
+
+def next_place(tag: str, earlier: Iterable[Field]) -> Place:
+    return Place(tag, "", "Field", sum(other == tag for other, _ in earlier))
 
 
 def well_formed_fields(record: Record, journal: Journal) -> list[Field]:

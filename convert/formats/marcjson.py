@@ -1,46 +1,68 @@
 """MARC-in-JSON."""
 
+import json
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...mappings.changes import Journal
+from ...mappings.changes import WHOLE_RECORD, Journal, Place
 from ...mappings.errors import RecordError
-from ...mappings.marc21.record import Field, Record, is_control, subfields
-from .base import Format, Frame, Reading
+from ...mappings.marc21.record import Field, Record, subfields
+from .base import Format, Frame, Reading, excerpt
 from .json_frames import dump, frames_from, parse_value
-from .marc_text import joined, record_from, well_formed_fields
+from .marc_text import from_plain, is_plain, joined, next_place, record_from, well_formed_fields
 from .source import Source
 
 _START = re.compile(
     rb'\{\s*(?:"\w+"\s*:\s*(?:"[^"]{0,80}"|\w+)\s*,\s*){0,4}"(?:leader|fields)"\s*:'
 )
+_INDICATORS = frozenset({"ind1", "ind2"})
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
     return frames_from(source, _START)
 
 
-def _field(tag: str, content: Any) -> Field:
+def _note_unknown(members: dict[str, Any], place: Place, journal: Journal) -> None:
+    for key, value in members.items():
+        journal.offer("file.not-marc", place, _shown({key: value}))
+
+
+def _shown(value: Any) -> str:
+    """As JSON, with half a character as its escape."""
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    return text.encode("utf-8", "backslashreplace").decode()
+
+
+def _field(tag: str, content: Any, earlier: list[Field], journal: Journal) -> Field:
     match content:
         case str():
-            return tag, content
+            return from_plain(tag, content, earlier, journal)
         case {"subfields": list(parts), **rest} if all(isinstance(part, dict) for part in parts):
+            if not rest.keys() >= _INDICATORS and (others := rest.keys() - _INDICATORS):
+                other = excerpt(min(others))
+                raise RecordError(f"field {tag} has the key {other} where ind1 or ind2 should be")
             pairs = [pair for part in parts for pair in part.items()]
-            first, second = rest.pop("ind1", None) or "", rest.pop("ind2", None) or ""
-            texts = (first, second, *(value for _, value in pairs))
-            if not rest and all(isinstance(text, str) for text in texts):
-                return tag, joined(tag, (str(first), str(second)), pairs)
+            first, second = rest.pop("ind1", None), rest.pop("ind2", None)
+            indicators = "" if first is None else first, "" if second is None else second
+            if all(isinstance(text, str) for text in (*indicators, *(text for _, text in pairs))):
+                if rest:
+                    _note_unknown(rest, next_place(tag, earlier), journal)
+                return tag, joined(tag, indicators, pairs)
     raise RecordError(f"field {tag} is neither text nor an object of ind1, ind2 and subfields")
 
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
     match parse_value(data, reading, journal):
-        case {"leader": str(leader), "fields": list(entries)} if all(
+        case {"leader": str(leader), "fields": list(entries), **rest} if all(
             isinstance(entry, dict) for entry in entries
         ):
-            fields = [_field(tag, content) for entry in entries for tag, content in entry.items()]
+            _note_unknown(rest, WHOLE_RECORD, journal)
+            fields: list[Field] = []
+            for entry in entries:
+                for tag, content in entry.items():
+                    fields.append(_field(tag, content, fields, journal))
             return record_from([leader], fields, journal)
     raise RecordError('it is not an object with a "leader" and a list of "fields"')
 
@@ -48,7 +70,7 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
 def write(record: Record, _number: int, journal: Journal) -> bytes:
     fields: list[dict[str, Any]] = []
     for tag, text in well_formed_fields(record, journal):
-        if is_control(tag, text):
+        if is_plain(tag, text):
             fields.append({tag: text})
         else:
             parts = [{code: value} for code, value in subfields(text)]

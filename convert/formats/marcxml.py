@@ -3,10 +3,10 @@
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.marc21.marc8 import REPLACEMENT
-from ...mappings.marc21.record import DELIMITER, Field, Record, is_control, subfields
+from ...mappings.marc21.record import DELIMITER, Field, Record, subfields
 from . import xml_frames as xml
 from .base import Format, Reading
-from .marc_text import joined, record_from, well_formed_fields
+from .marc_text import from_plain, is_plain, joined, next_place, record_from, well_formed_fields
 
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
@@ -16,11 +16,15 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
         name, tag = xml.local_name(element), element.get("tag", "")
         if name == "leader" or (name == "controlfield" and tag == "LDR"):
             leaders.append(xml.text_of(element))
-        elif name == "controlfield":
-            fields.append((tag, xml.text_of(element)))
-        elif name == "datafield":
-            pairs = [(child.get("code", ""), xml.text_of(child)) for child in xml.children(element)]
+        elif name in ("controlfield", "datafield"):
+            # Exports confuse the two names, so the content decides.
             indicators = element.get("ind1", ""), element.get("ind2", "")
+            if not len(element) and (name == "controlfield" or (element.text or "").strip()):
+                if given := "".join(indicators).strip():
+                    journal.offer("file.not-marc", next_place(tag, fields), given)
+                fields.append(from_plain(tag, element.text or "", fields, journal))
+                continue
+            pairs = [(child.get("code", ""), xml.text_of(child)) for child in xml.children(element)]
             fields.append((tag, joined(tag, indicators, pairs)))
         else:
             raise RecordError(f"<{name}> is not part of MARCXML")
@@ -43,7 +47,7 @@ def write(record: Record, _number: int, journal: Journal) -> bytes:
     for index, (tag, text) in enumerate(well_formed_fields(record, journal)):
         if not tag.isprintable():
             raise RecordError(f"the tag {tag!r} holds a control character, which XML cannot")
-        control, name = is_control(tag, text), xml.escape_attribute(tag)
+        control, name = is_plain(tag, text), xml.escape_attribute(tag)
         if xml.UNWRITABLE.search(text) or (control and DELIMITER in text):
             text = _writable(
                 text, Place(tag, "", "Field", record.occurrence(index)), control, journal

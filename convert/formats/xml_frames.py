@@ -21,6 +21,8 @@ UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ufffe\uffff]")
 _NAME = rb"(?:[\w.-]{1,40}:)?"
 _RECORD_START = re.compile(rb"<%srecord(?=[\s>/])" % _NAME)
 _RECORD_END = re.compile(rb"</%srecord\s*>" % _NAME)
+_CDATA_PACKED = re.compile(rb"recordData[^<>]*>\s*<!\[CDATA\[.*?\]\]>(?=\s*</)", re.S)
+_OWN_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 _CONTENT = re.compile(rb"(?:<|&lt;)/?%s(?:leader|controlfield|datafield|subfield|subf)\b" % _NAME)
 _DELETED = re.compile(rb"""<%sheader\s[^>]*status=["']deleted""" % _NAME)
 _TAG = re.compile(rb"<(/?)[A-Za-z_][^<>]*?(/?)>")
@@ -60,10 +62,18 @@ def _whole_pieces(source: Source) -> Iterator[Frame]:
     yield from held  # never closed, so it was damage and no comment
 
 
+def _record_end(data: bytes) -> re.Match[bytes] | None:
+    end = _RECORD_END.search(data)
+    packed = _CDATA_PACKED.search(data) if end and b"<![" in data else None
+    if end and packed and packed.start() < end.start():
+        return _RECORD_END.search(data, packed.end())
+    return end
+
+
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
     depth = 0
     for line, data in _whole_pieces(source):
-        end = _RECORD_END.search(data) if _RECORD_START.match(data) else None
+        end = _record_end(data) if _RECORD_START.match(data) else None
         record, around = (data[: end.end()], data[end.end() :]) if end else (b"", data)
         if record:  # one that holds something else is rejected, and so counted
             yield line, record + b"\n"
@@ -103,7 +113,13 @@ def children(element: etree._Element) -> list[etree._Element]:
 def parse_record(data: bytes, reading: Reading, journal: Journal) -> etree._Element:
     if not _CONTENT.search(data) and _DELETED.search(data):
         raise SkippedRecord("OAI-PMH reports it as deleted and sends no record")
-    text = decode_text(data, reading, journal)
+    record = _record_in(decode_text(data, reading, journal))
+    # SRU may send a record as a string, escaped or in CDATA.
+    packed = record.findtext("{*}recordData", "") if b"recordData" in data else ""
+    return _record_in(_OWN_DECLARATION.sub("", packed)) if packed.strip() else record
+
+
+def _record_in(text: str) -> etree._Element:
     # The prefixes were declared outside the record, and only local names matter.
     prefixes = set(_PREFIX.findall(text)) - {"xml", "xmlns"}
     declared = "".join(f' xmlns:{prefix}="urn:{prefix}"' for prefix in prefixes if prefix.isascii())
