@@ -10,7 +10,7 @@ from ..mappings.errors import MarcferryError
 from ..mappings.marc21.layout import span_of
 from ..mappings.tables import nearest
 from .formats.source import Source
-from .formats.spreadsheet import Row, loss_in, open_table
+from .formats.spreadsheet import STRAY_QUOTE, Row, loss_in, open_table
 from .ledger import Ledger
 from .reading import naming
 
@@ -28,7 +28,9 @@ def read_decisions(path: str | Path) -> tuple[Decision, ...]:
     with closing(Source(path)) as source, naming(source.name):
         if not source.head.startswith(b"PK"):
             source.treat_as_text(None)
-        with open_table(source, _is_header, ", ".join(COLUMNS)) as rows:
+        with open_table(
+            source, _is_header, ", ".join(COLUMNS), "Save it as UTF-8 or .xlsx."
+        ) as rows:
             for row in rows():
                 if decision := _decision(row, source.name):
                     earlier = found.setdefault(decision[:4], decision)
@@ -41,6 +43,8 @@ def _decision(row: Row, file: str) -> Decision | None:
     cells = dict(zip(map(str.lower, row.header), row.cells, strict=False))
     rule, position, before, record_id, word = (cells.get(name, "").strip() for name in COLUMNS)
     where = f"{file}, {f'sheet {row.sheet}, ' if row.sheet else ''}row {row.number}"
+    if row.cells[0].startswith(STRAY_QUOTE):
+        raise MarcferryError(f"{where}: a quotation mark is out of place.")
     for name in COLUMNS if word else ():
         if loss := loss_in(cells.get(name, "")):
             raise MarcferryError(f"{where}: column {name} holds {loss}.")

@@ -119,10 +119,10 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
 
 def _check_cells(header: list[str], row: list[str]) -> None:
     for name, cell in zip_longest(header, row, fillvalue=""):
+        if loss := loss_in(cell):
+            raise RecordError(f"column {name or 'with no name'} holds {loss}")
         if cell.strip() and not name:
             raise RecordError("it has a value in a column with no name")
-        if loss := loss_in(cell):
-            raise RecordError(f"column {name} holds {loss}")
 
 
 def _field(tag: str, cell: str) -> NotisField:

@@ -9,6 +9,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
 
@@ -27,12 +28,14 @@ from .source import Source
 SEPARATORS = (",", ";", "\t", "|")
 _ROWS_ABOVE_HEADER = 50
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _FORMULA_ELEMENT = re.compile(rb"[<:]f[\s>/]")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _FORMAT_PART = re.compile(r'[-0 ]|"[^"]*"|\\.')
 _EXACT_DIGITS = 15  # a spreadsheet keeps no more of a number
 
 # What cannot be read is marked in its cell, so that a rejected row is not read until it is mended.
+STRAY_QUOTE = "#QUOTE!"
 _NO_RESULT = "#FORMULA!"
 _ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
 _ROUNDED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
@@ -60,6 +63,8 @@ def loss_in(cell: str) -> str:
     """What a cell holds in place of its value, and the remedy; empty if it holds its value."""
     if cell.startswith(_NO_RESULT):
         return "a formula with no saved result. Open the workbook in a spreadsheet and save it"
+    if cell.startswith(STRAY_QUOTE):
+        return "the whole row, as a quotation mark is out of place. Mend it in the file"
     if cell in _ERRORS:
         return f"the spreadsheet error {cell}. Type the value again"
     if _ROUNDED.fullmatch(cell):
@@ -82,7 +87,10 @@ def separator_of(text: str, is_header: IsHeader) -> str | None:
 
 @contextmanager
 def open_table(
-    source: Source, is_header: IsHeader, expected: str
+    source: Source,
+    is_header: IsHeader,
+    expected: str,
+    remedy: str = "Name its encoding with --encoding.",
 ) -> Iterator[Callable[[], Iterator[Row]]]:
     """A function that gives the rows under each header. It can be called more than once."""
     with TemporaryFile() as spool:
@@ -104,13 +112,10 @@ def open_table(
             return
         if encoding != "utf-8":
             if is_partly_utf8(source.head):
-                raise MarcferryError(
-                    f"{source.name} is not UTF-8 throughout. Name its encoding with --encoding."
-                )
+                raise MarcferryError(f"{source.name} is not UTF-8 throughout. {remedy}")
             source.note("it is not UTF-8 and was read as Windows-1252. --encoding can name another")
-        separator = separator_of(source.head.decode(encoding, "replace"), is_header) or ","
         yield lambda: _under_headers(
-            _csv_rows(spool, encoding, separator, source.name), is_header, source, expected
+            _csv_rows(spool, encoding, is_header, source, remedy), is_header, source, expected
         )
 
 
@@ -138,29 +143,70 @@ def _under_headers(
 
 
 def _csv_rows(
-    spool: IO[bytes], encoding: str, separator: str, name: str
+    spool: IO[bytes], encoding: str, is_header: IsHeader, source: Source, remedy: str
 ) -> Iterator[tuple[str, int, list[str]]]:
+    separator = separator_of(source.head.decode(encoding, "replace"), is_header) or ","
     spool.seek(0)
     text = io.TextIOWrapper(spool, encoding, newline="")
     csv.field_size_limit(max(csv.field_size_limit(), RECORD_BYTES))
-    reader = csv.reader(text, delimiter=separator, strict=True)
-    start = 1
+    lines, start, width = _Lines(text), 1, 0
     try:
-        for cells in reader:
+        while (cells := _next_row(lines, separator, width)) is not None:
+            width = width or (len(cells) if is_header(cells) else 0)
             yield "", start, [from_text(cell).rstrip("\x1a") for cell in cells]
-            start = reader.line_num + 1
+            start += len(lines.taken)
     except UnicodeDecodeError:
-        raise MarcferryError(
-            f"{name} is neither UTF-8 nor Windows-1252. Name its encoding with --encoding."
-        ) from None
+        raise MarcferryError(f"{source.name} is neither UTF-8 nor Windows-1252. {remedy}") from None
     except csv.Error as error:
-        # A stray quote runs rows together, and no reading of what follows can be trusted.
+        # With the end of this row unknown, no reading of what follows can be trusted.
         raise MarcferryError(
-            f"{name}, row {start}: a quotation mark is out of place ({error})."
+            f"{source.name}, row {start}: a quotation mark is out of place ({error})."
         ) from None
     finally:
         if not spool.closed:
             text.detach()
+
+
+class _Lines(Iterator[str]):
+    """A file's lines, of which those taken for the current row can be put back."""
+
+    def __init__(self, file: Iterator[str]) -> None:
+        self._file, self._waiting = file, list[str]()
+        self.taken: list[str] = []
+
+    def __next__(self) -> str:
+        line = self._waiting.pop() if self._waiting else next(self._file)
+        self.taken.append(line)
+        return line if len(self.taken) > 1 else line.removeprefix("\ufeff")  # of a joined file
+
+    def keep_only_first(self) -> str:
+        self._waiting += reversed(self.taken[1:])
+        del self.taken[1:]
+        return self.taken[0].rstrip("\r\n")
+
+
+def _next_row(lines: _Lines, separator: str, width: int) -> list[str] | None:
+    """One row. A stray quote stays within its line if that and the next are whole rows."""
+
+    def are_rows(texts: list[str]) -> bool:
+        return all(text.count(separator) + 1 >= width for text in texts if text.strip())
+
+    lines.taken.clear()
+    try:
+        cells = next(csv.reader(lines, delimiter=separator, strict=True), None)
+        # Two stray quotes can pair up, but no real cell has a row's worth of tabs on each line.
+        if not (len(lines.taken) > 1 and separator == "\t" and width and are_rows(lines.taken)):
+            return cells
+    except csv.Error:
+        following = next((line for line in chain(lines.taken[1:], lines) if line.strip()), "")
+        if not are_rows([lines.taken[0], following]):
+            raise
+    line = lines.keep_only_first()
+    cells = line.split(separator)
+    # TSV is often written with no quoting at all, and then a quotation mark is text.
+    if separator == "\t" and len(cells) == width and not any(map(_QUOTED.fullmatch, cells)):
+        return cells
+    return [f"{STRAY_QUOTE} {line}"]
 
 
 def _workbook_rows(spool: IO[bytes], name: str) -> Iterator[tuple[str, int, list[str]]]:

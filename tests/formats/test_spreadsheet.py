@@ -116,3 +116,64 @@ def test_an_escaped_carriage_return_is_a_line_break():
 @pytest.mark.parametrize("title", ["file_x0041_name", "x005F_"])
 def test_text_that_only_looks_like_an_escape_is_kept(title):
     assert titles(through(with_shared_strings(title))) == [f"245 ##$a{title}"]
+
+
+def delimited(separator, *titles):
+    rows = [HEADER, *([f"A{n}", "a", "m", title] for n, title in enumerate(titles, 1))]
+    return "".join(separator.join(row) + "\r\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        ['"Hamlet" retold', "Two"],
+        ['"Never closed', "Two"],
+        ["One", '"Never closed'],
+        ['"Closed by chance', "Two", 'Disc of 12"'],
+        ['"One', '"Two', '"Three" and "four"'],
+    ],
+)
+def test_a_stray_quote_in_tsv_is_text(given):
+    assert titles(through(delimited("\t", *given))) == [f"245 ##$a{title}" for title in given]
+
+
+@pytest.mark.parametrize("separator", ",\t")
+def test_a_quoted_line_break_is_no_stray_quote(separator):
+    outcome = through(delimited(separator, '"One\r\ntwo"', "Three"))
+    assert titles(outcome) == ["245 ##$aOne two", "245 ##$aThree"]
+
+
+@pytest.mark.parametrize("title", ['"Never, closed', '"Hamlet" retold'])
+def test_a_stray_quote_in_csv_costs_one_row(title):
+    outcome = through(delimited(",", "One", title, "Three", '"Four"', "#REF!"))
+    assert titles(outcome) == ["245 ##$aOne", "245 ##$aThree", "245 ##$aFour"]
+    assert [found.place for found in outcome.rejections] == ["row 3", "row 6"]
+    assert "quotation mark" in outcome.rejections[0].cause
+
+
+def test_a_stray_quote_that_hides_where_its_row_ends_refuses_the_file():
+    with pytest.raises(MarcferryError, match="row 2: a quotation mark"):
+        through(delimited(",", '"The "first\r\nline"', "Two"))
+
+
+def test_a_stray_quote_in_a_title_above_the_header():
+    assert through('"Films" of 1983\r\n' + delimited(",", "One")).written == 1
+
+
+def test_a_stray_quote_does_not_hide_a_decision():
+    path = saved("d.csv", 'note,rule,decision\n"Why" not,code.invalid,accept\n')
+    with pytest.raises(MarcferryError, match=r"row 2.*quotation mark"):
+        read_decisions(path)
+
+
+def test_the_header_of_a_second_file_with_its_byte_order_mark_is_no_record():
+    outcome = through(("\ufeff" + delimited(",", "One")) * 2)
+    assert (outcome.written, outcome.rejections) == (2, [])
+
+
+@pytest.mark.parametrize("note", [b"caf\xc3\xa9 \xff", b"\x81"])
+def test_a_decisions_file_that_is_not_utf8_is_not_told_of_an_option_it_lacks(note):
+    path = saved("d.csv", b"rule,decision,note\ncode.invalid,accept," + note)
+    with pytest.raises(MarcferryError, match="Save it as UTF-8") as raised:
+        read_decisions(path)
+    assert "--encoding" not in str(raised.value)
