@@ -2,9 +2,10 @@
 
 import datetime
 import re
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from ...mappings.marc21.dates import is_date
+from ...mappings.marc21.dates import FIRST_YEAR, is_date
 from ...mappings.notis.labels import Label
 from ...mappings.notis.values import show_date
 
@@ -17,7 +18,8 @@ _TIME_OF_DAY = rf"(?:[ T]{_CLOCK}(?:Z|[+-][0-9:]+)?)?"
 _YEAR_FIRST = re.compile(
     r"([0-9]{4})[-/.]?([0-9]{2}|(?<=[-/.])[0-9])[-/.]?([0-9]{1,2})" + _TIME_OF_DAY
 )
-_YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})" + _TIME_OF_DAY)
+_SEPARATED = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{1,2})" + _TIME_OF_DAY)
+_RUN_TOGETHER = re.compile(r"([0-9]{2})([0-9]{2})((?:19|20)?[0-9]{2})")
 _SPELLED = (
     "%d-%b-%y",
     "%d-%b-%Y",
@@ -35,39 +37,79 @@ class Cell(NamedTuple):
     doubt: str = ""
 
 
-def day_order(text: str) -> str:
-    """What one date shows of its table's order: mdy, dmy, or nothing."""
-    found = _YEAR_LAST.fullmatch(text.strip())
-    if not found:
-        return ""
-    first, second = int(found[1]), int(found[3])
-    return "dmy" if first > 12 >= second else "mdy" if second > 12 >= first else ""
+def _readings(text: str) -> dict[str, str]:
+    """Each order in which figures are a date, likeliest first, and that date as yymmdd."""
+    if found := _SEPARATED.fullmatch(text):
+        first, second, last = found[1].zfill(2), found[3].zfill(2), found[4]
+        orders = ["dd/mm/yy", "mm/dd/yy"] if found[2] == "." else ["mm/dd/yy", "dd/mm/yy"]
+        orders += ["yy/mm/dd"] if len(found[1]) == 2 and len(last) < 4 else []
+        orders = orders if len(last) > 1 else orders[2:]
+    elif found := _RUN_TOGETHER.fullmatch(text):
+        first, second, last = found.groups()
+        orders = ["yymmdd", "mmddyy", "ddmmyy"] if len(last) == 2 else ["mmddyy", "ddmmyy"]
+    else:
+        return {}
+    last = last[-2:].zfill(2)
+    dates = {"y": first + second + last, "m": last + first + second, "d": last + second + first}
+    return {order: dates[order[0]] for order in orders if is_date(dates[order[0]])}
 
 
-def read_date(text: str, order: str) -> Cell:
+def _likely_readings(text: str, orders: Collection[str]) -> dict[str, str]:
+    readings = _readings(text)
+    # 25/12/03 is not in 2025, and 32/04/05 is a slip, unless the table has the year first.
+    if "yy/mm/dd" not in orders and readings.get("yy/mm/dd", "") < f"{FIRST_YEAR % 100}":
+        readings.pop("yy/mm/dd", None)
+    proved = {order: date for order, date in readings.items() if order in orders}
+    # 12/25/83 does not prove that 030405 is mmddyy, but does rule out ddmmyy.
+    starts = {order[0] for order in orders} - {"y"}
+    allowed = {order: date for order, date in readings.items() if order[0] in (*starts, "y")}
+    return proved or (allowed if starts else {}) or readings
+
+
+def orders_shown(dates: Iterable[str], stated: str) -> list[str]:
+    """The orders, such as mm/dd/yy, that a table's dates prove. The site may state mdy or dmy."""
+    readings = (_likely_readings(whole_number(text.strip()), ()) for text in dates)
+    shown = {order for found in readings if len(found) == 1 for order in found}
+    if stated:
+        shown = {order for order in shown if order[0] in (stated[0], "y")}
+        shown.add("mm/dd/yy" if stated == "mdy" else "dd/mm/yy")
+    return sorted(shown)
+
+
+def read_date(text: str, orders: Collection[str]) -> Cell:
     """A date as NOTIS shows it, or the text itself if it is none."""
-    text, doubt, yymmdd = whole_number(text), "", ""
-    if found := _YEAR_LAST.fullmatch(text):
-        order = day_order(text) or order or ("dmy" if found[2] == "." else "")
-        month, day = (found[3], found[1]) if order == "dmy" else (found[1], found[3])
-        yymmdd = found[4][-2:] + month.zfill(2) + day.zfill(2)
-        if not order and int(month) != int(day):
+    text, doubt = whole_number(text), ""
+    if readings := _likely_readings("0" + text if _has_lost_zero(text, orders) else text, orders):
+        order, yymmdd = next(iter(readings.items()))
+        is_dotted = order == "dd/mm/yy" and order not in orders  # dots put the day first
+        if len(set(readings.values())) > 1 and not is_dotted:
             doubt = (
-                "Day and month could be swapped, and no date in the table settles it. The month "
-                "was "
-                "taken first, as in NOTIS; date_order under [notis] in --config can say otherwise."
+                f"This could be {' or '.join(readings)}, and no date in the table settles it. It "
+                f"was read as {order}; date_order under [notis] in --config can say otherwise."
             )
     elif re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text):
-        yymmdd = f"{_EXCEL_EPOCH + datetime.timedelta(int(text[:5])):%y%m%d}"
+        yymmdd = f"{_excel_date(text):%y%m%d}"
         if is_date("0" + text):
             doubt = "The number was read as an Excel date, but could be yymmdd without its zero."
-    elif re.fullmatch(r"[0-9]{6}", text):
-        yymmdd = text
     elif found := _YEAR_FIRST.fullmatch(text):
         yymmdd = found[1][2:] + found[2].zfill(2) + found[3].zfill(2)
     else:
         yymmdd = _spelled_date(text)
     return Cell(show_date(yymmdd), doubt) if is_date(yymmdd) else Cell(text.lower())
+
+
+def _has_lost_zero(text: str, orders: Collection[str]) -> bool:
+    """Whether five digits are a date of six, and no count of days as Excel keeps one."""
+    if not re.fullmatch(r"[0-9]{5}", text):
+        return False
+    readings = _readings("0" + text)
+    if not FIRST_YEAR <= _excel_date(text).year < FIRST_YEAR + 100:
+        return bool(readings)
+    return bool(readings.keys() & orders)
+
+
+def _excel_date(text: str) -> datetime.date:
+    return _EXCEL_EPOCH + datetime.timedelta(int(text[:5]))
 
 
 def _spelled_date(text: str) -> str:

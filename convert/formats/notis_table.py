@@ -62,18 +62,13 @@ def has_header(sample: bytes, site: Site) -> bool:
 def frames(source: Source, reading: Reading) -> Iterator[Frame]:
     site = reading.site
     with open_table(source, lambda row: _is_header(row, site), "NOTIS labels") as rows:
-        orders = (
-            {site.notis_date_order}
-            if site.notis_date_order
-            else {
-                cells.day_order(cell)
-                for row in rows()
-                for name, cell in zip(row.header, row.cells, strict=False)
-                if _label_for(site).get(_column(name)) in cells.DATE_LABELS
-            }
-            - {""}
+        dates = (
+            cell
+            for row in rows()
+            for name, cell in zip(row.header, row.cells, strict=False)
+            if _label_for(site).get(_column(name)) in cells.DATE_LABELS
         )
-        order = orders.pop() if len(orders) == 1 else ""
+        order = " ".join(cells.orders_shown(dates, site.notis_date_order))
         for row in rows():
             text = io.StringIO()
             lines = ([_ORDER_COLUMN, *row.header], [order, *row.cells])
@@ -170,7 +165,7 @@ def _labels(given: dict[str, str], order: str, site: Site, journal: Journal) -> 
 
 def _record_label(name: str, text: str, order: str, all_capitals: bool) -> cells.Cell:
     if name in cells.DATE_LABELS:
-        return cells.read_date(text, order)
+        return cells.read_date(text, order.split())
     if name == "R/TM":
         return cells.Cell(cells.read_time(text))
     if name in ("FMT", "D/S"):

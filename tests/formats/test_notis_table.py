@@ -135,3 +135,44 @@ def test_a_price_is_no_subfield():
 
 def test_a_row_that_resembles_a_header_is_a_record():
     assert through("ID,RT,BL,DT/1,245\nA1,a,m,1987,One\n12,a,,,Place\n").written == 2
+
+
+def dates_entered(*dates, config=""):
+    rows = "".join(f"A{n},z,{date},n\n" for n, date in enumerate(dates))
+    outcome = through("ID,RT,DT,ROM\n" + rows, config=config)
+    return [record[2][4:10] for record in outcome.records], outcome.rules.count("notis.cell-doubt")
+
+
+@pytest.mark.parametrize("date", ["122583", "251283", "83/12/25", "83-12-25", "12251983"])
+def test_a_date_with_one_right_reading(date):
+    assert dates_entered(date) == (["831225"], 0)
+
+
+@pytest.mark.parametrize(
+    ("shows_the_order", "date", "expected"),
+    [
+        ("122583", "030405", "050304"),
+        ("122583", "30405", "050304"),
+        ("251283", "030405", "050403"),
+        ("831225", "030405", "030405"),
+        ("83/12/25", "03/04/05", "030405"),
+        ("12/25/83", "85/03/04", "850304"),
+    ],
+)
+def test_one_date_settles_the_order_of_those_written_like_it(shows_the_order, date, expected):
+    assert dates_entered(shows_the_order, date) == (["831225", expected], 0)
+
+
+def test_six_digits_that_nothing_settles_get_a_finding():
+    assert dates_entered("030405") == (["030405"], 1)
+    assert dates_entered("030485") == (["850304"], 1)
+    assert dates_entered("030485", config='notis.date_order = "dmy"') == (["850403"], 0)
+    assert dates_entered("831225", "03/04/05") == (["831225", "050304"], 1)
+
+
+def test_five_digits_too_early_for_an_excel_date_have_lost_a_zero():
+    assert dates_entered("12585") == (["850125"], 0)
+
+
+def test_a_mistyped_day_is_not_taken_for_a_year():
+    assert "notis.bad-date" in through("ID,RT,DT,ROM\nA1,z,32/04/05,n\n").rules
