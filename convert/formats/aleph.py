@@ -58,7 +58,7 @@ def _is_bare(tag: str, content: str) -> bool:
 
 
 def _read_lines(text: str, journal: Journal) -> tuple[str, list[str], list[Field]]:
-    number, leaders, fields = "", [], []
+    number, leaders, fields = "", [], list[Field]()
     for line in lines_of(text):
         found = _LINE.fullmatch(line)
         if not found:

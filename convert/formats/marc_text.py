@@ -29,6 +29,11 @@ def record_from(leaders: list[str], fields: list[Field], journal: Journal) -> Re
 
 
 def _whole_leader(leader: str, journal: Journal) -> str:
+    if "\xa0" in leader:
+        why = "No-break spaces, which a web page puts for blanks, became blanks again."
+        mended = leader.replace("\xa0", " ")
+        journal.offer("file.leader", Place("LDR", "", "Leader"), leader, mended, why)
+        leader = mended
     if not leader.isascii() or _TERMINATOR_OR_SURROGATE.search(leader):
         raise RecordError(f"the Leader {excerpt(leader)} holds a character that it cannot have")
     if len(leader) != _LEADER:

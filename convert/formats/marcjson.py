@@ -17,16 +17,17 @@ from .source import Source
 _START = re.compile(
     rb'\{\s*(?:"\w+"\s*:\s*(?:"[^"]{0,80}"|\w+)\s*,\s*){0,4}"(?:leader|fields)"\s*:'
 )
-_INDICATORS = frozenset({"ind1", "ind2"})
+_FIELD_KEYS = {"ind1", "ind2", "subfields"}
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
     return frames_from(source, _START)
 
 
-def _note_unknown(members: dict[str, Any], place: Place, journal: Journal) -> None:
+def _note_unknown(members: Any, known: set[str], place: Place, journal: Journal) -> None:
     for key, value in members.items():
-        journal.offer("file.not-marc", place, _shown({key: value}))
+        if key not in known:
+            journal.offer("file.not-marc", place, _shown({key: value}))
 
 
 def _shown(value: Any) -> str:
@@ -39,26 +40,27 @@ def _field(tag: str, content: Any, earlier: list[Field], journal: Journal) -> Fi
     match content:
         case str():
             return from_plain(tag, content, earlier, journal)
-        case {"subfields": list(parts), **rest} if all(isinstance(part, dict) for part in parts):
-            if not rest.keys() >= _INDICATORS and (others := rest.keys() - _INDICATORS):
-                other = excerpt(min(others))
-                raise RecordError(f"field {tag} has the key {other} where ind1 or ind2 should be")
+        case {"subfields": list(parts)} if all(isinstance(part, dict) for part in parts):
+            if unknown := [key for key in content if key not in _FIELD_KEYS]:
+                if not content.keys() >= _FIELD_KEYS:
+                    raise RecordError(
+                        f"field {tag} has the key {excerpt(unknown[0])} but lacks ind1 or ind2"
+                    )
+                _note_unknown(content, _FIELD_KEYS, next_place(tag, earlier), journal)
             pairs = [pair for part in parts for pair in part.items()]
-            first, second = rest.pop("ind1", None), rest.pop("ind2", None)
+            first, second = content.get("ind1"), content.get("ind2")
             indicators = "" if first is None else first, "" if second is None else second
             if all(isinstance(text, str) for text in (*indicators, *(text for _, text in pairs))):
-                if rest:
-                    _note_unknown(rest, next_place(tag, earlier), journal)
                 return tag, joined(tag, indicators, pairs)
     raise RecordError(f"field {tag} is neither text nor an object of ind1, ind2 and subfields")
 
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
-    match parse_value(data, reading, journal):
-        case {"leader": str(leader), "fields": list(entries), **rest} if all(
+    match value := parse_value(data, reading, journal):
+        case {"leader": str(leader), "fields": list(entries)} if all(
             isinstance(entry, dict) for entry in entries
         ):
-            _note_unknown(rest, WHOLE_RECORD, journal)
+            _note_unknown(value, {"leader", "fields"}, WHOLE_RECORD, journal)
             fields: list[Field] = []
             for entry in entries:
                 for tag, content in entry.items():

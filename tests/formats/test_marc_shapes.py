@@ -81,9 +81,19 @@ def test_json_records_in_an_envelope(form, envelope):
     assert not any("missing" in note for note in outcome.notes)
 
 
+def test_a_comment_above_json_is_a_preamble():
+    outcome = through(f"// exported 12 May\n[{as_json()}]")
+    assert (outcome.output, outcome.rejections, len(outcome.notes)) == (RECORD, [], 1)
+
+
 def test_a_json_record_cut_short_is_no_envelope():
     outcome = through(f'[{{"id": 1, "leader": "{LEADER}", "fields": [{as_json()}]')
     assert (outcome.written, len(outcome.rejections)) == (1, 1)
+
+
+def test_no_break_spaces_in_a_leader_are_blanks():
+    outcome = through(MRK.replace(LEADER, LEADER.replace(" ", "\xa0")))
+    assert (outcome.output, outcome.rules) == (RECORD, ["file.leader"])
 
 
 def test_a_continuation_line_has_a_row():
