@@ -127,12 +127,12 @@ def _likeliest_kind(text: str) -> str:
 
 
 def _pasted_pica(value: str, kind: str | None, site: Site) -> tuple[str, list[Field]]:
-    from ..mappings.cbs.header import read_header
+    from ..mappings.cbs.header import header_of, read_header
     from ..mappings.cbs.notation import read_notation
     from ..mappings.cbs.to_marc import assumed_kind
 
     pica = read_notation([line.strip() for line in value.splitlines() if line.strip()])
-    header = [(tag[1:], data) for tag, _, data in pica]
+    header = header_of(pica)
     leader, controls = read_header(header, kind or assumed_kind(pica, site), Journal())
     return kind_of(leader), [("LDR", leader)] * ("02L" in dict(header)) + controls
 
@@ -194,7 +194,7 @@ def _pasted(value: str, kind: str | None, site: Site) -> Iterator[Explanation]:
 
 
 def _from_file(name: str, record_id: str | None, site: Site) -> Iterator[Explanation]:
-    from ..mappings.cbs.pica import to_dollars
+    from ..mappings.cbs.pica import parts_of, to_plain
     from ..mappings.cbs.profiles import profile_of
     from ..mappings.decisions import Decisions
     from .formats.base import Reading
@@ -210,7 +210,9 @@ def _from_file(name: str, record_id: str | None, site: Site) -> Iterator[Explana
             except ForeignProfile as error:
                 pica, _ = parser.native(frame[1])
                 profile = f"PICA+ from {profile_of(pica).name}, which has no Leader or 008"
-                for tag, _, data in pica if record_id in (None, error.record_id) else ():
+                for tag, _, data in (
+                    map(parts_of, pica) if record_id in (None, error.record_id) else ()
+                ):
                     if tag in _COMMON_PICA:
                         yield Explanation(
                             f"record {number} ({error.record_id})",
@@ -220,7 +222,7 @@ def _from_file(name: str, record_id: str | None, site: Site) -> Iterator[Explana
                             _COMMON_PICA[tag],
                             "",
                             tag,
-                            to_dollars(data),
+                            to_plain(data),
                             "",
                             "",
                         )

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
-from .cbs.header import read_header, write_header
+from .cbs.header import header_of, read_header, write_header
 from .cbs.notation import read_notation
-from .cbs.pica import to_plain
+from .cbs.pica import field_of, to_plain
 from .cbs.to_marc import assumed_kind
 from .changes import Change, Journal
 from .errors import MarcferryError
@@ -105,7 +105,7 @@ def pica_to_008(
     if kind:
         _leader_for(kind)
     journal = Journal()
-    header = [(tag[1:], data) for tag, _, data in pica]
+    header = header_of(pica)
     leader, controls = read_header(header, kind or assumed_kind(pica, DEFAULT_SITE), journal)
     if "008" not in dict(controls):
         raise MarcferryError("None of these PICA+ fields holds part of an 008.")
@@ -123,5 +123,7 @@ def pica_from_008(text: str, kind: str) -> Mapped[str]:
     record, journal = _record_with(text, kind), Journal(stage="write")
     header, _ = write_header(record.leader, record.fields(), DEFAULT_SITE.cbs_library, journal)
     digit, occurrence = ("2", "01") if kind == "holdings" else ("0", "")
-    lines = [to_plain((digit + tag, occurrence, data)) for tag, data in header if tag != "02L"]
+    lines = [
+        to_plain(field_of(digit + tag, occurrence, data)) for tag, data in header if tag != "02L"
+    ]
     return Mapped("\n".join(lines), _about_008(journal))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ...mappings.cbs.from_marc import from_marc
-from ...mappings.cbs.pica import PicaField, PicaRecord, to_plain
+from ...mappings.cbs.pica import PicaField, PicaRecord, first_field, parts_of, to_plain
 from ...mappings.changes import Journal
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Record
@@ -21,14 +21,14 @@ def _as_pica(record: Record | PicaRecord, lens: Lens) -> PicaRecord:
         record = from_marc(
             [Entry(Record.of(record.leader, fields), Journal(stage="write"))], DEFAULT_SITE
         )
-    return [found for found in record if found[0] == "003@" or not lens.leaves_out(found[0])]
+    return [found for found in record if found[:4] == "003@" or not lens.leaves_out(found[:4])]
 
 
 def _levels(pica: PicaRecord) -> dict[Level, list[PicaField]]:
     levels: dict[Level, list[PicaField]] = {}
     library = None
     for found in pica:
-        tag, occurrence, _ = found
+        tag, occurrence, _ = parts_of(found)
         library = found if tag == "101@" else None if tag[0] == "0" else library
         levels.setdefault((library, tag[0] + (occurrence if tag[0] == "2" else "")), []).append(
             found
@@ -38,14 +38,14 @@ def _levels(pica: PicaRecord) -> dict[Level, list[PicaField]]:
 
 def _patches(before: PicaRecord, after: PicaRecord) -> Iterator[list[str]]:
     old, new = _levels(before), _levels(after)
-    title = next((found for found in before + after if found[0] == "003@"), None)
+    title = first_field(before + after, "003@")
     # What goes is taken out from the copies upwards, so that its context is still there.
     going = [level for level in old if level not in new]
     for level in [*reversed(going), *new]:
         had, has = Counter(old.get(level, ())), Counter(new.get(level, ()))
         lines = [("-", found) for found in (had - has).elements()]
         lines += [("+", found) for found in (has - had).elements()]
-        copy = next((found for found in had if found[0] == "203@"), None)
+        copy = first_field(list(had), "203@")
         changed = {found for _, found in lines}
         context = [
             (" ", found) for found in (title, level[0], copy) if found and found not in changed

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ...mappings.cbs.pica import PicaRecord, head_of
+from ...mappings.cbs.pica import PicaRecord, head_of, parts_of
 from ...mappings.errors import MarcferryError
 from ...mappings.marc21.layout import span_of
 from ...mappings.marc21.marc8 import split_double_marks
@@ -101,7 +101,7 @@ class Lens:
                 )
             kind, fields = record.kind, [("LDR", leader), *record.fields()]
         else:
-            kind, fields = "pica", [(head_of(field), field[2]) for field in record]
+            kind, fields = "pica", [(head_of(field), parts_of(field)[2]) for field in record]
         if not self.strict:
             fields = [found if found[1].isascii() else _normalized(*found) for found in fields]
         if self.ignore:

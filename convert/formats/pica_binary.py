@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ...mappings.cbs.pica import PicaRecord, head_of, joined, pica_field, well_formed
+from ...mappings.cbs.pica import PicaRecord, checked_field, well_formed
 from ...mappings.changes import WHOLE_RECORD, Journal
 from ...mappings.errors import RecordError
 from ...mappings.marc21.record import DELIMITER
@@ -64,7 +64,7 @@ def _import_frames(source: Source, _: Reading) -> Iterator[Frame]:
 def _fields(parts: list[str]) -> PicaRecord:
     if not parts:
         raise RecordError("it has no fields")
-    return [pica_field(head, data) for head, _, data in (part.partition(" ") for part in parts)]
+    return [checked_field(head, data) for head, _, data in (part.partition(" ") for part in parts)]
 
 
 def _parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
@@ -99,15 +99,15 @@ def _parse_import(data: bytes, reading: Reading, journal: Journal) -> PicaRecord
 
 
 def _write_normalized(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
-    return as_lines([joined(pica, FIELD_END)])
+    return as_lines([FIELD_END.join([*pica, ""])])
 
 
 def _write_binary(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
-    return (joined(pica, FIELD_END) + RECORD_END).encode()
+    return FIELD_END.join([*pica, RECORD_END]).encode()
 
 
 def _write_import(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
-    return as_lines([RECORD_END, *(f"{FIELD_END}{head_of(field)} {field[2]}" for field in pica)])
+    return as_lines([RECORD_END, *(FIELD_END + field for field in pica)])
 
 
 NORMALIZED = Format(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ...mappings.cbs.pica import TAG, PicaField, PicaRecord, field_from_parts
+from ...mappings.cbs.pica import TAG, PicaField, PicaRecord, field_from_pairs, parts_of
 from ...mappings.changes import Journal
 from ...mappings.errors import RecordError
 from ...mappings.marc21.record import subfields
@@ -25,7 +25,7 @@ def _field(entry: Any) -> PicaField:
             isinstance(part, str) for part in rest
         ):
             pairs = list(zip(rest[0::2], rest[1::2], strict=True))
-            return field_from_parts(tag, (occurrence or "").removeprefix("/"), pairs)
+            return field_from_pairs(tag, (occurrence or "").removeprefix("/"), pairs)
     raise RecordError(
         f"{excerpt(str(entry))} is not a tag, an occurrence and pairs of code and value"
     )
@@ -41,7 +41,7 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
 def write(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
     fields = [
         [tag, occurrence, *(part for pair in subfields(data) for part in pair)]
-        for tag, occurrence, data in pica
+        for tag, occurrence, data in map(parts_of, pica)
     ]
     return dump(fields) + b"\n"
 

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from ...mappings.cbs.notation import NAME, read_notation, write_notation
 from ...mappings.cbs.pica import (
     PicaRecord,
+    checked_field,
     from_dollars,
     from_plain,
-    joined,
-    pica_field,
-    to_dollars,
+    to_plain,
     well_formed,
 )
 from ...mappings.changes import Journal, Place
@@ -54,7 +53,7 @@ def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     fields = []
     for line in _content_lines(text):
         if line[:2] == "- ":
-            journal.offer("file.patch-line", Place(from_plain(line[2:])[0], "", "Field"), line[2:])
+            journal.offer("file.patch-line", Place(from_plain(line[2:])[:4], "", "Field"), line[2:])
         else:
             fields.append(from_plain(line.removeprefix("+ ").lstrip(" \t")))
     return _one_record(fields)
@@ -65,7 +64,7 @@ def _parse_winibw(data: bytes, reading: Reading, journal: Journal) -> PicaRecord
     for line in lines_of(decode_text(data, reading, journal)):
         if not line.startswith(_WINIBW_MESSAGES):
             head, _, text = line.partition(" ")
-            fields.append(pica_field(head, text.replace("ƒ", DELIMITER)))
+            fields.append(checked_field(head, text.replace("ƒ", DELIMITER)))
     return _one_record(fields)
 
 
@@ -76,7 +75,7 @@ def _parse_notation(data: bytes, reading: Reading, journal: Journal) -> PicaReco
 def _one_record(pica: PicaRecord) -> PicaRecord:
     if not pica:
         raise RecordError("it has no fields")
-    if [field[0] for field in pica].count("003@") > 1:
+    if "\x1e".join(["", *pica]).count("\x1e003@") > 1:
         raise RecordError(
             "it has more than one 003@. Is the empty line between two records missing?"
         )
@@ -95,7 +94,7 @@ def as_lines(lines: list[str]) -> bytes:
 
 
 def _write_plain(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
-    return one_a_line(to_dollars(joined(pica, "\n")), len(pica))
+    return one_a_line(to_plain("\n".join([*pica, ""])), len(pica))
 
 
 def _write_notation(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:

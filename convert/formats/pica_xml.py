@@ -2,7 +2,7 @@
 
 from lxml import etree
 
-from ...mappings.cbs.pica import PicaField, PicaRecord, field_from_parts, head_of
+from ...mappings.cbs.pica import PicaField, PicaRecord, field_from_pairs, head_of, parts_of
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.marc21.marc8 import REPLACEMENT
@@ -26,7 +26,7 @@ def _fields(parent: etree._Element) -> list[PicaField]:
                 (child.get("code") or child.get("id") or "", xml.text_of(child))
                 for child in xml.children(element)
             ]
-            fields.append(field_from_parts(tag, occurrence, pairs))
+            fields.append(field_from_pairs(tag, occurrence, pairs))
         else:
             raise RecordError(f"<{name}> is not part of PICA/XML or PPXML")
     return fields
@@ -42,7 +42,7 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
 def write(pica: PicaRecord, _number: int, journal: Journal) -> bytes:
     lines = ["<record>"]
     for field in pica:
-        tag, occurrence, data = field
+        tag, occurrence, data = parts_of(field)
         if (mended := xml.UNWRITABLE.sub(REPLACEMENT, data)) != data:
             journal.offer(
                 "file.control-character", Place(head_of(field), "", "Field"), data, mended

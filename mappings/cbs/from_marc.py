@@ -8,11 +8,19 @@ from ..marc21.kinds import family_of
 from ..marc21.record import CONTROL_TAGS, DELIMITER, Field, Record
 from ..marc21.replay import log_order
 from ..site import Site
-from .header import Header, header_order, read_header, write_header
+from .header import Header, header_of, header_order, read_header, write_header
 from .kept import NO_COPY, Kept
-from .pica import PicaField, PicaRecord
+from .pica import PicaField, PicaRecord, field_of, parts_of
 from .slots import by_slot, slot_of
-from .variable import CARRIER, PERSONAL_NAMES, PICA_TAGS, carry, write_subfields
+from .variable import (
+    CARRIER,
+    PERSONAL_NAMES,
+    PICA_OPENINGS,
+    PICA_TAGS,
+    carry,
+    unalike,
+    write_subfields,
+)
 
 _MOST_COPIES = 999  # an occurrence has three digits
 
@@ -38,7 +46,7 @@ def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
             continue
         link = level.take_link()
         if link and not pica:
-            pica.append(("003@", "", f"{DELIMITER}0{link}"))
+            pica.append(f"003@ {DELIMITER}0{link}")
         local = level.take_local()
         copy = 1 if local else copy + 1
         occurrence = level.kept.occurrence or f"{copy:02}"
@@ -59,8 +67,11 @@ class _Level:
         self.kept = Kept()
         fields = record.fields()
         self.controls = [found for found in fields if found[0] in CONTROL_TAGS]
-        self.in_order = self.controls == fields[: len(self.controls)]
-        self.data = [found for found in fields if found[0] not in CONTROL_TAGS]
+        self.data = fields[len(self.controls) :]
+        tags = [tag for tag, _ in fields[: len(self.controls)]]
+        self.in_order = CONTROL_TAGS.issuperset(tags) and tags == sorted(tags)
+        if not self.in_order:
+            self.data = [found for found in fields if found[0] not in CONTROL_TAGS]
         if record.has(site.local_field):
             self._take_kept()
 
@@ -89,9 +100,9 @@ class _Level:
                 and (data := write_subfields(found[1], False, self.site))
             ):
                 self.data.remove(found)
-                local.append(("1" + PICA_TAGS[wanted], "", data))
+                local.append(field_of("1" + PICA_TAGS[wanted], "", data))
         for pica, index in self.kept.placed:
-            if pica[0][0] == "1":
+            if pica[0] == "1":
                 local.insert(index, pica)
         return local
 
@@ -102,22 +113,30 @@ class _Level:
         )
         if self.kept.header:
             header = self._with_kept(header)
-        names = PERSONAL_NAMES[family_of(record.kind)]
-        variable = []
-        for tag, text in self.data:
-            data = write_subfields(text, tag in names, site) if tag in PICA_TAGS else None
-            if data:
-                variable.append((digit + PICA_TAGS[tag], occurrence, data))
-            else:
-                variable.append((digit + CARRIER, occurrence, self._carry((tag, text))))
-        for (tag, own_occurrence, data), index in self.kept.placed:
+        variable = self._variable_fields(digit, occurrence)
+        for found, index in self.kept.placed:
+            tag, own_occurrence, data = parts_of(found)
             if tag[0] != "1" or digit == "0":
-                variable.insert(index, (tag, occurrence or own_occurrence, data))
-        variable += [(digit + CARRIER, occurrence, self._carry(found)) for found in inexpressible]
-        tags = [tag for tag, _ in self.controls]
-        if not self.in_order or tags != sorted(tags) or record.kind == "holdings":
+                variable.insert(index, field_of(tag, occurrence or own_occurrence, data))
+        for control in inexpressible:
+            variable.append(field_of(digit + CARRIER, occurrence, self._carry(control)))
+        if not self.in_order or digit == "2":
             log_order(record, _order_on_return, "cbs.field-order", self.journal)
-        return [(digit + tag, occurrence, data) for tag, data in header] + variable
+        joint = field_of("", occurrence, "")
+        return [f"{digit}{tag}{joint}{data}" for tag, data in header] + variable
+
+    def _variable_fields(self, digit: str, occurrence: str) -> list[PicaField]:
+        names, joint = PERSONAL_NAMES[family_of(self.record.kind)], field_of("", occurrence, "")
+        doubtful, variable = unalike([text for _, text in self.data], self.site), []
+        for index, (tag, text) in enumerate(self.data):
+            pica_tag, opening = PICA_TAGS.get(tag), PICA_OPENINGS.get(text[:3])
+            if pica_tag and opening and tag not in names and index not in doubtful:
+                variable.append(f"{digit}{pica_tag}{joint}{opening}{text[3:]}")
+            elif pica_tag and (data := write_subfields(text, tag in names, self.site)):
+                variable.append(f"{digit}{pica_tag}{joint}{data}")
+            else:
+                variable.append(f"{digit}{CARRIER}{joint}{self._carry((tag, text))}")
+        return variable
 
     def _carry(self, found: Field) -> str:
         self.journal.offer("cbs.carried", Place(found[0], "", "Field"), found[1])
@@ -128,9 +147,7 @@ class _Level:
         kind = self.record.kind
         meaning = read_header(header, kind, Journal())
         stale = set()
-        for slot, fields in by_slot(
-            (tag[1:], data) for (tag, _, data), _ in self.kept.header
-        ).items():
+        for slot, fields in by_slot(header_of([found for found, _ in self.kept.header])).items():
             candidate = [found for found in header if slot_of(found[0]) != slot] + fields
             candidate.sort(key=header_order)
             if read_header(candidate, kind, Journal()) == meaning:
@@ -138,8 +155,8 @@ class _Level:
             else:
                 stale.add(slot)
         texts = self.record.texts(self.site.local_field)
-        for (tag, _, _), occurrence in reversed(self.kept.header):
-            if slot_of(tag[1:]) in stale:
+        for found, occurrence in reversed(self.kept.header):
+            if slot_of(found[1:4]) in stale:
                 place = Place(self.site.local_field, "", "Field", occurrence)
                 why = (
                     "The record has changed since this PICA+ field was kept, so it is written anew."

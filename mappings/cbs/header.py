@@ -4,8 +4,9 @@ Tags here have no level digit, since a title and a copy use the same ones.
 """
 
 import re
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from string import ascii_uppercase
 
 from ..changes import Change, Journal, Place
 from ..decisions import Policy
@@ -24,22 +25,30 @@ from ..marc21.layout import (
 )
 from ..marc21.record import DELIMITER, Field, subfield
 from ..marc21.replay import log_positions
-from .templates import ABSENT, read_fixed, template_for, write_fixed
+from .pica import PicaRecord
+from .templates import ABSENT, Template, read_fixed, template_for, write_fixed
 
 Header = list[tuple[str, str]]
 
 FIRST_VARIABLE_TAG = "15A"
-_TEXT_FIELDS = {"001": ("03@", "0"), "003": ("04C", "a")}
+_TEXT_FIELDS = {"001": ("03@", DELIMITER + "0"), "003": ("04C", DELIMITER + "a")}
+_TAGS_OF_006_AND_007 = frozenset(
+    start + letter for start in ("12", "13") for letter in ascii_uppercase
+)
 _DATE = re.compile(r"(?:[^:]*:)?([0-9]{2})-([0-9]{2})-([0-9]{2})")
 _TIME = re.compile(r"([0-9]{2}):([0-9]{2}):([0-9]{2})(?:\.([0-9]))?")
-_TRANSACTION = re.compile(r"[0-9]{14}\.[0-9]")
+_TRANSACTION = re.compile(r"([0-9]{8})([0-9]{2})([0-9]{2})([0-9]{2}\.[0-9])")
 _ENTERED = Place("008", "00-05", "Date entered on file")
 _DEFINES_THE_LAYOUT = (6, 7)  # Leader positions that are written even when invalid
 
 
-def header_order(field: tuple[str, ...]) -> str:
+def header_of(fields: PicaRecord) -> Header:
+    return [(field[1:4], field[field.index(DELIMITER) :]) for field in fields]
+
+
+def header_order(field: tuple[str, str]) -> str:
     """Sort by tag, but leave several 006s or 007s in the order that they have."""
-    tag = field[0][-3:]
+    tag = field[0]
     return tag[:2] if tag[:2] in ("12", "13") else tag
 
 
@@ -72,7 +81,9 @@ def _goes_unsaid(element: Element, value: str) -> bool:
 
 
 @lru_cache(maxsize=2048)
-def _write_leader(leader: str, policy: Policy) -> tuple[str, tuple[Change, ...]]:
+def _write_leader(first: str, last: str, policy: Policy) -> tuple[str, tuple[Change, ...]]:
+    """Given Leader/05-11 and 17-23."""
+    leader = f"00000{first}00000{last}"
     kind, journal = kind_of(leader), Journal.under(policy, "write")
     layout = leader_layout(kind)
     data = ""
@@ -120,56 +131,79 @@ def _read_leader(data: str, assumed_kind: str) -> tuple[str, tuple[Change, ...]]
     return leader, tuple(journal.changes)
 
 
-class Written(NamedTuple):
-    header: Header
-    inexpressible: list[Field]
-
-
-def write_header(leader: str, controls: list[Field], library: str, journal: Journal) -> Written:
+def write_header(
+    leader: str, controls: list[Field], library: str, journal: Journal
+) -> tuple[Header, list[Field]]:
     """The header for a record's Leader and control fields, and the fields that it cannot hold."""
     kind = kind_of(leader)
     library = "" if kind == "holdings" else library  # a copy's dates name no library
-    data, changes = _write_leader(f"00000{leader[5:12]}00000{leader[17:]}", journal.policy)
+    data, changes = _write_leader(leader[5:12], leader[17:], journal.policy)
     journal.changes += changes
-    header, inexpressible = [("02L", data)], []
-    seen: dict[str, int] = {}
-    blocked = set()  # what is carried comes back last, so all after it must be carried too
+    header, inexpressible = [("02L", data)], list[Field]()
+    seen: list[str] = []
     for tag, text in controls:
-        occurrence = seen[tag] = seen.get(tag, -1) + 1
         fields = None
-        if tag in ("006", "007") and tag not in blocked:
-            fields = _write_006_or_007(tag, text, occurrence, journal)
-        elif tag == "008" and not occurrence:
-            fields = _write_008(text, leader, library, journal)
-        elif tag == "005" and not occurrence:
+        if tag == "006" or tag == "007":
+            # What is carried comes back last, so all after it must be carried too.
+            if tag not in dict(inexpressible):
+                fields = _write_006_or_007(tag, text, seen.count(tag), journal)
+        elif tag in seen:
+            pass
+        elif tag == "008":
+            fields = _write_008(text, leader, kind, library, journal)
+        elif tag == "005":
             fields = _write_005(text, library)
-        elif tag in _TEXT_FIELDS and not occurrence and text.isprintable():
-            pica_tag, code = _TEXT_FIELDS[tag]
-            fields = [(pica_tag, DELIMITER + code + text)]
+        elif tag in _TEXT_FIELDS and text.isprintable():
+            pica_tag, start = _TEXT_FIELDS[tag]
+            fields = [(pica_tag, start + text)]
+        seen.append(tag)
         if fields is None:
-            blocked.add(tag)
             inexpressible.append((tag, text))
         else:
             header += fields
-    if kind == "holdings" and "008" not in seen:
-        supplied = _read_008(dict(header), leader, Journal())
+    if kind == "holdings":
+        _complete_copy(header, leader, "008" in seen, journal)
+    header.sort(key=header_order if "006" in seen or "007" in seen else None)
+    return header, inexpressible
+
+
+def _complete_copy(header: Header, leader: str, has_008: bool, journal: Journal) -> None:
+    """CBS makes up an 008 for a copy that has none, and a date entered too."""
+    fields = dict(header)
+    if not has_008:
+        supplied = _read_008(fields, leader, Journal())
         journal.offer("cbs.unstated", Place("008", "", "Field"), "", supplied or "")
-    elif kind == "holdings" and {"01B", "01A"} & dict(header).keys() == {"01B"}:
+    elif "14X" in fields and "01B" in fields and "01A" not in fields:
         # Without a 201A, even one of zeros, a copy would take its date entered from 201B.
-        header += [("01A", _stamp(NO_DATE_ENTERED, library))] * ("14X" in dict(header))
-    header.sort(key=header_order)
-    return Written(header, inexpressible)
+        header.append(("01A", _stamp(NO_DATE_ENTERED, "")))
 
 
 def _write_005(text: str, library: str) -> Header | None:
-    if not (_TRANSACTION.fullmatch(text) and is_date(text[2:8])):
+    found = _TRANSACTION.fullmatch(text)
+    if not found:
         return None
-    time = f"{DELIMITER}t{text[8:10]}:{text[10:12]}:{text[12:]}00"
-    return (
-        [("01B", _stamp(text[2:8], library) + time)]
-        if with_century(text[2:8]) == text[:8]
-        else None
-    )
+    day, hours, minutes, seconds = found.groups()
+    stamp = _stamp_of_day(day, library)
+    return [("01B", f"{stamp}{DELIMITER}t{hours}:{minutes}:{seconds}00")] if stamp else None
+
+
+@lru_cache(maxsize=32_768)
+def _stamp_of_day(yyyymmdd: str, library: str) -> str:
+    """Empty unless the day can be told again from a two-digit year."""
+    short = yyyymmdd[2:]
+    return _stamp(short, library) if is_date(short) and with_century(short) == yyyymmdd else ""
+
+
+@lru_cache(maxsize=32_768)
+def _day_in(data: str) -> str:
+    return with_century(date) if is_date(date := _date_in(data)) else ""
+
+
+def _read_005(data: str) -> str:
+    stamp, _, rest = data.partition(DELIMITER + "t")
+    day = _day_in(stamp if DELIMITER + "0" in stamp else data)
+    time = _TIME.match(rest)
+    return day and day + ("{}{}{}.{}".format(*time.groups("0")) if time else "000000.0")
 
 
 def _write_006_or_007(tag: str, text: str, occurrence: int, journal: Journal) -> Header | None:
@@ -190,23 +224,35 @@ def _write_006_or_007(tag: str, text: str, occurrence: int, journal: Journal) ->
     return fields
 
 
-def _write_008(text: str, leader: str, library: str, journal: Journal) -> Header | None:
-    kind = kind_of(leader)
-    layout = layout_008(kind)
-    if len(text) != layout.length or kind == "unknown":
+def _write_008(text: str, leader: str, kind: str, library: str, journal: Journal) -> Header | None:
+    template = _template_008(kind)
+    if len(text) != len(template.absent) or kind == "unknown":
         return None
     logged = len(journal.changes)
-    fields, held = write_fixed(template_for(layout), text, 0, journal)
+    fields, held = write_fixed(template, text, 0, journal)
     _implied(held, leader, kind, journal)
-    entered = text[:6]
-    if _date_in(_stamp(entered, "")) != entered:
-        journal.offer("cbs.date-entered", _ENTERED, entered, NO_DATE_ENTERED)
-        entered = NO_DATE_ENTERED
-    if entered != NO_DATE_ENTERED:
-        fields += [("01A", _stamp(entered, library)), ("02W", f"{DELIMITER}0{entered}")]
+    entered = _write_entered(text[:6], library)
+    if entered is None:
+        journal.offer("cbs.date-entered", _ENTERED, text[:6], NO_DATE_ENTERED)
+    else:
+        fields += entered
     if not fields:
         del journal.changes[logged:]
     return fields or None
+
+
+@lru_cache(maxsize=32_768)
+def _write_entered(yymmdd: str, library: str) -> Header | None:
+    """None if the date would not come back."""
+    stamp = _stamp(yymmdd, library)
+    if _date_in(stamp) != yymmdd:
+        return None
+    return [] if yymmdd == NO_DATE_ENTERED else [("01A", stamp), ("02W", f"{DELIMITER}0{yymmdd}")]
+
+
+@cache
+def _template_008(kind: str) -> Template:
+    return template_for(layout_008(kind))
 
 
 def read_header(
@@ -220,39 +266,43 @@ def read_header(
         journal.offer("cbs.deleted", Place("LDR", "05", "Record status"), leader[5], "d")
         leader = leader[:5] + "d" + leader[6:]
 
-    controls = [
-        (tag, subfield(first[pica_tag], code))
-        for tag, (pica_tag, code) in _TEXT_FIELDS.items()
-        if DELIMITER + code in first.get(pica_tag, "")
-    ]
-    if is_date(date := _date_in(first.get("01B", ""))):
-        time = _TIME.match(subfield(first["01B"], "t"))
-        clock = "{}{}{}.{}".format(*time.groups("0")) if time else "000000.0"
-        controls.append(("005", with_century(date) + clock))
+    controls = []
+    for tag, (pica_tag, start) in _TEXT_FIELDS.items():
+        if start in (data := first.get(pica_tag, "")):
+            controls.append((tag, subfield(data, start[1])))
+    if text_005 := _read_005(first.get("01B", "")):
+        controls.append(("005", text_005))
+    if not _TAGS_OF_006_AND_007.isdisjoint(first):
+        controls += _read_006_and_007(header, journal)
+    if text_008 := _read_008(first, leader, journal, carried_008):
+        controls.append(("008", text_008))
+    return leader, controls
+
+
+def _read_006_and_007(header: Header, journal: Journal) -> Iterator[Field]:
     for tag, prefix in (("006", "12"), ("007", "13")):
         occurrence = 0
         for pica_tag, data in header:
             if pica_tag[:2] == prefix and (layout := layout_of(tag, pica_tag[2].lower(), "")):
                 template = template_for(layout, pica_tag[2].lower() if tag == "006" else "")
-                text = read_fixed(template, template.absent, pica_tag, data, occurrence, journal)
-                controls.append((tag, text))
+                yield (
+                    tag,
+                    read_fixed(template, template.absent, pica_tag, data, occurrence, journal),
+                )
                 occurrence += 1
-    if text_008 := _read_008(first, leader, journal, carried_008):
-        controls.append(("008", text_008))
-    return leader, controls
 
 
 def _read_008(
     first: dict[str, str], leader: str, journal: Journal, carried: bool = False
 ) -> str | None:
     kind = kind_of(leader)
-    template = template_for(layout_008(kind))
-    present = [tag for tag in template.fields if tag in first]
-    if not (present or "01A" in first or "02W" in first) and (carried or kind != "holdings"):
+    template = _template_008(kind)
+    text, stated = template.absent, "01A" in first or "02W" in first
+    for tag in template.fields:
+        if tag in first:
+            text, stated = read_fixed(template, text, tag, first[tag], 0, journal), True
+    if not stated and (carried or kind != "holdings"):
         return None
-    text = template.absent
-    for tag in present:
-        text = read_fixed(template, text, tag, first[tag], 0, journal)
     text = _implied(text, leader, kind, journal)
 
     entered = _date_in(first.get("01A", ""))

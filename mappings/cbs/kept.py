@@ -25,7 +25,7 @@ def keep_levels(local_tags: list[str], occurrence: str) -> str:
     return data_field("  ", [pair for pair in pairs if pair[1]])
 
 
-@dataclass
+@dataclass(slots=True)
 class Kept:
     """What a record's local fields hold."""
 

@@ -7,14 +7,15 @@ import re
 
 from ..errors import RecordError
 from ..marc21.record import DELIMITER, subfield
-from .header import FIRST_VARIABLE_TAG, header_order
+from .header import FIRST_VARIABLE_TAG, header_of, header_order
 from .pica import (
     PicaField,
     PicaRecord,
+    checked_field,
+    field_of,
     from_dollars,
     from_plain,
-    pica_field,
-    to_dollars,
+    parts_of,
     to_plain,
     value_of,
 )
@@ -50,7 +51,7 @@ def _read_line(line: str, copy: str) -> PicaField:
     if name in _NUMBERED:
         stamp, _, time = text.partition(" ") if name == "0210" else (text, "", "")
         data = from_dollars(text) if text.startswith("$") else f"{DELIMITER}0{stamp}"
-        return pica_field(_NUMBERED[name], data + (f"{DELIMITER}t{time}" if time else ""))
+        return checked_field(_NUMBERED[name], data + (f"{DELIMITER}t{time}" if time else ""))
     if name[:1] not in _LEVELS or not name:
         return from_plain(line)
     tag = _LETTERED.get(name[1:]) or PICA_TAGS.get(name[1:])
@@ -62,7 +63,7 @@ def _read_line(line: str, copy: str) -> PicaField:
         data = f"{DELIMITER}S{indicators.replace(' ', '#').ljust(2, '#')}{delimiter}{rest}"
     elif name[1:] == "003" and not delimiter:
         data = f"{DELIMITER}a{text}"
-    return pica_field(
+    return checked_field(
         f"{_LEVELS.index(name[0])}{tag}" + (f"/{copy}" if name[0] == "C" else ""), data
     )
 
@@ -76,26 +77,27 @@ def read_notation(lines: list[str]) -> PicaRecord:
             pica.append(_read_line(line, copy))
     names = _personal_names(pica)
     pica = [
-        (tag, occurrence, split_name(data) if tag in names and not subfield(data, "A") else data)
-        for tag, occurrence, data in pica
+        split_name(field) if field[:4] in names and not subfield(field, "A") else field
+        for field in pica
     ]
     # The notation shows a title's header in an order of its own.
-    header = [found for found in pica if found[0] < "0" + FIRST_VARIABLE_TAG and not found[1]]
-    return sorted(header, key=header_order) + [found for found in pica if found not in header]
+    header = [field for field in pica if field < "0" + FIRST_VARIABLE_TAG and field[4] == " "]
+    header.sort(key=lambda field: header_order(*header_of([field])))
+    return header + [field for field in pica if field not in header]
 
 
 def _write_line(field: PicaField, is_name: bool) -> str:
-    tag, occurrence, data = field
+    tag, occurrence, data = parts_of(field)
     name = name_of(tag)
     if is_name and split_name(join_name(data)) == data:
         data = join_name(data)
     if tag in _NUMBERS:
         text = data[2:].replace(DELIMITER + "t", " ")
     else:
-        text = to_dollars(data[2:] if data.startswith(DELIMITER + "S") else data)
+        text = to_plain(data[2:] if data.startswith(DELIMITER + "S") else data)
     line = f"{name} {text}"
     try:
-        reads_back = name and _read_line(line, occurrence) == (tag, occurrence, data)
+        reads_back = name and _read_line(line, occurrence) == field_of(tag, occurrence, data)
     except RecordError:
         reads_back = False
     return line if reads_back else to_plain(field)
@@ -104,9 +106,9 @@ def _write_line(field: PicaField, is_name: bool) -> str:
 def write_notation(pica: PicaRecord) -> list[str]:
     lines, names, copy = [], _personal_names(pica), ""
     for field in pica:
-        previous, copy = copy, field[1] if field[0][0] == "2" else ""
+        previous, copy = copy, parts_of(field)[1] if field[0] == "2" else ""
         if copy and copy != previous:
             lines.append(f"H{int(copy):03}")
         as_written = len(copy) == 3 and copy[0] == "0"  # H001 would read back as /01
-        lines.append(to_plain(field) if as_written else _write_line(field, field[0] in names))
+        lines.append(to_plain(field) if as_written else _write_line(field, field[:4] in names))
     return lines

@@ -7,7 +7,7 @@ from ..changes import Journal
 from ..errors import ForeignProfile
 from ..marc21.entry import Entry
 from ..site import Site
-from .pica import PicaRecord, value_of
+from .pica import PicaRecord, first_field, tags_of, value_of
 from .to_marc import to_marc
 
 
@@ -15,25 +15,27 @@ class Profile(NamedTuple):
     """A use of PICA+. Giving one a `to_marc` is all it takes to convert its records."""
 
     name: str
-    recognizes: Callable[[PicaRecord, set[str]], bool]
+    recognizes: Callable[[PicaRecord], bool]
     to_marc: Callable[[PicaRecord, Site, Journal], list[Entry]] | None = None
 
 
-def _is_cbs(_: PicaRecord, tags: set[str]) -> bool:
-    has_leader = "002L" in tags or "202L" in tags
-    return has_leader or ("002@" not in tags and ("014A" in tags or "214X" in tags))
+def _is_cbs(pica: PicaRecord) -> bool:
+    if first_field(pica, "002L") or first_field(pica, "202L"):
+        return True
+    tags = tags_of(pica)
+    return "002@" not in tags and ("014A" in tags or "214X" in tags)
 
 
-def _is_gnd(record: PicaRecord, _: set[str]) -> bool:
-    return value_of(record, "002@", "0").startswith("T")
+def _is_gnd(pica: PicaRecord) -> bool:
+    return value_of(pica, "002@", "0").startswith("T")
 
 
-def _is_zdb(_: PicaRecord, tags: set[str]) -> bool:
-    return "006Z" in tags and "007G" not in tags
+def _is_zdb(pica: PicaRecord) -> bool:
+    return tags_of(pica) & {"006Z", "007G"} == {"006Z"}
 
 
-def _is_k10plus(_: PicaRecord, tags: set[str]) -> bool:
-    return not tags.isdisjoint(("003S", "007G", "017L"))
+def _is_k10plus(pica: PicaRecord) -> bool:
+    return not tags_of(pica).isdisjoint(("003S", "007G", "017L"))
 
 
 PROFILES = (
@@ -42,12 +44,14 @@ PROFILES = (
     Profile("ZDB", _is_zdb),
     Profile("K10plus", _is_k10plus),
 )
-UNKNOWN = Profile("an unknown profile", lambda record, tags: True)
+UNKNOWN = Profile("an unknown profile", lambda _: True)
 
 
 def profile_of(record: PicaRecord) -> Profile:
-    tags = {field[0] for field in record}
-    return next((profile for profile in PROFILES if profile.recognizes(record, tags)), UNKNOWN)
+    for profile in PROFILES:
+        if profile.recognizes(record):
+            return profile
+    return UNKNOWN
 
 
 def to_marc_by_profile(pica: PicaRecord, site: Site, journal: Journal) -> list[Entry]:

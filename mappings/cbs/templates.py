@@ -1,6 +1,5 @@
 """A fixed field as subfields and back, by the templates in templates.toml."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from string import ascii_lowercase
@@ -8,9 +7,11 @@ from string import ascii_lowercase
 from ..changes import Change, Journal, Place
 from ..decisions import Policy
 from ..errors import RecordError
+from ..marc21.dates import is_month_and_day
 from ..marc21.kinds import family_of
 from ..marc21.layout import (
     BLANK,
+    ENTERED,
     FILL,
     MATERIAL,
     Element,
@@ -25,6 +26,7 @@ from ..rules.codes import leading_modification
 from ..tables import table
 
 ABSENT = "\0"  # in a Leader, which has no fill
+_DATE_2 = 11
 _MODIFIED = 38  # the one position that may be given several codes, of which it takes one
 
 
@@ -47,20 +49,31 @@ class Subfield:
         return Place(first.tag, position_of(self.start, self.end), first.name, occurrence)
 
 
+@dataclass(frozen=True, eq=False, slots=True)
+class Share:
+    """The positions that one PICA+ field answers for: a span, less the gap that another fills."""
+
+    start: int
+    gap: slice
+    end: int
+
+    def of(self, text: str) -> str:
+        return text[self.start : self.gap.start] + text[self.gap.stop : self.end]
+
+    def put(self, text: str, share: str) -> str:
+        cut = self.gap.start - self.start
+        return text[: self.start] + share[:cut] + text[self.gap] + share[cut:] + text[self.end :]
+
+
 @dataclass(frozen=True, eq=False)
 class Template:
     """The PICA+ fields that hold one MARC fixed field."""
 
     layout: Layout
     fields: dict[str, dict[str, Subfield]]
-    spans: dict[str, tuple[slice, ...]]  # the positions that each of those fields answers for
+    shares: dict[str, Share]
     undefined: tuple[Element, ...]
     absent: str  # the MARC field when every subfield is absent
-
-    def with_parts(self, text: str, tag: str, parts: Sequence[str]) -> str:
-        for span, part in zip(self.spans[tag], parts, strict=True):
-            text = text[: span.start] + part + text[span.stop :]
-        return text
 
     def subfield_at(self, start: int) -> Subfield | None:
         every = (subfield for field in self.fields.values() for subfield in field.values())
@@ -104,19 +117,19 @@ def template_for(layout: Layout, form: str = "") -> Template:
     fields: dict[str, dict[str, Subfield]] = {}
     for subfield in subfields:
         fields.setdefault(subfield.tag, {})[subfield.code] = subfield
-    spans = {tag: _spans(layout, tag) for tag in fields}
+    shares = {tag: _share(layout, tag) for tag in fields}
     return Template(
-        layout, fields, spans, tuple(e for e in layout.elements if not e.defined), absent
+        layout, fields, shares, tuple(e for e in layout.elements if not e.defined), absent
     )
 
 
-def _spans(layout: Layout, tag: str) -> tuple[slice, ...]:
-    if layout.tag != "008":
-        return (slice(0, layout.length),)
-    if family_of(layout.kind) != "bibliographic":
-        return (slice(6, layout.length),)
-    around = slice(6, MATERIAL.start), slice(MATERIAL.stop, layout.length)
-    return around if tag == "14A" else (MATERIAL,)
+def _share(layout: Layout, tag: str) -> Share:
+    start, end = ENTERED.stop if layout.tag == "008" else 0, layout.length
+    if layout.tag == "008" and family_of(layout.kind) == "bibliographic":
+        if tag == "14A":
+            return Share(start, MATERIAL, end)
+        start, end = MATERIAL.start, MATERIAL.stop
+    return Share(start, slice(end, end), end)
 
 
 def _allowed(element: Element, value: str, journal: Journal) -> str:
@@ -155,8 +168,8 @@ def write_fixed(
 ) -> tuple[list[tuple[str, str]], str]:
     """The PICA+ fields for an 006, 007 or 008, and the value that they hold."""
     fields = []
-    for tag, spans in template.spans.items():
-        data, changes = _write_field(template, tag, journal.policy, *map(text.__getitem__, spans))
+    for tag, share in template.shares.items():
+        data, changes = _write_field(template, tag, journal.policy, share.of(text))
         if data:
             fields.append((tag, data))
         for change in changes:
@@ -169,33 +182,43 @@ def write_fixed(
 
 @lru_cache(maxsize=20_000)
 def _write_field(
-    template: Template, tag: str, policy: Policy, *parts: str
+    template: Template, tag: str, policy: Policy, share: str
 ) -> tuple[str, list[Change]]:
-    text, journal = template.with_parts(template.absent, tag, parts), Journal.under(policy, "write")
+    text, journal = template.shares[tag].put(template.absent, share), Journal.under(policy, "write")
     for element in template.undefined:
         if (value := element.of(text)).strip(BLANK):
             journal.offer("cbs.undefined-position", element.place(), value, BLANK * element.width)
     data = ""
     for subfield in template.fields[tag].values():
-        if subfield.defined:
-            written, changes = _written(subfield, text[subfield.start : subfield.end], policy)
+        value = text[subfield.start : subfield.end]
+        if subfield.elements[0].type == "year" and _is_detailed(subfield, text):
+            data += DELIMITER + subfield.code + show(value)
+        elif subfield.defined:
+            written, changes = _written(subfield, value, policy)
             data += written
             journal.changes += changes
     return data, journal.changes
+
+
+def _is_detailed(year: Subfield, text: str) -> bool:
+    """Whether this is a Date 2 that holds a month and day, and so need not look like a year."""
+    return (
+        year.start == _DATE_2 and text[6] == "e" and is_month_and_day(text[year.start : year.end])
+    )
 
 
 def read_fixed(
     template: Template, text: str, tag: str, data: str, occurrence: int, journal: Journal
 ) -> str:
     """Put the subfields of one PICA+ field into their positions in `text`."""
-    parts, changes = _read_field(template, tag, data)
+    share, changes = _read_field(template, tag, data)
     for change in changes:
         journal.changes.append(change._replace(occurrence=occurrence))
-    return template.with_parts(text, tag, parts)
+    return template.shares[tag].put(text, share)
 
 
 @lru_cache(maxsize=20_000)
-def _read_field(template: Template, tag: str, data: str) -> tuple[list[str], list[Change]]:
+def _read_field(template: Template, tag: str, data: str) -> tuple[str, list[Change]]:
     subfields, text, journal = template.fields[tag], template.absent, Journal()
     values: dict[str, str] = {}
     for part in data.split(DELIMITER)[1:]:
@@ -216,7 +239,7 @@ def _read_field(template: Template, tag: str, data: str) -> tuple[list[str], lis
                 journal.offer("cbs.undefined-position", subfield.place(), value, BLANK)
         elif value:
             text = text[: subfield.start] + value.ljust(width) + text[subfield.end :]
-    return [text[span] for span in template.spans[tag]], journal.changes
+    return template.shares[tag].of(text), journal.changes
 
 
 def _one_code(subfield: Subfield, value: str, journal: Journal) -> str:

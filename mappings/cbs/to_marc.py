@@ -1,25 +1,47 @@
 """A CBS title, with its local and copy levels, as MARC 21 records."""
 
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from ..changes import WHOLE_RECORD, Journal, Place
 from ..decisions import Policy
 from ..errors import RecordError
 from ..marc21.entry import Entry
 from ..marc21.kinds import family_of, kind_of
-from ..marc21.layout import layout_008, leader_layout
+from ..marc21.layout import ENTERED, layout_008, leader_layout
 from ..marc21.record import CONTROL_TAGS, DELIMITER, Field, Record, display, subfields
 from ..site import Site
 from ..tables import table
-from .header import FIRST_VARIABLE_TAG, Header, header_order, read_header, write_header
+from .header import FIRST_VARIABLE_TAG, Header, header_of, header_order, read_header, write_header
 from .kept import NO_COPY, keep_field, keep_levels
-from .pica import PicaField, PicaRecord, head_of, to_plain, value_of
+from .pica import (
+    PicaField,
+    PicaRecord,
+    field_of,
+    first_field,
+    head_of,
+    parts_of,
+    tags_of,
+    to_plain,
+    value_of,
+)
 from .slots import by_slot
 from .templates import template_for
-from .variable import CARRIER, MARC_TAGS, PERSONAL_NAMES, read_subfields, uncarry
+from .variable import (
+    CARRIER,
+    MARC_OPENINGS,
+    MARC_TAGS,
+    PERSONAL_NAMES,
+    read_subfields,
+    unalike,
+    uncarry,
+)
 
 # For working out what a record would be written as, whether or not its codes are allowed.
 _ANY_CODE = Policy((), {"cbs.code-not-allowed": False})
+# By how a field begins: with a space after its tag it has no occurrence.
+_MARC_TAGS = {f"{level}{pica} ": tag for pica, tag in MARC_TAGS.items() for level in "012"}
+_CARRIERS = (f"0{CARRIER} ", f"2{CARRIER} ")
 _REPORTED = (
     "cbs.undefined-position",
     "cbs.unknown-subfield",
@@ -39,19 +61,23 @@ class _Library:
 
 def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> list[Entry]:
     """A bibliographic or authority record, then a holdings record for each copy."""
+    if max(pica, default="") < "1":
+        return [Entry(_Level(pica, site, journal).record(assumed_kind(pica, site)), journal)]
     title, libraries = _levels(pica)
     entries = []
-    if not libraries or any(tag != "003@" for tag, _, _ in title):
-        record = _Level(title, site, journal).record(assumed_kind(title, site))
-        entries.append(Entry(record, journal))
-    if not libraries:
-        return entries
-    link = [("004", value_of(title, "003@", "0"))] if any(f[0] == "003@" for f in title) else []
+    if tags_of(title) - {"003@"}:
+        entries.append(
+            Entry(_Level(title, site, journal).record(assumed_kind(title, site)), journal)
+        )
+    link = [("004", value_of(title, "003@", "0"))] if first_field(title, "003@") else []
+    expected = 1
     for library in libraries:
-        local, expected = library.local, 1
+        local, expected = library.local, 1 if library.local else expected
         for occurrence, fields in (library.copies or {NO_COPY: []}).items():
             own = Journal(journal.decisions) if entries else journal
-            level = _Level([(tag, "", data) for tag, _, data in fields], site, own)
+            level = _Level(
+                [field_of(tag, "", data) for tag, _, data in map(parts_of, fields)], site, own
+            )
             level.controls += link
             level.add_local(local, "" if occurrence == f"{expected:02}" else occurrence)
             entries.append(Entry(level.record("holdings"), own))
@@ -70,29 +96,42 @@ def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> list[Entry]:
 
 
 def _levels(pica: PicaRecord) -> tuple[list[PicaField], list[_Library]]:
-    title = [found for found in pica if found[0][0] == "0"]
+    title = [found for found in pica if found[0] == "0"]
     libraries: list[_Library] = []
-    for found in pica if len(title) < len(pica) else ():
-        tag, occurrence, _ = found
+    for at, found in enumerate(pica):
+        tag, occurrence, _ = parts_of(found)
         if tag[0] == "1":
             if not libraries or libraries[-1].copies or (tag == "101@" and libraries[-1].local):
                 libraries.append(_Library())
             libraries[-1].local.append(found)
         elif tag[0] == "2":
             libraries = libraries or [_Library()]
-            libraries[-1].copies.setdefault(occurrence or "01", []).append(found)
+            copy = libraries[-1].copies.setdefault(occurrence or "01", [])
+            if tag == "203@" and first_field(copy, tag):  # another library's copy, with no 101@
+                copy = _take_opening(copy, pica, at)
+                libraries.append(_Library(copies={occurrence or "01": copy}))
+            copy.append(found)
     return title, libraries
+
+
+def _take_opening(copy: list[PicaField], pica: PicaRecord, at: int) -> list[PicaField]:
+    """Take from a copy the fields that lead up to the next one's 203@, which is `pica[at]`."""
+    opening: list[PicaField] = []
+    while copy[-1] == pica[at - 1] and copy[-1][:4] < pica[at][:4]:
+        opening.insert(0, copy.pop())
+        at -= 1
+    return opening
 
 
 def assumed_kind(title: PicaRecord, site: Site) -> str:
     """The kind of a title whose 002L does not say, judged by the two layouts of 014A."""
     if value_of(title, "002L", "c"):
         return "books"  # 002L overrules this
-    tags = {tag[1:] for tag, _, _ in title}
+    tags = {tag[1:] for tag in tags_of(title)}
     for kind, template in table("cbs/templates").items():
         if template.get("tag", "") in tags - {"02L", "14A"}:
             return kind
-    found = [pair for tag, _, data in title if tag == "014A" for pair in subfields(data)]
+    found = [pair for line in title if line[:4] == "014A" for pair in subfields(line)]
     if any(code not in "abcdefgh" for code, _ in found):
         return "authority"
     lengths = {len(value) for code, value in found if code in "cdef"}
@@ -106,36 +145,43 @@ def assumed_kind(title: PicaRecord, site: Site) -> str:
     )
 
 
+def _parted(fields: PicaRecord, first_variable: str) -> tuple[PicaRecord, PicaRecord, bool]:
+    """The header, the other fields, and whether they came in that order."""
+    header = [found for found in fields if found < first_variable and found[4] == " "]
+    if header == fields[: len(header)]:
+        return header, fields[len(header) :], True
+    return header, [found for found in fields if found >= first_variable or found[4] != " "], False
+
+
 class _Level:
     """The fields of a title or of one copy, while they become a record."""
 
     def __init__(self, fields: list[PicaField], site: Site, journal: Journal) -> None:
         self.site, self.journal = site, journal
-        self.digit = fields[0][0][0] if fields else "2"
-        level_end = self.digit + FIRST_VARIABLE_TAG
-        self.header: Header = [
-            (tag[1:], data) for tag, n, data in fields if tag < level_end and not n
-        ]
-        self.variable = [found for found in fields if found[0] >= level_end or found[1]]
-        self.in_order = self.variable == fields[len(self.header) :]
+        self.digit = fields[0][0] if fields else "2"
+        header, self.variable, self.in_order = _parted(fields, self.digit + FIRST_VARIABLE_TAG)
+        self.header = header_of(header)
         self.controls: list[Field] = []
-        self.data: list[Field] = []
+        self.tags: list[str] = []  # of the data fields
+        self.texts: list[str] = []
         self.kept: list[str] = []
         journal.identify(value_of(fields, self.digit + "03@", "0").strip())
 
     def add_local(self, local: list[PicaField], occurrence: str) -> None:
         self._read_variable(local, "holdings")
-        if self.data or occurrence:
-            self.kept.append(keep_levels([tag for tag, _ in self.data], occurrence))
+        if self.tags or occurrence:
+            self.kept.append(keep_levels(self.tags, occurrence))
 
     def record(self, assumed: str) -> Record:
         journal, carried = self.journal, f"{DELIMITER}a008{DELIMITER}"
-        has_008 = assumed == "holdings" and any(f[2].startswith(carried) for f in self.variable)
+        has_008 = assumed == "holdings" and any(f.startswith(carried, 5) for f in self.variable)
         leader, controls = read_header(self.header, assumed, journal, carried_008=has_008)
         self._keep_header(leader, controls)
         self._read_variable(self.variable, family_of(kind_of(leader)))
-        controls = sorted(controls + self.controls, key=lambda control: control[0])
-        record = Record.of(leader, controls + self.data)
+        if self.controls:
+            controls = sorted(controls + self.controls, key=itemgetter(0))
+        tags, texts = zip(*controls, strict=True) if controls else ((), ())
+        record = Record.of_texts(leader, [*tags, *self.tags], [*texts, *self.texts])
         for text in self.kept:
             occurrence = record.occurrence(record.add(self.site.local_field, text))
             journal.offer(
@@ -146,7 +192,7 @@ class _Level:
     def _keep_header(self, leader: str, controls: list[Field]) -> None:
         """Keep the header fields that the way back would not write just as they are."""
         scratch = Journal.under(_ANY_CODE, "write")
-        written = write_header(leader, controls, self.site.cbs_library, scratch).header
+        written, _ = write_header(leader, controls, self.site.cbs_library, scratch)
         if written == self.header and self.in_order:
             return
         if not self.in_order or self.header != sorted(self.header, key=header_order):
@@ -162,34 +208,49 @@ class _Level:
                 all_read = len(fields) == sum(tag == slot for tag, _ in controls)
             else:
                 all_read = known.issuperset(tags_here) and len(set(tags_here)) == len(tags_here)
+            if fields == written_slots.get(slot):
+                continue
             # What a row says was dropped or supplied must not be reversed by this door.
-            if fields != written_slots.get(slot) and not (slot in reported and all_read):
-                self.kept += [keep_field((self.digit + tag, "", data)) for tag, data in fields]
+            if slot in reported and all_read:
+                self._report_unused_date(fields, dict(controls).get("008", ""))
+            else:
+                self.kept += [
+                    keep_field(field_of(self.digit + tag, "", data)) for tag, data in fields
+                ]
+
+    def _report_unused_date(self, fields: Header, text_008: str) -> None:
+        for tag, data in fields:
+            for code, date in subfields(data) if tag in ("14A", "14X") else ():
+                if code == "a" and date != text_008[ENTERED]:
+                    why = f"The date entered is taken from {self.digit}01A, not from $a."
+                    place = Place("008", "", "Subfield $a")
+                    self.journal.offer("cbs.unknown-subfield", place, f"$a{date}", "", why)
 
     def _read_variable(self, fields: list[PicaField], family: str) -> None:
-        names, site, index = PERSONAL_NAMES[family], self.site, 0
-        for found in fields:
-            pica_tag, occurrence, data = found
-            tag = None if occurrence else MARC_TAGS.get(pica_tag[1:])
-            if tag:
-                text, exact = read_subfields(data, tag in names, site)
-                self.data.append((tag, text))
-                if not exact:
-                    why = (
-                        "The content is kept, but its subfields will be written differently in "
-                        "PICA+."
-                    )
-                    place = Place(tag, "", "Field", sum(other == tag for other, _ in self.data) - 1)
-                    self.journal.offer(
-                        "cbs.renotated", place, to_plain(found), display(tag, text), why
-                    )
-            elif (
-                pica_tag in ("0" + CARRIER, "2" + CARRIER)
-                and not occurrence
-                and (marc := uncarry(data))
-            ):
-                (self.controls if marc[0] in CONTROL_TAGS else self.data).append(marc)
-                index -= marc[0] in CONTROL_TAGS
+        names, doubtful = PERSONAL_NAMES[family], unalike(fields, self.site)
+        tags, texts, others = self.tags, self.texts, -len(self.tags)
+        for index, found in enumerate(fields):
+            if tag := _MARC_TAGS.get(found[:5]):
+                opening = MARC_OPENINGS.get(found[5:10])
+                if opening and tag not in names and index not in doubtful:
+                    texts.append(opening + found[10:])
+                else:
+                    texts.append(self._text(found, tag, names))
+                tags.append(tag)
+            elif found[:5] in _CARRIERS and (marc := uncarry(found[5:])):
+                if marc[0] in CONTROL_TAGS:
+                    self.controls.append(marc)
+                else:
+                    tags.append(marc[0])
+                    texts.append(marc[1])
             else:
-                self.kept.append(keep_field(found, index))
-            index += 1
+                self.kept.append(keep_field(found, len(tags) + others))
+                others += 1
+
+    def _text(self, found: PicaField, tag: str, names: frozenset[str]) -> str:
+        text, exact = read_subfields(found[5:], tag in names, self.site)
+        if not exact:
+            why = "The content is kept, but its subfields will be written differently in PICA+."
+            place = Place(tag, "", "Field", self.tags.count(tag))
+            self.journal.offer("cbs.renotated", place, to_plain(found), display(tag, text), why)
+        return text

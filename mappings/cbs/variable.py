@@ -1,9 +1,11 @@
 """Variable fields: the tag formula, and the subfield codes that CBS writes differently."""
 
 import re
-from string import ascii_uppercase
+from collections.abc import Container
+from string import ascii_uppercase, digits
 from urllib.parse import unquote
 
+from ..marc21.layout import show
 from ..marc21.record import DELIMITER, Field, subfields
 from ..site import Site
 
@@ -24,13 +26,22 @@ def _formula(tag: int) -> str:
 
 PICA_TAGS = {f"{tag:03}": _formula(tag) for tag in range(10, 1000)}  # without the level digit
 MARC_TAGS = {pica: marc for marc, pica in PICA_TAGS.items()}
+# How a field with the usual indicators begins, as CBS writes it and back.
+PICA_OPENINGS = {
+    a + b + DELIMITER: f"{DELIMITER}S{show(a + b)}{DELIMITER}"
+    for a in " " + digits
+    for b in " " + digits
+}
+MARC_OPENINGS = {pica: marc for marc, pica in PICA_OPENINGS.items()}
 
 # The capitals missing here are those that CBS has given a meaning of its own.
 _EXPRESSIBLE = re.compile(r"[ -\"$-~]{2}(?:\x1f[a-z0-9BD-RVWYZ][^\x00-\x1f]*)*")
-_ORDINARY_IN_MARC = re.compile(r"[ -\"$-~]{2}(?:\x1f[a-z0-57][^\x00-\x1f]*+)*+")
-_ORDINARY_IN_PICA = re.compile(r"\x1fS[!-~]{2}(?:\x1f[a-z0-57][^\x00-\x1f]*+)*+")
+# A code that MARC and CBS may not share, other than the $S of a PICA+ field's indicators.
+_OWN_CODE = re.compile(r"\x1f[^a-z0-57](?<!\x1e[012][0-9][0-9][A-Z] \x1fS)")
+_CONTROLS = bytes(range(0x1E))
+_ALIKE = re.compile(r"(?:\x1f[a-z0-57][^\x00-\x1f]*+)*+")
 _PPN = re.compile(r"[0-9]{8,9}[0-9X]")
-_NAME = re.compile(r"\x1fa[^\x1f]*?(?=, )")
+_NAME = re.compile(r"\x1fa[^\x1f,]*+(?:,(?! )[^\x1f,]*+)*+(?=, )")
 _PARENTHESIZED = re.compile(r"\x1fc\((?!\()([^\x1f]*)\)(?=\x1f|\Z)")
 _NEEDS_QUOTING = re.compile(r"[\x00-\x1f%]")
 
@@ -44,10 +55,23 @@ def join_name(data: str) -> str:
     return data.replace(DELIMITER + "A", ", ")
 
 
+def unalike(fields: list[str], site: Site) -> Container[int]:
+    """Which of a record's fields, of either side, may have other subfields on the other side."""
+    text = "\x1e".join(["", *fields, ""])
+    data = text.encode()
+    if site.cbs_ppn_links or len(data.translate(None, _CONTROLS)) < len(data):
+        return range(len(fields))
+    indexes, index, at = set(), -1, 0
+    for found in _OWN_CODE.finditer(text):
+        index += text.count("\x1e", at, at := found.start())
+        indexes.add(index)
+    return indexes
+
+
 def write_subfields(text: str, is_name: bool, site: Site) -> str | None:
     """A data field's PICA+ subfields; None if CBS cannot express it."""
     data = text[2:]
-    if site.cbs_ppn_links or not _ORDINARY_IN_MARC.fullmatch(text):
+    if site.cbs_ppn_links or text[:3] not in PICA_OPENINGS or not _ALIKE.fullmatch(text, 2):
         if not _EXPRESSIBLE.fullmatch(text):
             return None
         parts = []
@@ -72,9 +96,10 @@ def write_subfields(text: str, is_name: bool, site: Site) -> str | None:
 def read_subfields(data: str, is_name: bool, site: Site) -> tuple[str, bool]:
     """A data field's MARC text, and whether writing that again gives the same subfields."""
     joined = join_name(data) if is_name else data
-    ordinary = not site.cbs_ppn_links and _ORDINARY_IN_PICA.fullmatch(joined)
-    if ordinary and (not is_name or (split_name(joined) == data and "\x1fc(" not in data)):
-        return joined[2:4].replace("#", " ") + joined[4:], True
+    opening = MARC_OPENINGS.get(joined[:5])
+    alike = not site.cbs_ppn_links and _ALIKE.fullmatch(joined, 4)
+    if opening and alike and (not is_name or (split_name(joined) == data and "\x1fc(" not in data)):
+        return opening + joined[5:], True
     text, previous = "  ", ""
     for code, value in subfields(data):
         if code == "S" and not previous and len(value) <= 2:

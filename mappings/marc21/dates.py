@@ -20,10 +20,11 @@ def is_date(yymmdd: str) -> bool:
     return 1 <= month <= 12 and 1 <= day <= _DAYS[month - 1] and not leap_day_misplaced
 
 
+@lru_cache(maxsize=32_768)
 def with_century(yymmdd: str) -> str:
     return ("19" if int(yymmdd[:2]) >= FIRST_YEAR % 100 else "20") + yymmdd
 
 
 def is_month_and_day(date_2: str) -> bool:
-    """Whether Date 2 suits a detailed date (008/06 e), where it is no year and may end in blanks."""
+    """Whether Date 2 suits a detailed date (008/06 e), in which the day may be blank."""
     return bool(_MONTH_AND_DAY.fullmatch(date_2))

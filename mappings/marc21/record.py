@@ -44,8 +44,11 @@ class Record:
 
     @classmethod
     def of(cls, leader: str, fields: Sequence[Field]) -> "Record":
-        tags, texts = zip(*fields, strict=True) if fields else ((), ())
-        return cls(leader, _TAG_END.join((*tags, "")), list(map(str.encode, texts)))
+        return cls.of_texts(leader, [tag for tag, _ in fields], [text for _, text in fields])
+
+    @classmethod
+    def of_texts(cls, leader: str, tags: list[str], texts: list[str]) -> "Record":
+        return cls(leader, _TAG_END.join([*tags, ""]), list(map(str.encode, texts)))
 
     def copy(self) -> "Record":
         return Record(self.leader, self.tagline, self.data[:], self.encoding, self.source)
