@@ -267,6 +267,36 @@ def test_a_long_008_is_cut_only_if_its_excess_is_blank():
     assert through(book(text_008=BOOK_008 + "xy")).rows() == [("40-41", "xy", "", "proposed")]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "990104s1998####nyu############001#0#eng##",
+        "990104s1998####nyu############001#0#eng#d",
+        "990104s1998####nyu############001#0beng##",
+    ],
+)
+def test_a_long_008_with_an_extra_inner_blank_is_not_cut(text):
+    record = book(text_008=text)
+    outcome = through(record, decisions=(Decision("008", "", "", "", True, ""),))
+    assert (outcome.output, outcome.rules) == (record, ["008.misaligned"])
+
+
+@pytest.mark.parametrize(
+    ("text", "padding"),
+    [
+        ("990104s1998####nyu", "|" * 14 + "#" + "|" * 7),
+        ("990104s1998", "|" * 21 + "#" + "|" * 7),
+        ("990104s1998####nyuab", "##" + "|" * 10 + "#" + "|" * 7),
+    ],
+)
+def test_a_truncated_008_is_not_padded_with_assertions(text, padding):
+    record = book(text_008=text)
+    outcome = through(record)
+    assert (outcome.output, outcome.rules) == (record, ["008.truncated"])
+    accepted = through(record, decisions=(Decision("008.truncated", "", "", "", True, ""),))
+    assert accepted.field("008") == text + padding
+
+
 def test_a_missing_008_is_proposed_as_fill():
     expected = "|" * 32 + "#" + "|" * 7
     assert through(iso(BOOK, "001 b1")).rows() == [("", "", expected, "proposed")]
