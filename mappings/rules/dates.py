@@ -1,7 +1,7 @@
 """Rules about the date entered, and about Date 1 and Date 2 against the type of date."""
 
 from ..marc21.dates import is_date, is_month_and_day
-from ..marc21.layout import FILL
+from ..marc21.layout import FILL, Element
 from .draft import Draft
 
 NO_DATE, UNKNOWN, ONGOING, NOT_CODED = "    ", "uuuu", "9999", FILL * 4
@@ -13,6 +13,7 @@ _DICTATED = {
     "r": (None, UNKNOWN),
     "n": (UNKNOWN, UNKNOWN),
 }
+_NEITHER = (None, None)
 _RANGES = "dikmq"
 
 
@@ -26,25 +27,36 @@ def type_of_date(draft: Draft) -> None:
     date_type, first, second = draft.find("06"), draft.find("07-10"), draft.find("11-14")
     if not (date_type and first and second):
         return
-    code, date_2 = draft.values[date_type], draft.values[second]
     if not draft.context.serial:
-        if code == "c" and date_2 != ONGOING:
-            draft.change("date.copyright", date_type, "t")
-        elif code == "d" and date_2.isdigit() and is_month_and_day(date_2):
-            draft.change("date.detailed", date_type, "e")
+        _old_type_of_date(draft, date_type, draft.values[second])
     if date_type in draft.handled:
         return
-    dictated = _DICTATED.get(draft.values[date_type], (None, None))
+    code = draft.values[date_type]
+    # Only in a serial is c sure to mean that publication goes on.
+    dictated = _DICTATED.get(code, _NEITHER) if code != "c" or draft.context.serial else _NEITHER
     for element, value in zip((first, second), dictated, strict=True):
         if value and draft.values[element] == NO_DATE:
             draft.change("date.dictated", element, value)
 
-    code, date_1, date_2 = (draft.values[element] for element in (date_type, first, second))
+    date_1, date_2 = draft.values[first], draft.values[second]
     if why := _contradiction(code, date_1, date_2):
         place = date_type.place()._replace(position="06-14", element="Type of date and dates")
         draft.journal.offer("date.contradiction", place, code + date_1 + date_2, "", why)
     if code == "e" and is_month_and_day(date_2):
         draft.handled.add(second)  # a month with no day is valid here, though no year
+
+
+def _old_type_of_date(draft: Draft, date_type: Element, date_2: str) -> None:
+    """Codes c and d once had other meanings in a monograph."""
+    code = draft.values[date_type]
+    if code == "c" and date_2 not in (ONGOING, NO_DATE):
+        is_monograph, has_year = draft.context.serial is False, date_2[0].isdigit()
+        if is_monograph and has_year:
+            draft.change("date.copyright", date_type, "t")
+        elif is_monograph or has_year:
+            draft.change("date.likely-copyright", date_type, "t")
+    elif code == "d" and date_2.isdigit() and is_month_and_day(date_2):
+        draft.change("date.detailed", date_type, "e")
 
 
 def _contradiction(code: str, date_1: str, date_2: str) -> str:

@@ -202,6 +202,24 @@ def test_no_fault(kind, position, value, lines):
     assert cleaned(kind, position, value, *lines).changes == []
 
 
+@pytest.mark.parametrize(
+    ("level", "dates", "rows"),
+    [
+        ("m", "c1986####", [("date.contradiction", "finding")]),
+        ("m", "c1986||||", [("date.likely-copyright", "proposed")]),
+        ("m", "c1986uuuu", [("date.likely-copyright", "proposed")]),
+        ("c", "c19861985", [("date.likely-copyright", "proposed")]),
+        ("c", "c1986uuuu", [("date.contradiction", "finding")]),
+        ("c", "c1986####", [("date.contradiction", "finding")]),
+        ("d", "c1986||||", []),
+    ],
+)
+def test_a_copyright_date_needs_a_monograph_and_a_year(level, dates, rows):
+    record = book(leader=put(BOOK, 11, level), text_008=put(BOOK_008, 6, dates))
+    outcome = through(record)
+    assert (outcome.output, [(c.rule, c.status) for c in outcome.changes]) == (record, rows)
+
+
 def test_a_split_country_names_its_successors():
     [finding] = cleaned("book", 15, "cs#").changes
     assert "xo (Slovakia), xr (Czech Republic)" in finding.reason
