@@ -53,6 +53,12 @@ def question_marks(draft: Draft) -> None:
         draft.change(rule, element, after)
 
 
+def may_be_iso_country(element: Element, value: str) -> bool:
+    """Whether a place could be an ISO 3166 code. Of those with three letters, DEU is Delaware."""
+    code = value.strip(BLANK)
+    return element.type == "country" and code.isupper() and (len(code) == 2 or code == "DEU")
+
+
 def spelling(draft: Draft) -> None:
     for element, value in draft.open_values():
         if not element.defined:
@@ -71,5 +77,11 @@ def spelling(draft: Draft) -> None:
                 "notis-marc."
             )
             draft.change("code.invalid", element, after, why)
+        elif may_be_iso_country(element, value):
+            why = (
+                f"In MARC 21 {after.strip()} is {element.meaning(after)}, but capitals suggest an "
+                "ISO 3166 code, which may name another country."
+            )
+            draft.change("country.capitals", element, after, why)
         else:
             draft.change("code.spelling", element, after)

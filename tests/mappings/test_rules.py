@@ -85,6 +85,7 @@ def test_a_valid_record_comes_out_byte_for_byte(kind):
         ("book", 24, "bh##", "bf##", "code.successor"),
         ("book", 28, "n", "o", "code.successor"),
         ("book", 35, "ENG", "eng", "code.spelling"),
+        ("book", 15, "NYU", "nyu", "code.spelling"),
         ("book", 15, "#fr", "fr#", "code.spelling"),
         ("book", 18, "#a#b", "ab##", "code.spelling"),
     ],
@@ -218,6 +219,16 @@ def test_a_copyright_date_needs_a_monograph_and_a_year(level, dates, rows):
     record = book(leader=put(BOOK, 11, level), text_008=put(BOOK_008, 6, dates))
     outcome = through(record)
     assert (outcome.output, [(c.rule, c.status) for c in outcome.changes]) == (record, rows)
+
+
+@pytest.mark.parametrize(
+    ("place", "after", "named"),
+    [("GB#", "gb#", "Kiribati"), ("#ES", "es#", "El Salvador"), ("DEU", "deu", "Delaware")],
+)
+def test_an_iso_country_code_does_not_become_another_country(place, after, named):
+    outcome = cleaned("book", 15, place)
+    assert outcome.rows() == [("15-17", place, after, "proposed")]
+    assert named in outcome.changes[0].reason
 
 
 def test_a_split_country_names_its_successors():
