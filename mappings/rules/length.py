@@ -38,7 +38,8 @@ def _is_aligned(text: str, layout: Layout) -> bool:
             faults = 0  # the rest still counts: biography b and eng, shifted, spell Bengali
         elif value.strip(BLANK + FILL + "?") and element.state(value) == "invalid":
             faults += 1
-    # An authority 008 has no language, but ten undefined positions that a shift would disturb.
+    # An authority 008 has no language, but undefined positions that a shift would disturb.
     if layout.kind == "authority" and len(text) > 33 and faults == 1:
-        return not text[18:28].strip(BLANK + signs) and text[33] in layout.at(33).codes
+        undefined = text[18:28] + text[34:35]
+        return not undefined.strip(BLANK + signs) and text[33] in layout.at(33).codes
     return faults == 0 and len(text) > 6

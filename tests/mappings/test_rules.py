@@ -310,6 +310,11 @@ def test_a_long_008_with_an_extra_inner_blank_is_not_cut(text):
     assert (outcome.output, outcome.rules) == (record, ["008.misaligned"])
 
 
+def test_a_shifted_authority_008_is_not_cut():
+    record = book(leader=AUTHORITY, text_008="930225nn#acannaabn##############aaa######")
+    assert through(record).rules == ["008.misaligned"]
+
+
 @pytest.mark.parametrize(
     ("text", "padding"),
     [
