@@ -19,10 +19,12 @@ from .spreadsheet import as_text, from_text, loss_in, open_table, separator_of
 
 _ID_COLUMNS = ("ID", "001")
 _TAG_COLUMN = re.compile(r"([0-9]{1,3})(?:[/.][0-9]+)?")
-_INDICATORS = re.compile(r":?([ 0-9#_\\]{2}):? ?(?=[|$][a-z0-9])|:([ 0-9#_\\]{1,2}):")
+_PAIR = r":?([ 0-9#_\\]{2}):? ?"
+# Two figures and a price, as in "50 $1 bills", are no field unless a lettered subfield follows.
+_INDICATORS = re.compile(_PAIR + r"(?=\|[a-z0-9]|\$[a-z]|\$[0-9].*\$[a-z])|:([ 0-9#_\\]{1,2}):")
 # A $ before a figure is a price, but for a link such as $6880-01.
 _DOLLAR_CODE = re.compile(r"\$([a-z]|6(?=[0-9]{3}-)|[0-9](?=[a-z(A-Z]))")
-_DOUBTFUL_DOLLAR = re.compile(r"\$[a-z].*\$[0-9][^a-zA-Z(]")
+_DOUBTFUL_DOLLAR = re.compile(rf"\$[a-z].*\$[0-9][^a-zA-Z(]|\A{_PAIR}\$[0-9](?![0-9]{{3}}-)")
 _CONTROLS = re.compile(r"[\x00-\x1f]+")
 _ORDER_COLUMN = "DATE ORDER"  # added to each frame, as only the whole table can settle it
 
@@ -130,6 +132,8 @@ def _field(tag: str, cell: str) -> NotisField:
     text = text[found.end() if found else 0 :].strip()
     if text.startswith("$a") or (found and text.startswith("$")):
         text = _DOLLAR_CODE.sub(r"|\1", text)
+        if found and found[1] and text.startswith("$"):  # a figure as the first code, as in $81.1
+            text = "|" + text[1:]
     return tag, indicators, text
 
 

@@ -176,3 +176,19 @@ def test_five_digits_too_early_for_an_excel_date_have_lost_a_zero():
 
 def test_a_mistyped_day_is_not_taken_for_a_year():
     assert "notis.bad-date" in through("ID,RT,DT,ROM\nA1,z,32/04/05,n\n").rules
+
+
+def field_from(cell, tag="245"):
+    outcome = through(f'ID,RT,BL,{tag}\nA1,a,m,"{cell}"\n', "mrk")
+    [line] = [line.rstrip() for line in outcome.lines if line.startswith(f"={tag}")]
+    return line[6:], "notis.cell-doubt" in outcome.rules
+
+
+@pytest.mark.parametrize("title", ["50 $1 bills", "20 $1M deals", "10$5.00 dinners"])
+def test_two_figures_before_a_price_are_no_indicators(title):
+    assert field_from(title) == ("\\\\$a" + title.replace("$", "{dollar}"), True)
+
+
+def test_a_first_subfield_may_have_a_figure_for_its_code():
+    assert field_from("10$6880-01$aTitle") == ("10$6880-01$aTitle", False)
+    assert field_from("40$81.1$av.1", "863") == ("40$81.1$av.1", True)
