@@ -95,8 +95,7 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
         if name in _ID_COLUMNS and notis.number:
             notis.fields += [("001", "  ", text)] if text not in ("", notis.number) else []
         elif name in _ID_COLUMNS:
-            number = cells.whole_number(text) if text.endswith((".0", ",0")) else text
-            notis.number = number.upper() if RECORD_NUMBER.fullmatch(number.upper()) else number
+            notis.number = _record_number(text, journal)
         elif name.isdigit():
             notis.fields += [_field(name, cell)] if text else []
             if _DOUBTFUL_DOLLAR.search(text) or (text and _DOLLAR_CODE.search(notis.fields[-1][2])):
@@ -120,6 +119,15 @@ def _check_cells(header: list[str], row: list[str]) -> None:
             raise RecordError(f"column {name or 'with no name'} holds {loss}")
         if cell.strip() and not name:
             raise RecordError("it has a value in a column with no name")
+
+
+def _record_number(text: str, journal: Journal) -> str:
+    number = cells.whole_number(text) if text.endswith((".0", ",0")) else text
+    if RECORD_NUMBER.fullmatch(number.upper()):
+        number = number.upper()
+    if number != text:
+        journal.offer("notis.cell", Place("001", "", "Field"), text, number)
+    return number
 
 
 def _field(tag: str, cell: str) -> NotisField:

@@ -192,3 +192,10 @@ def test_two_figures_before_a_price_are_no_indicators(title):
 def test_a_first_subfield_may_have_a_figure_for_its_code():
     assert field_from("10$6880-01$aTitle") == ("10$6880-01$aTitle", False)
     assert field_from("40$81.1$av.1", "863") == ("40$81.1$av.1", True)
+
+
+@pytest.mark.parametrize(("given", "number"), [("abc1234", "ABC1234"), ("1234.0", "1234")])
+def test_a_mended_id_has_a_row(given, number):
+    outcome = through(table(ID=given))
+    assert outcome.field("001") == number
+    assert outcome.rows("notis.cell") == [("", given, number, "applied")]
