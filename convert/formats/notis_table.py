@@ -182,7 +182,7 @@ def _record_label(name: str, text: str, order: str, all_capitals: bool) -> cells
         return cells.Cell(cells.read_time(text))
     if name in ("FMT", "D/S"):
         return cells.Cell(text.upper())
-    if name == "STAT" and all_capitals and text[-1].isupper():
+    if name == "STAT" and all_capitals and text.isupper():
         doubt = (
             "A capital in STAT marks a deleted record, but this whole row is in capitals, so it "
             "was read as not deleted."

@@ -199,3 +199,8 @@ def test_a_mended_id_has_a_row(given, number):
     outcome = through(table(ID=given))
     assert outcome.field("001") == number
     assert outcome.rows("notis.cell") == [("", given, number, "applied")]
+
+
+def test_a_status_in_mixed_case_is_deleted_even_among_capitals():
+    outcome = through("ID,RT,STAT,ROM,KIND\nA1,Z,nN,N,A\n")
+    assert (outcome.field("LDR")[5], "notis.cell-doubt" in outcome.rules) == ("d", False)
