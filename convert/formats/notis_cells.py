@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...mappings.marc21.dates import FIRST_YEAR, is_date
 from ...mappings.notis.labels import Label
 from ...mappings.notis.values import show_date
+from ...mappings.rules.notation import may_be_iso_country
 
 DATE_LABELS = ("DT", "SRC/DT", "R/DT")
 
@@ -141,16 +142,35 @@ def spells_blank(text: str) -> bool:
     return text.lower() in _BLANKS
 
 
-def read_code(label: Label, text: str) -> str:
+class Clues(NamedTuple):
+    """What the rest of a row tells about one of its cells."""
+
+    all_capitals: bool  # so that a capital says nothing
+    detailed_date: bool  # so that Date 2 is a month and day
+
+
+def read_code(label: Label, text: str, clues: Clues) -> Cell:
     """The value of a label that stands for positions."""
     element, width = label.elements[0], label.end - label.start
     if spells_blank(text):
-        return ""
+        return Cell("")
     if not text:
         defines_blank = element.type != "language" and element.allows(" " * element.width)
-        return "" if defines_blank or "#" in label.codes else label.fill
+        return Cell("" if defines_blank or "#" in label.codes else label.fill)
     text = whole_number(text).replace("^", "#")
-    if text.isdecimal() and element.type in ("year", "yymm", "number"):
-        return text.zfill(width)
+    if text.isdecimal() and element.type == "year":
+        return _read_year(text, clues.detailed_date and element.home == "11-14")
+    if text.isdecimal() and element.type in ("yymm", "number"):
+        return Cell(text.zfill(width))
     is_oclc_level = label.tag == "LDR" and element.allows(text)
-    return text if is_oclc_level else text.lower()
+    # The rules propose lower case for such a place, and name the country that it would be.
+    is_in_doubt = may_be_iso_country(element, text.strip("#")) and not clues.all_capitals
+    return Cell(text if is_oclc_level or is_in_doubt else text.lower())
+
+
+def _read_year(digits: str, is_month_first: bool) -> Cell:
+    """A month gets its zero back. A short year does not: 87 is 1987 sooner than 0087."""
+    if is_month_first:
+        return Cell("0" + digits if len(digits) in (1, 3) else digits)
+    doubt = "The year has fewer than four digits, and may lack its century, its end or zeros."
+    return Cell(digits, doubt if len(digits) < 4 else "")

@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
-from ...mappings.notis.labels import RECORD_NUMBER, collect, kind_from, resolve, widths
+from ...mappings.notis.labels import RECORD_NUMBER, Label, collect, kind_from, resolve, widths
 from ...mappings.notis.record import NotisField, NotisRecord
 from ...mappings.site import Site
 from . import notis_cells as cells
@@ -155,17 +155,17 @@ def _labels(given: dict[str, str], order: str, site: Site, journal: Journal) -> 
         given.pop("LANG" if given["L/CAT"] else "L/CAT", None)
         labels = resolve(given, "authority", site)
     spellings = [label for name, label in labels.items() if given[name]]
-    codes = "".join(
-        given[name] for name in labels if name != "E/L" and not cells.spells_blank(given[name])
-    )
+    clues = _clues(given, labels)
     values = {}
     for name, text in given.items():
         if not text and (name not in labels or labels[name] in spellings):
             continue
         if name in labels:
-            cell = cells.Cell(cells.read_code(labels[name], text))
+            cell = cells.read_code(labels[name], text, clues)
         else:
-            cell = _record_label(site.notis_aliases.get(name, name), text, order, codes.isupper())
+            cell = _record_label(
+                site.notis_aliases.get(name, name), text, order, clues.all_capitals
+            )
         place = labels[name].place() if name in labels else Place("LDR", "", name)
         if text and cell.value != text and not cells.spells_blank(text):
             journal.offer("notis.cell", place, text, cell.value)
@@ -173,6 +173,17 @@ def _labels(given: dict[str, str], order: str, site: Site, journal: Journal) -> 
             journal.offer("notis.cell-doubt", place, text, cell.value, cell.doubt)
         values[name] = cell.value
     return values
+
+
+def _clues(given: dict[str, str], labels: dict[str, Label]) -> cells.Clues:
+    values = {label.name: given[name] for name, label in labels.items()}
+    # OCLC's levels and ISO's countries are capitals of their own accord.
+    codes = "".join(
+        text
+        for name, text in values.items()
+        if name not in ("E/L", "PLACE") and not cells.spells_blank(text)
+    )
+    return cells.Clues(codes.isupper(), values.get("D/CODE", "").lower() == "e")
 
 
 def _record_label(name: str, text: str, order: str, all_capitals: bool) -> cells.Cell:

@@ -204,3 +204,22 @@ def test_a_mended_id_has_a_row(given, number):
 def test_a_status_in_mixed_case_is_deleted_even_among_capitals():
     outcome = through("ID,RT,STAT,ROM,KIND\nA1,Z,nN,N,A\n")
     assert (outcome.field("LDR")[5], "notis.cell-doubt" in outcome.rules) == ("d", False)
+
+
+@pytest.mark.parametrize(("year", "proposal"), [("87", "||||"), ("198", "198u")])
+def test_a_short_year_is_not_filled_with_zeros(year, proposal):
+    outcome, kept = through(table(DT_1=year)), year.ljust(4, "#")
+    assert (outcome.field("008")[7:11], "notis.cell-doubt" in outcome.rules) == (kept, True)
+    assert outcome.rows("code.invalid") == [("07-10", kept, proposal, "proposed")]
+
+
+@pytest.mark.parametrize(("cell", "date_2"), [("312", "0312"), ("6", "06##"), ("11", "11##")])
+def test_the_month_of_a_detailed_date_gets_its_zero_back(cell, date_2):
+    outcome = through(table(D_CODE="e", DT_2=cell))
+    assert (outcome.field("008")[11:15], "notis.cell-doubt" in outcome.rules) == (date_2, False)
+
+
+def test_two_capitals_as_a_place_are_lowered_only_in_a_row_of_capitals():
+    outcome = through(table(PLACE="GB"))
+    assert outcome.rows("country.capitals") == [("15-17", "GB#", "gb#", "proposed")]
+    assert through(table(PLACE="GW", D_CODE="S", GOVT="F")).field("008")[15:18] == "gw#"
