@@ -1,6 +1,7 @@
 """Undoing a run's changes, in its own output or in a later export of the same records."""
 
 import hashlib
+from collections import Counter
 from contextlib import closing
 from os import fspath
 from pathlib import Path
@@ -29,6 +30,7 @@ class _Undoer:
         self._in_order = ledger.rows(query) if by_position else None
         self._at = 0
         self._unknown = 0
+        self._left = Counter[str]()  # applied rows that cannot be undone, by rule
 
     def _find(self, number: int, record: Record) -> list[tuple[int, int]]:
         if self._in_order is not None:
@@ -43,45 +45,62 @@ class _Undoer:
             list(self._ledger.rows(query, record.id, family_of(record.kind))) if record.id else []
         )
 
-    def _undoable(self, record: int, part: int) -> list[Change]:
+    def _applied(self, record: int, part: int) -> list[Change]:
         return [
             change
             for change in self._ledger.changes_of(record, part)
-            if is_replayable(change)
+            if change.status == "applied"
+            and (self._rule is None or covers(self._rule, change.rule))
+        ]
+
+    def _is_undoable(self, change: Change) -> bool:
+        return (
+            is_replayable(change)
             # Reading and keeping made the MARC record: there is none before them to go back to.
             and change.stage != "read"
             and change.rule != "notis.kept"
             and (self._recodes or rules()[change.rule].effect != "encoding")
-            and (self._rule is None or covers(self._rule, change.rule))
-        ]
+        )
 
     def __call__(self, number: int, record: Record, journal: Journal) -> None:
-        candidates = [self._undoable(*found) for found in self._find(number, record)]
-        self._unknown += not candidates
-        if len(candidates) > 1 and any(changes != candidates[0] for changes in candidates):
+        found = [self._applied(*key) for key in self._find(number, record)]
+        if not found:
+            self._unknown += 1
+            return
+        self._left.update(change.rule for change in found[0] if not self._is_undoable(change))
+        undoable, *others = (list(filter(self._is_undoable, changes)) for changes in found)
+        if any(other != undoable for other in others):
             why = "Several records of the run have this id and were changed differently."
             journal.offer("revert.conflict", WHOLE_RECORD, record.id, "", why)
             return
-        for change in reversed(candidates[0] if candidates else []):
-            place = Place(change.field, change.position, change.element, change.occurrence)
-            if undo(record, change):
-                journal.offer(
-                    "revert.undone", place, change.after, change.before, f"Undoes {change.rule}."
-                )
-            else:
-                after = display(change.field, change.after)
-                why = (
-                    f'{change.rule} left "{after}" here, which no longer stands, so nothing was '
-                    "restored."
-                )
-                journal.offer("revert.conflict", place, change.after, change.before, why)
+        for change in reversed(undoable):
+            _take_back(record, change, journal)
 
     def notes(self) -> list[str]:
-        if not self._unknown:
-            return []
-        return [
-            f"{self._unknown:,} records are not in the ledger, or have no id, and are unchanged"
-        ]
+        notes = []
+        if self._unknown:
+            notes.append(
+                f"{self._unknown:,} records are not in the ledger, or have no id, and are unchanged"
+            )
+        if total := self._left.total():
+            by_rule = ", ".join(f"{rule} {count:,}" for rule, count in self._left.most_common())
+            notes.append(
+                f"{total:,} of the applied changes cannot be undone, being part of the mapping or "
+                f"of reading and writing the file ({by_rule}). To do without a rule that is not "
+                "required, decline it and convert again"
+            )
+        return notes
+
+
+def _take_back(record: Record, change: Change, journal: Journal) -> None:
+    place = Place(change.field, change.position, change.element, change.occurrence)
+    if undo(record, change):
+        rule, why = "revert.undone", f"Undoes {change.rule}."
+    else:
+        after = display(change.field, change.after)
+        rule = "revert.conflict"
+        why = f'{change.rule} left "{after}" here, which no longer stands, so nothing was restored.'
+    journal.offer(rule, place, change.after, change.before, why)
 
 
 def _is_own_output(file: str, ledger: Ledger) -> bool:

@@ -26,8 +26,9 @@ def revert(input: str, output: str, **given: Any) -> bool:
     """Undo a run's changes to MARC records.
 
     INPUT is the run's output, or a later export of the same records. A value is restored only
-    where the converted value still stands. Exits with 1 if there are conflicts or a record was
-    rejected.
+    where the converted value still stands. The mapping from NOTIS or CBS and repairs to the
+    file cannot be undone, and a warning counts them. Exits with 1 if there are conflicts or a
+    record was rejected.
     """
     from ..revert import revert_file
     from .closing import say_accounts, say_undone

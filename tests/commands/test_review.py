@@ -122,6 +122,16 @@ def test_revert_undoes_all_or_one_rule():
     assert (text[15:18], text[39]) == ("us#", "#")
 
 
+def test_revert_says_how_many_rows_of_the_mapping_it_cannot_undo():
+    rows = "ID,RT,BL,STAT,DT/1,PLACE\nA1,a,m,nN,19??,us\nA2,a,m,nn,18??,us\n"
+    run("convert", saved("in.csv", rows), "-o", "out.mrc")
+    said = " ".join(revert("out.mrc", "--rule", "fill.partial-year").stderr.split())
+    assert "Warning: 2 of the applied changes cannot be undone" in said
+    assert "(fill.partial-year 2)" in said
+    assert "notis.deleted 1" in " ".join(revert("out.mrc").stderr.split())
+    assert "Warning" not in revert("out.mrc", "--rule", "country.successor").stderr
+
+
 def test_revert_on_a_later_export_lists_conflicts():
     convert()
     new = put(put(BOOK_008, 39, "#"), 15, "xxu")
