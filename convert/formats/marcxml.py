@@ -1,6 +1,10 @@
 """MARCXML, with any prefix or none, bare or inside OAI-PMH or SRU."""
 
-from ...mappings.changes import Journal, Place
+from collections.abc import Set
+
+from lxml.etree import _Element
+
+from ...mappings.changes import WHOLE_RECORD, Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.marc21.marc8 import REPLACEMENT
 from ...mappings.marc21.record import DELIMITER, Field, Record, subfields
@@ -8,12 +12,33 @@ from . import xml_frames as xml
 from .base import Format, Reading
 from .marc_text import from_plain, is_plain, joined, next_place, record_from, well_formed_fields
 
+_FIELD_ATTRIBUTES = frozenset({"id", "tag", "ind1", "ind2"})
+_SUBFIELD_ATTRIBUTES = frozenset({"id", "code"})
+_ABOUT_THE_XML = ("schemaLocation", "noNamespaceSchemaLocation", "space")
+
+
+def _note_attributes(element: _Element, known: Set[str], place: Place, journal: Journal) -> None:
+    for key, value in element.items():
+        name = str(key).rpartition("}")[2]
+        if name not in known and name not in _ABOUT_THE_XML:
+            journal.offer("file.not-marc", place, f'{name}="{value!s}"')
+
+
+def _note_field_attributes(element: _Element, fields: list[Field], journal: Journal) -> None:
+    tag = element.get("tag", "LDR")
+    for part in element.iter():
+        known = _FIELD_ATTRIBUTES if part is element else _SUBFIELD_ATTRIBUTES
+        if not known.issuperset(part.keys()):
+            _note_attributes(part, known, next_place(tag, fields), journal)
+
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
     leaders: list[str] = []
     fields: list[Field] = []
-    for element in xml.children(xml.parse_record(data, reading, journal)):
+    root = xml.parse_record(data, reading, journal)
+    for element in xml.children(root):
         name, tag = xml.local_name(element), element.get("tag", "")
+        _note_field_attributes(element, fields, journal)
         if name == "leader" or (name == "controlfield" and tag == "LDR"):
             leaders.append(xml.text_of(element))
         elif name in ("controlfield", "datafield"):
@@ -28,7 +53,11 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
             fields.append((tag, joined(tag, indicators, pairs)))
         else:
             raise RecordError(f"<{name}> is not part of MARCXML")
-    return record_from(leaders, fields, journal)
+    record = record_from(leaders, fields, journal)
+    # Without an 001, the id may be all that identifies the record.
+    known = {"type", "id"} if record.has("001") else {"type"}
+    _note_attributes(root, known, WHOLE_RECORD, journal)
+    return record
 
 
 def _writable(text: str, place: Place, control: bool, journal: Journal) -> str:

@@ -51,6 +51,30 @@ def test_an_unknown_key_of_a_json_field_has_a_row():
 
 
 @pytest.mark.parametrize(
+    ("start", "attribute", "field", "before"),
+    [
+        ("<record", 'suppressed="yes"', "LDR", 'suppressed="yes"'),
+        ("<leader", 'checked="no"', "LDR", 'checked="no"'),
+        ('<controlfield tag="008"', 'by="zz"', "008", 'by="zz"'),
+        ("<datafield", 'ind3="4"', "245", 'ind3="4"'),
+        ("<subfield", 'xml:lang="en"', "245", 'lang="en"'),
+    ],
+)
+def test_an_unknown_xml_attribute_has_a_row(start, attribute, field, before):
+    outcome = through(as_xml().replace(start, f"{start} {attribute}"))
+    assert outcome.output == RECORD
+    assert befores(outcome, "file.not-marc") == [(field, before, "applied")]
+
+
+def test_the_attributes_of_the_schema_need_no_row_unless_one_is_the_only_id():
+    own = '<record id="r7" type="Bibliographic" xsi:schemaLocation="urn:x x.xsd"'
+    text = as_xml().replace("<record", own).replace("<subfield", '<subfield id="s1"')
+    assert through(text).changes == []
+    without_001 = through(text.replace('tag="001"', 'tag="003"'))
+    assert befores(without_001, "file.not-marc") == [("LDR", 'id="r7"', "applied")]
+
+
+@pytest.mark.parametrize(
     ("title", "named"),
     [
         (TITLE | {"subfields": [{"a": "One", "lang": "en"}]}, '"lang"'),
