@@ -176,14 +176,14 @@ def _labels(given: dict[str, str], order: str, site: Site, journal: Journal) -> 
 
 
 def _clues(given: dict[str, str], labels: dict[str, Label]) -> cells.Clues:
-    values = {label.name: given[name] for name, label in labels.items()}
-    # OCLC's levels and ISO's countries are capitals of their own accord.
-    codes = "".join(
-        text
-        for name, text in values.items()
-        if name not in ("E/L", "PLACE") and not cells.spells_blank(text)
-    )
-    return cells.Clues(codes.isupper(), values.get("D/CODE", "").lower() == "e")
+    codes, type_of_date = "", ""
+    for name, label in labels.items():
+        # OCLC's levels and ISO's countries are capitals of their own accord.
+        if label.name not in ("E/L", "PLACE") and not cells.spells_blank(given[name]):
+            codes += given[name]
+        if (label.tag, label.start) == ("008", 6):
+            type_of_date += given[name].lower()
+    return cells.Clues(codes.isupper(), type_of_date == "e")
 
 
 def _record_label(name: str, text: str, order: str, all_capitals: bool) -> cells.Cell:
