@@ -7,21 +7,27 @@ from contextlib import closing
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 from ..mappings.catalogue import covers, rules
 from ..mappings.errors import MarcferryError
 from ..mappings.marc21.kinds import KINDS, family_of
 from ..mappings.marc21.layout import layout_008, span_of
-from ..mappings.notis.labels import labels_for, widths
 from ..mappings.rules.blanks import clearing_of
 from ..mappings.site import DEFAULT_SITE, Clearing, Recoding, Site, SiteLabel
 from ..mappings.tables import nearest
 from .formats.source import Source
 
+if TYPE_CHECKING:
+    from ..mappings.notis.labels import Label
+
 FORMAT_VERSION = 1
 _KINDS = [kind for kind in KINDS if kind != "unknown"]
 _LABEL = r"[A-Z][A-Z0-9/]+"
+_LOCAL_TAG = r"9[0-9]{2}|[0-9]9[0-9]|[0-9]{2}9(?<!009)"
+# The settings that each table may have.
+_TOP = "version organization local_field skip_deleted rules blanks cbs notis"
+_NOTIS = "unit date_order use_defaults defaults labels aliases recode diacritics"
 _TYPE_NAMES = {
     str: "text in quotes",
     bool: "true or false",
@@ -110,17 +116,7 @@ def parse_config(text: str, name: str) -> Site:
 
 
 def _site(values: dict[str, Any]) -> Site:
-    keys = (
-        "version",
-        "organization",
-        "local_field",
-        "skip_deleted",
-        "rules",
-        "blanks",
-        "cbs",
-        "notis",
-    )
-    top = _Table(values, "", keys)
+    top = _Table(values, "", _TOP.split())
     if top.get("version", int, FORMAT_VERSION) > FORMAT_VERSION:
         raise top.error("version", "is that of a later marcferry. Upgrade marcferry.")
     blanks = top.table("blanks", ("kinds", "agencies", "clear"))
@@ -128,10 +124,7 @@ def _site(values: dict[str, Any]) -> Site:
     site = Site(
         organization=top.text("organization", r"[^\s()]+", "a MARC organization code", ""),
         local_field=top.text(
-            "local_field",
-            r"9[0-9]{2}|[0-9]9[0-9]|[0-9]{2}9(?<!009)",
-            "a local tag such as 988",
-            Site.local_field,
+            "local_field", _LOCAL_TAG, "a local tag such as 988", Site.local_field
         ),
         skip_deleted=top.get("skip_deleted", bool, False),
         switches=_switches(top.table("rules", None)),
@@ -143,17 +136,7 @@ def _site(values: dict[str, Any]) -> Site:
     )
     if site.cbs_ppn_links and not site.organization:
         raise cbs.error("ppn_links", "needs organization, to write a link as $0 (ORG)ppn.")
-    keys_notis = (
-        "unit",
-        "date_order",
-        "use_defaults",
-        "defaults",
-        "labels",
-        "aliases",
-        "recode",
-        "diacritics",
-    )
-    return _with_notis(site, top.table("notis", keys_notis))
+    return _with_notis(site, top.table("notis", _NOTIS.split())) if "notis" in values else site
 
 
 def _flattened(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -213,57 +196,66 @@ def _site_label(table: _Table) -> SiteLabel:
     return SiteLabel(table.text("label", _LABEL, "a label in capitals"), kind, position)
 
 
+def _labels(kinds: Collection[str], site: Site) -> dict[str, "Label"]:
+    # Imported here, so that a run with no NOTIS settings starts without that mapping.
+    from ..mappings.notis.labels import labels_for
+
+    return {name: label for kind in kinds for name, label in labels_for(kind, site).items()}
+
+
+def _code(table: _Table, key: str, label: "Label") -> str:
+    width = label.end - label.start
+    return table.text(key, f"[!-~]{{1,{width}}}", f"a code of up to {width}, # for blank")
+
+
 def _recoding(table: _Table, site: Site) -> Recoding:
     kind = table.choice("kind", _KINDS, "")
-    known = {
-        name: label
-        for k in ([kind] if kind else _KINDS)
-        for name, label in labels_for(k, site).items()
-    }
-    label = known[table.choice("label", known)]
-    width = label.end - label.start
-    code, to = (
-        table.text(key, f"[!-~]{{1,{width}}}", f"a code of up to {width}, # for blank")
-        for key in ("from", "to")
-    )
-    return Recoding(
-        label.name, kind, code, to, table.get("reason", str, "The site has a code of its own here.")
-    )
+    labels = _labels([kind] if kind else _KINDS, site)
+    label = labels[table.choice("label", labels)]
+    code, to = _code(table, "from", label), _code(table, "to", label)
+    reason = table.get("reason", str, "The site has a code of its own here.")
+    return Recoding(label.name, kind, code, to, reason)
+
+
+def _defaults(by_kind: _Table, site: Site) -> dict[tuple[str, str], str]:
+    defaults = {}
+    for kind in by_kind.values:
+        labels = _labels([kind], site)
+        table = by_kind.table(kind, labels)
+        for name in table.values:
+            defaults[kind, labels[name].name] = _code(table, name, labels[name])
+    return defaults
+
+
+def _aliases(table: _Table, site: Site) -> dict[str, str]:
+    from ..mappings.notis.labels import widths
+
+    for key in table.values:
+        if not re.fullmatch(_LABEL, key):
+            raise table.error(key, "must be a label in capitals.")
+    return {key: table.choice(key, widths(site)) for key in table.values}
+
+
+def _diacritics(table: _Table) -> dict[str, str]:
+    for key in table.values:
+        if len(key) != 1:
+            raise table.error(key, "must be the one character that follows the backslash.")
+    return {key: table.text(key, r"[^\x00-\x1f]+", "a character") for key in table.values}
 
 
 def _with_notis(site: Site, notis: _Table) -> Site:
-    site = replace(
-        site,
-        notis_labels=tuple(map(_site_label, notis.tables("labels", ("label", "kind", "position")))),
-    )
-    aliases, diacritics = notis.table("aliases", None), notis.table("diacritics", None)
-    for key in aliases.values:
-        if not re.fullmatch(_LABEL, key):
-            raise aliases.error(key, "must be a label in capitals.")
-    for key in diacritics.values:
-        if len(key) != 1:
-            raise diacritics.error(key, "must be the one character that follows the backslash.")
-    defaults, by_kind = {}, notis.table("defaults", _KINDS)
-    for kind in by_kind.values:
-        table = by_kind.table(kind, labels_for(kind, site))
-        for name in table.values:
-            label = labels_for(kind, site)[name]
-            width = label.end - label.start
-            defaults[kind, label.name] = table.text(
-                name, f"[!-~]{{1,{width}}}", f"a code of up to {width}, # for blank"
-            )
+    # The site's own labels come first, as the other settings may name them.
+    labels = notis.tables("labels", ("label", "kind", "position"))
+    site = replace(site, notis_labels=tuple(map(_site_label, labels)))
     recodings = notis.tables("recode", ("label", "kind", "from", "to", "reason"))
+    date_order = notis.choice("date_order", ("mdy", "dmy"), "")
     return replace(
         site,
         notis_unit=notis.text("unit", "[A-Z]{2}", "two capitals", Site.notis_unit),
-        notis_date_order=cast(
-            Literal["", "mdy", "dmy"], notis.choice("date_order", ("mdy", "dmy"), "")
-        ),
+        notis_date_order=cast(Literal["", "mdy", "dmy"], date_order),
         notis_use_defaults=notis.get("use_defaults", bool, False),
-        notis_defaults=defaults,
-        notis_aliases={key: aliases.choice(key, widths(site)) for key in aliases.values},
+        notis_defaults=_defaults(notis.table("defaults", _KINDS), site),
+        notis_aliases=_aliases(notis.table("aliases", None), site),
         notis_recodings=tuple(_recoding(table, site) for table in recodings),
-        notis_diacritics={
-            key: diacritics.text(key, r"[^\x00-\x1f]+", "a character") for key in diacritics.values
-        },
+        notis_diacritics=_diacritics(notis.table("diacritics", None)),
     )

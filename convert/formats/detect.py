@@ -2,24 +2,24 @@
 
 import re
 
-from ...mappings.cbs.notation import NAME
-from ...mappings.cbs.pica import TAG
 from ...mappings.errors import MarcferryError
 from . import format_named
 from .base import NOTHING, Format, Reading
 from .limits import MIB
 from .source import Source
 
-_FIELD = TAG.encode() + rb"(?:/[0-9]{1,3})? "
+# As in mappings.cbs.pica, which a run from ISO 2709 need not load.
+_TAG = rb"[012][0-9]{2}[A-Z@]"
+_FIELD = _TAG + rb"(?:/[0-9]{1,3})? "
 _PICA_FIELD = re.compile(rb"(?:^|[\x1d\x1e\n])" + _FIELD + rb"\x1f")
 _DIRECTORY = re.compile(
     rb"[0-9]{9}\x1e|\A\s*[0-9]{5}[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}(?:\x1e|[ -~]{3}[0-9]{9})"
 )
 _XML = re.compile(rb"\A\s*<|^<\?xml", re.M)
-_PICA_XML_TAG = re.compile(rb"""\stag=(?:["']|&#?\w+;)%s["'&]""" % TAG.encode())
+_PICA_XML_TAG = re.compile(rb"""\stag=(?:["']|&#?\w+;)%s["'&]""" % _TAG)
 _JSON = re.compile(rb"\A\s*(?:\[\s*(?:[\[\]{]|\Z)|\{)")
 _JSON_AFTER_PREAMBLE = re.compile(
-    rb'^[\[ \t]*(?:\{\s*"(?:leader|fields)"|\[\s*\[\s*"%s")' % TAG.encode(), re.M
+    rb'^[\[ \t]*(?:\{\s*"(?:leader|fields)"|\[\s*\[\s*"%s")' % _TAG, re.M
 )
 # Each line format by what its lines begin with. The one with the most such lines is taken.
 _LINES = {
@@ -30,7 +30,6 @@ _LINES = {
     "notis": rb"[ \t]*(?:LT[A-Z]{2} +(?:DONE|MORE)|[A-Z]{2}#|(?:[A-Z]{2}[ ,]+(?:\w{7}[ ,]+)?)?"
     rb"(?:FMT[ ,]+[A-Z]|RT[ ,]+[a-z?])[ ,]|[0-9]{3}(?:/[0-9]+)?:..?:)",
 }
-_CBS = re.compile(rb"^" + NAME.encode() + rb" (?:..)?\$", re.M)
 _WORKBOOK = b"PK\x03\x04"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _SAMPLE = 128 * 1024
@@ -59,8 +58,11 @@ def _text_format(source: Source, reading: Reading) -> str:
             return "ppxml"
         return "pica-xml" if _PICA_XML_TAG.search(sample) else "marcxml"
     if _JSON.match(sample) or _JSON_AFTER_PREAMBLE.search(sample):
-        return "pica-json" if re.search(rb'\[\s*"%s"' % TAG.encode(), sample) else "json"
-    if _CBS.search(sample):
+        return "pica-json" if re.search(rb'\[\s*"%s"' % _TAG, sample) else "json"
+
+    from ...mappings.cbs.notation import NAME
+
+    if re.search(rb"^%s (?:..)?\$" % NAME.encode(), sample, re.M):
         return "cbs"
 
     from .notis_table import has_header

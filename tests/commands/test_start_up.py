@@ -1,0 +1,18 @@
+import subprocess
+import sys
+
+from support import book, saved
+
+SCRIPT = """
+import sys
+from marcferry.convert import read_records
+assert len(list(read_records("in.mrc"))) == 1
+print(*sys.modules)
+"""
+
+
+def test_reading_iso_2709_loads_no_legacy_system():
+    saved("in.mrc", book())
+    done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
+    assert "marcferry.convert.config" in done.stdout, done.stderr
+    assert [name for name in ("mappings.notis", "mappings.cbs") if name in done.stdout] == []
