@@ -50,10 +50,9 @@ def _old_type_of_date(draft: Draft, date_type: Element, date_2: str) -> None:
     """Codes c and d once had other meanings in a monograph."""
     code = draft.values[date_type]
     if code == "c" and date_2 not in (ONGOING, NO_DATE):
-        is_monograph, has_year = draft.context.serial is False, date_2[0].isdigit()
-        if is_monograph and has_year:
+        if draft.context.serial is False:
             draft.change("date.copyright", date_type, "t")
-        elif is_monograph or has_year:
+        elif date_2[0].isdigit():
             draft.change("date.likely-copyright", date_type, "t")
     elif code == "d" and date_2.isdigit() and is_month_and_day(date_2):
         draft.change("date.detailed", date_type, "e")

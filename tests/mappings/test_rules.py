@@ -74,6 +74,7 @@ def test_a_valid_record_comes_out_byte_for_byte(kind):
         ("map", 29, "##1#mo", "f#1#o#", "map.special-format"),
         ("map", 29, "|#1#eq", "d#1#e#", "map.special-format"),
         ("book", 6, "c19851984", "t19851984", "date.copyright"),
+        ("book", 6, "c1985uuuu", "t1985uuuu", "date.copyright"),
         ("serial", 6, "c1975####", "c19759999", "date.dictated"),
         ("serial", 6, "u1975####", "u1975uuuu", "date.dictated"),
         ("book", 6, "r1975####", "r1975uuuu", "date.dictated"),
@@ -207,15 +208,13 @@ def test_no_fault(kind, position, value, lines):
     ("level", "dates", "rows"),
     [
         ("m", "c1986####", [("date.contradiction", "finding")]),
-        ("m", "c1986||||", [("date.likely-copyright", "proposed")]),
-        ("m", "c1986uuuu", [("date.likely-copyright", "proposed")]),
         ("c", "c19861985", [("date.likely-copyright", "proposed")]),
         ("c", "c1986uuuu", [("date.contradiction", "finding")]),
         ("c", "c1986####", [("date.contradiction", "finding")]),
         ("d", "c1986||||", []),
     ],
 )
-def test_a_copyright_date_needs_a_monograph_and_a_year(level, dates, rows):
+def test_a_copyright_date_needs_a_monograph_and_a_date_2(level, dates, rows):
     record = book(leader=put(BOOK, 11, level), text_008=put(BOOK_008, 6, dates))
     outcome = through(record)
     assert (outcome.output, [(c.rule, c.status) for c in outcome.changes]) == (record, rows)
