@@ -5,8 +5,10 @@ from support import book, saved
 
 SCRIPT = """
 import sys
-from marcferry.convert import read_records
-assert len(list(read_records("in.mrc"))) == 1
+from marcferry.convert.config import parse_config
+from marcferry.convert.formats.base import Reading
+from marcferry.convert.reading import Inputs
+[chunk] = Inputs(["in.mrc"], None, Reading(parse_config("", ""))).chunks()
 print(*sys.modules)
 """
 
