@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
-from ...mappings.notis.labels import RECORD_NUMBER, collect, kind_from, resolve, widths
+from ...mappings.notis.labels import RECORD_NUMBER, Label, collect, kind_from, resolve, widths
 from ...mappings.notis.record import NotisField, NotisRecord
 from ...mappings.site import Site
 from . import notis_cells as cells
@@ -19,10 +19,12 @@ from .spreadsheet import as_text, from_text, loss_in, open_table, separator_of
 
 _ID_COLUMNS = ("ID", "001")
 _TAG_COLUMN = re.compile(r"([0-9]{1,3})(?:[/.][0-9]+)?")
-_INDICATORS = re.compile(r":?([ 0-9#_\\]{2}):? ?(?=[|$][a-z0-9])|:([ 0-9#_\\]{1,2}):")
+_PAIR = r":?([ 0-9#_\\]{2}):? ?"
+# Two figures and a price, as in "50 $1 bills", are no field unless a lettered subfield follows.
+_INDICATORS = re.compile(_PAIR + r"(?=\|[a-z0-9]|\$[a-z]|\$[0-9].*\$[a-z])|:([ 0-9#_\\]{1,2}):")
 # A $ before a figure is a price, but for a link such as $6880-01.
 _DOLLAR_CODE = re.compile(r"\$([a-z]|6(?=[0-9]{3}-)|[0-9](?=[a-z(A-Z]))")
-_DOUBTFUL_DOLLAR = re.compile(r"\$[a-z].*\$[0-9][^a-zA-Z(]")
+_DOUBTFUL_DOLLAR = re.compile(rf"\$[a-z].*\$[0-9][^a-zA-Z(]|\A{_PAIR}\$[0-9](?![0-9]{{3}}-)")
 _CONTROLS = re.compile(r"[\x00-\x1f]+")
 _ORDER_COLUMN = "DATE ORDER"  # added to each frame, as only the whole table can settle it
 
@@ -93,8 +95,7 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
         if name in _ID_COLUMNS and notis.number:
             notis.fields += [("001", "  ", text)] if text not in ("", notis.number) else []
         elif name in _ID_COLUMNS:
-            number = cells.whole_number(text) if text.endswith((".0", ",0")) else text
-            notis.number = number.upper() if RECORD_NUMBER.fullmatch(number.upper()) else number
+            notis.number = _record_number(text, journal)
         elif name.isdigit():
             notis.fields += [_field(name, cell)] if text else []
             if _DOUBTFUL_DOLLAR.search(text) or (text and _DOLLAR_CODE.search(notis.fields[-1][2])):
@@ -120,6 +121,15 @@ def _check_cells(header: list[str], row: list[str]) -> None:
             raise RecordError("it has a value in a column with no name")
 
 
+def _record_number(text: str, journal: Journal) -> str:
+    number = cells.whole_number(text) if text.endswith((".0", ",0")) else text
+    if RECORD_NUMBER.fullmatch(number.upper()):
+        number = number.upper()
+    if number != text:
+        journal.offer("notis.cell", Place("001", "", "Field"), text, number)
+    return number
+
+
 def _field(tag: str, cell: str) -> NotisField:
     """A cell is plain text, or a field as on a screen (10: |a ...) or in print (10$a...)."""
     text = _CONTROLS.sub(" ", cell).rstrip()
@@ -130,6 +140,8 @@ def _field(tag: str, cell: str) -> NotisField:
     text = text[found.end() if found else 0 :].strip()
     if text.startswith("$a") or (found and text.startswith("$")):
         text = _DOLLAR_CODE.sub(r"|\1", text)
+        if found and found[1] and text.startswith("$"):  # a figure as the first code, as in $81.1
+            text = "|" + text[1:]
     return tag, indicators, text
 
 
@@ -143,17 +155,17 @@ def _labels(given: dict[str, str], order: str, site: Site, journal: Journal) -> 
         given.pop("LANG" if given["L/CAT"] else "L/CAT", None)
         labels = resolve(given, "authority", site)
     spellings = [label for name, label in labels.items() if given[name]]
-    codes = "".join(
-        given[name] for name in labels if name != "E/L" and not cells.spells_blank(given[name])
-    )
+    clues = _clues(given, labels)
     values = {}
     for name, text in given.items():
         if not text and (name not in labels or labels[name] in spellings):
             continue
         if name in labels:
-            cell = cells.Cell(cells.read_code(labels[name], text))
+            cell = cells.read_code(labels[name], text, clues)
         else:
-            cell = _record_label(site.notis_aliases.get(name, name), text, order, codes.isupper())
+            cell = _record_label(
+                site.notis_aliases.get(name, name), text, order, clues.all_capitals
+            )
         place = labels[name].place() if name in labels else Place("LDR", "", name)
         if text and cell.value != text and not cells.spells_blank(text):
             journal.offer("notis.cell", place, text, cell.value)
@@ -163,6 +175,17 @@ def _labels(given: dict[str, str], order: str, site: Site, journal: Journal) -> 
     return values
 
 
+def _clues(given: dict[str, str], labels: dict[str, Label]) -> cells.Clues:
+    codes, type_of_date = "", ""
+    for name, label in labels.items():
+        # OCLC's levels and ISO's countries are capitals of their own accord.
+        if label.name not in ("E/L", "PLACE") and not cells.spells_blank(given[name]):
+            codes += given[name]
+        if (label.tag, label.start) == ("008", 6):
+            type_of_date += given[name].lower()
+    return cells.Clues(codes.isupper(), type_of_date == "e")
+
+
 def _record_label(name: str, text: str, order: str, all_capitals: bool) -> cells.Cell:
     if name in cells.DATE_LABELS:
         return cells.read_date(text, order.split())
@@ -170,7 +193,7 @@ def _record_label(name: str, text: str, order: str, all_capitals: bool) -> cells
         return cells.Cell(cells.read_time(text))
     if name in ("FMT", "D/S"):
         return cells.Cell(text.upper())
-    if name == "STAT" and all_capitals and text[-1].isupper():
+    if name == "STAT" and all_capitals and text.isupper():
         doubt = (
             "A capital in STAT marks a deleted record, but this whole row is in capitals, so it "
             "was read as not deleted."

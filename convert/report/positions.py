@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from ...mappings.marc21.kinds import KINDS
 from ...mappings.marc21.layout import Element, layout_008
-from ...mappings.notis.labels import screen_order
 from ...mappings.rules.blanks import meaningful_blanks
 from ...mappings.rules.evidence import TESTS, Evidence, advise
 from ...mappings.rules.tally import Witness
@@ -87,10 +86,7 @@ class Positions:
     def _blank(self, kind: str, element: Element, site: Site, from_notis: bool) -> Blank:
         position, counts = element.position, self._counts[kind, element.position]
         test, inferred = meaningful_blanks(kind)[position]
-        by_default = from_notis and any(
-            (label.tag, label.start, label.default) == ("008", element.start, "#")
-            for label in screen_order(kind, site)
-        )
+        by_default = from_notis and _workform_offers_blank(kind, element, site)
         evidence = Evidence(
             blank=counts["asserting"],
             coded=counts["coded"],
@@ -117,3 +113,12 @@ class Positions:
             *advise(evidence),
             [Witness(*row) for row in self._ledger.rows(query, kind, position)],
         )
+
+
+def _workform_offers_blank(kind: str, element: Element, site: Site) -> bool:
+    from ...mappings.notis.labels import screen_order
+
+    return any(
+        (label.tag, label.start, label.default) == ("008", element.start, "#")
+        for label in screen_order(kind, site)
+    )

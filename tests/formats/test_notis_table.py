@@ -176,3 +176,50 @@ def test_five_digits_too_early_for_an_excel_date_have_lost_a_zero():
 
 def test_a_mistyped_day_is_not_taken_for_a_year():
     assert "notis.bad-date" in through("ID,RT,DT,ROM\nA1,z,32/04/05,n\n").rules
+
+
+def field_from(cell, tag="245"):
+    outcome = through(f'ID,RT,BL,{tag}\nA1,a,m,"{cell}"\n', "mrk")
+    [line] = [line.rstrip() for line in outcome.lines if line.startswith(f"={tag}")]
+    return line[6:], "notis.cell-doubt" in outcome.rules
+
+
+@pytest.mark.parametrize("title", ["50 $1 bills", "20 $1M deals", "10$5.00 dinners"])
+def test_two_figures_before_a_price_are_no_indicators(title):
+    assert field_from(title) == ("\\\\$a" + title.replace("$", "{dollar}"), True)
+
+
+def test_a_first_subfield_may_have_a_figure_for_its_code():
+    assert field_from("10$6880-01$aTitle") == ("10$6880-01$aTitle", False)
+    assert field_from("40$81.1$av.1", "863") == ("40$81.1$av.1", True)
+
+
+@pytest.mark.parametrize(("given", "number"), [("abc1234", "ABC1234"), ("1234.0", "1234")])
+def test_a_mended_id_has_a_row(given, number):
+    outcome = through(table(ID=given))
+    assert outcome.field("001") == number
+    assert outcome.rows("notis.cell") == [("", given, number, "applied")]
+
+
+def test_a_status_in_mixed_case_is_deleted_even_among_capitals():
+    outcome = through("ID,RT,STAT,ROM,KIND\nA1,Z,nN,N,A\n")
+    assert (outcome.field("LDR")[5], "notis.cell-doubt" in outcome.rules) == ("d", False)
+
+
+@pytest.mark.parametrize(("year", "proposal"), [("87", "||||"), ("198", "198u")])
+def test_a_short_year_is_not_filled_with_zeros(year, proposal):
+    outcome, kept = through(table(DT_1=year)), year.ljust(4, "#")
+    assert (outcome.field("008")[7:11], "notis.cell-doubt" in outcome.rules) == (kept, True)
+    assert outcome.rows("code.invalid") == [("07-10", kept, proposal, "proposed")]
+
+
+@pytest.mark.parametrize(("cell", "date_2"), [("312", "0312"), ("6", "06##"), ("11", "11##")])
+def test_the_month_of_a_detailed_date_gets_its_zero_back(cell, date_2):
+    outcome = through(table(D_CODE="e", DT_2=cell))
+    assert (outcome.field("008")[11:15], "notis.cell-doubt" in outcome.rules) == (date_2, False)
+
+
+def test_two_capitals_as_a_place_are_lowered_only_in_a_row_of_capitals():
+    outcome = through(table(PLACE="GB"))
+    assert outcome.rows("country.capitals") == [("15-17", "GB#", "gb#", "proposed")]
+    assert through(table(PLACE="GW", D_CODE="S", GOVT="F")).field("008")[15:18] == "gw#"

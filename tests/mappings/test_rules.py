@@ -74,6 +74,7 @@ def test_a_valid_record_comes_out_byte_for_byte(kind):
         ("map", 29, "##1#mo", "f#1#o#", "map.special-format"),
         ("map", 29, "|#1#eq", "d#1#e#", "map.special-format"),
         ("book", 6, "c19851984", "t19851984", "date.copyright"),
+        ("book", 6, "c1985uuuu", "t1985uuuu", "date.copyright"),
         ("serial", 6, "c1975####", "c19759999", "date.dictated"),
         ("serial", 6, "u1975####", "u1975uuuu", "date.dictated"),
         ("book", 6, "r1975####", "r1975uuuu", "date.dictated"),
@@ -85,6 +86,7 @@ def test_a_valid_record_comes_out_byte_for_byte(kind):
         ("book", 24, "bh##", "bf##", "code.successor"),
         ("book", 28, "n", "o", "code.successor"),
         ("book", 35, "ENG", "eng", "code.spelling"),
+        ("book", 15, "NYU", "nyu", "code.spelling"),
         ("book", 15, "#fr", "fr#", "code.spelling"),
         ("book", 18, "#a#b", "ab##", "code.spelling"),
     ],
@@ -202,6 +204,32 @@ def test_no_fault(kind, position, value, lines):
     assert cleaned(kind, position, value, *lines).changes == []
 
 
+@pytest.mark.parametrize(
+    ("level", "dates", "rows"),
+    [
+        ("m", "c1986####", [("date.contradiction", "finding")]),
+        ("c", "c19861985", [("date.likely-copyright", "proposed")]),
+        ("c", "c1986uuuu", [("date.contradiction", "finding")]),
+        ("c", "c1986####", [("date.contradiction", "finding")]),
+        ("d", "c1986||||", []),
+    ],
+)
+def test_a_copyright_date_needs_a_monograph_and_a_date_2(level, dates, rows):
+    record = book(leader=put(BOOK, 11, level), text_008=put(BOOK_008, 6, dates))
+    outcome = through(record)
+    assert (outcome.output, [(c.rule, c.status) for c in outcome.changes]) == (record, rows)
+
+
+@pytest.mark.parametrize(
+    ("place", "after", "named"),
+    [("GB#", "gb#", "Kiribati"), ("#ES", "es#", "El Salvador"), ("DEU", "deu", "Delaware")],
+)
+def test_an_iso_country_code_does_not_become_another_country(place, after, named):
+    outcome = cleaned("book", 15, place)
+    assert outcome.rows() == [("15-17", place, after, "proposed")]
+    assert named in outcome.changes[0].reason
+
+
 def test_a_split_country_names_its_successors():
     [finding] = cleaned("book", 15, "cs#").changes
     assert "xo (Slovakia), xr (Czech Republic)" in finding.reason
@@ -265,6 +293,41 @@ def test_a_long_008_is_cut_only_if_its_excess_is_blank():
         through(book(leader=HOLDINGS, text_008=HOLDINGS_008 + "#" * 8)).field("008") == HOLDINGS_008
     )
     assert through(book(text_008=BOOK_008 + "xy")).rows() == [("40-41", "xy", "", "proposed")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "990104s1998####nyu############001#0#eng##",
+        "990104s1998####nyu############001#0#eng#d",
+        "990104s1998####nyu############001#0beng##",
+    ],
+)
+def test_a_long_008_with_an_extra_inner_blank_is_not_cut(text):
+    record = book(text_008=text)
+    outcome = through(record, decisions=(Decision("008", "", "", "", True, ""),))
+    assert (outcome.output, outcome.rules) == (record, ["008.misaligned"])
+
+
+def test_a_shifted_authority_008_is_not_cut():
+    record = book(leader=AUTHORITY, text_008="930225nn#acannaabn##############aaa######")
+    assert through(record).rules == ["008.misaligned"]
+
+
+@pytest.mark.parametrize(
+    ("text", "padding"),
+    [
+        ("990104s1998####nyu", "|" * 14 + "#" + "|" * 7),
+        ("990104s1998", "|" * 21 + "#" + "|" * 7),
+        ("990104s1998####nyuab", "##" + "|" * 10 + "#" + "|" * 7),
+    ],
+)
+def test_a_truncated_008_is_not_padded_with_assertions(text, padding):
+    record = book(text_008=text)
+    outcome = through(record)
+    assert (outcome.output, outcome.rules) == (record, ["008.truncated"])
+    accepted = through(record, decisions=(Decision("008.truncated", "", "", "", True, ""),))
+    assert accepted.field("008") == text + padding
 
 
 def test_a_missing_008_is_proposed_as_fill():
