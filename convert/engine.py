@@ -4,10 +4,11 @@ Nothing here touches a file or shared state, so a chunk can be run in any proces
 """
 
 import pickle
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
+from operator import methodcaller
 
 from ..mappings.changes import Journal
 from ..mappings.decisions import Decision, Decisions
@@ -22,12 +23,14 @@ from .batch import Batch, Item
 from .formats import format_named
 from .formats.base import Format, Frame, Reading
 from .reading import Chunk, naming
+from .titles import Title, titles, without_ends
 
 Treatment = Callable[[int, Record, Journal], None]
 
 # Records go through each stage this many at a time: that keeps both its code and them in the
 # processor's cache.
 _AT_A_TIME = 64
+_STEPS = [methodcaller(name) for name in ("read_fixed_fields", "read_variable_fields", "entries")]
 
 
 @dataclass(frozen=True)
@@ -58,10 +61,11 @@ class Engine:
         with naming(chunk.source):
             lots = self._cleaned(chunk, source)
             if self._system.joins and source.system != "pica":
-                titles = _titles(chain.from_iterable(lots), self._system.joins)
-                for title in _without_ends(titles, batch) if hold_ends else titles:
-                    self._write_title(title, output)
-                    batch.add(title, chunk)
+                found = titles(chain.from_iterable(lots), self._system.joins)
+                found = without_ends(found, batch) if hold_ends else found
+                while lot := list(islice(found, _AT_A_TIME)):
+                    self._write_titles(lot, output)
+                    batch.add(chain.from_iterable(lot), chunk)
             else:
                 for items in lots:
                     self._write_each(items, source, output)
@@ -73,9 +77,8 @@ class Engine:
     def _cleaned(self, chunk: Chunk, source: Format) -> Iterator[list[Item]]:
         system = system_named(source.system)
         for start in range(0, len(chunk.frames), _AT_A_TIME):
-            items = self._parse(
-                chunk.frames[start : start + _AT_A_TIME], chunk.first + start, source
-            )
+            frames = chunk.frames[start : start + _AT_A_TIME]
+            items = self._parse(frames, chunk.first + start, source)
             self._map(items, system)
             self._clean(items, system)
             yield items
@@ -94,16 +97,29 @@ class Engine:
         return items
 
     def _map(self, items: list[Item], source: System) -> None:
-        to_marc, site = source.to_marc, self._site
+        under_way = []
         for item in items:
             try:
-                if not item.error:
-                    item.entries = to_marc(item.native, site, item.journal)
+                if item.error:
+                    continue
+                if source.conversion:
+                    under_way.append(
+                        (item, source.conversion(item.native, self._site, item.journal))
+                    )
+                else:
+                    item.entries = (Entry(item.native, item.journal),)
             except ForeignProfile as error:
                 if self._target and self._system is not source:  # or else it passes as it is
                     item.error = error
             except Exception as error:
                 item.error = _survivable(error)
+        for step in _STEPS:
+            for item, conversion in under_way:
+                try:
+                    if not item.error:
+                        item.entries = step(conversion) or ()
+                except Exception as error:
+                    item.error = _survivable(error)
 
     def _clean(self, items: list[Item], source: System) -> None:
         site, prepare, treatment = self._site, source.prepare, self._treatment
@@ -158,16 +174,18 @@ class Engine:
         _forget_mapping(item)
         return item.native
 
-    def _write_title(self, title: list[Item], output: list[bytes]) -> None:
-        first = title[0]
-        if first.error or self._target is None:
-            return
-        try:
-            native = self._system.from_marc([e for item in title for e in item.kept()], self._site)
-            output.append(self._target.write(native, first.number, first.journal))
-        except Exception as error:
-            for item in title:
-                item.error = _survivable(error)
+    def _write_titles(self, lot: list[Title], output: list[bytes]) -> None:
+        for title in lot:
+            first = title[0]
+            if first.error or self._target is None:
+                continue
+            try:
+                entries = [entry for item in title for entry in item.kept()]
+                native = self._system.from_marc(entries, self._site)
+                output.append(self._target.write(native, first.number, first.journal))
+            except Exception as error:
+                for item in title:
+                    item.error = _survivable(error)
 
 
 def _survivable(error: Exception) -> Exception:
@@ -181,40 +199,6 @@ def _skip_deleted(item: Item) -> None:
     item.skipped = tuple(entry for entry in item.entries if entry.record.deleted)
     if not item.kept():
         raise SkippedRecord("it is marked as deleted")
-
-
-def _titles(
-    items: Iterable[Item], joins: Callable[[list[Entry], Record], bool]
-) -> Iterator[list[Item]]:
-    """Input records that make one output record together, as a title and its copies do."""
-    group: list[Item] = []
-    title: list[Entry] = []
-    for item in items:
-        entries = () if item.error else item.entries
-        if group and not (title and entries and joins(title, entries[0].record)):
-            yield group
-            group, title = [], []
-        group.append(item)
-        title += entries
-    if group:
-        yield group
-
-
-def _without_ends(groups: Iterable[list[Item]], batch: Batch) -> Iterator[list[Item]]:
-    """Hold back the copies that a chunk starts with, and the title that it ends with."""
-    held: list[Item] = []
-    first_link = None
-    for group in groups:
-        if not held:
-            link = "" if group[0].error else group[0].entries[0].record.first("004")
-            first_link = link if first_link is None else first_link
-            if link and link == first_link:
-                batch.head += len(group)
-                continue
-        else:
-            yield held
-        held = group
-    batch.tail = len(held)
 
 
 def _is_untouched(item: Item) -> bool:

@@ -61,7 +61,8 @@ class Journal:
 
     def identify(self, record_id: str) -> None:
         """Bring in the decisions that were made for this record alone."""
-        self.policy = self.decisions.policy(record_id)
+        if self.decisions.name_records:
+            self.policy = self.decisions.policy(record_id)
 
     def offer(self, rule: str, place: Place, before: str, after: str = "", why: str = "") -> bool:
         """Record what a rule would do, and say whether it is to be done."""

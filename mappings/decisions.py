@@ -86,6 +86,7 @@ class Decisions:
         for row in rows:
             self._by_id[row.id].append(row)
         self._for_all = self._by_id.pop("", [])
+        self.name_records = bool(self._by_id)  # whether any is for one record alone
         self.general = Policy(self._for_all, self._switches)
 
     def policy(self, record_id: str) -> Policy:

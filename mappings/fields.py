@@ -15,7 +15,7 @@ from .marc21.record import Record
 from .notis.from_marc import from_marc
 from .notis.labels import RECORD_LABELS, labels_for, parse_labels
 from .notis.record import NotisRecord
-from .notis.to_marc import to_marc
+from .notis.to_marc import FromNotis
 from .rules.blanks import clearing_of
 from .rules.cleaner import Cleaner
 from .site import DEFAULT_SITE, Site
@@ -71,7 +71,7 @@ def notis_to_008(
     if kind:
         leader = _leader_for(kind)
         values = {"RT": leader[6]} | ({"BL": leader[7]} if leader[7] != " " else {}) | values
-    [entry] = to_marc(NotisRecord(labels=values), DEFAULT_SITE, Journal())
+    [entry] = FromNotis(NotisRecord(labels=values), DEFAULT_SITE, Journal()).run()
     return _cleaned(entry.record, entry.journal, clear_blanks)
 
 

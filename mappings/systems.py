@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from .changes import Journal
+from .marc21.conversion import Conversion
 from .marc21.entry import Entry
 from .marc21.record import Record
 from .site import Site
@@ -14,20 +15,21 @@ class System(NamedTuple):
     """Each system has a record type of its own, which its formats read and write."""
 
     id_of: Callable[[Any], str]
-    to_marc: Callable[[Any, Site, Journal], list[Entry]]
+    conversion: Callable[[Any, Site, Journal], Conversion] | None  # MARC 21 itself needs none
     from_marc: Callable[[Sequence[Entry], Site], Any]
     # Whether a MARC record joins those before it in one record of this system.
     joins: Callable[[Sequence[Entry], Record], bool] | None = None
     # Conversions that a MARC record needs before the rules, because of where it came from.
     prepare: Callable[[Record, Site, Journal], None] | None = None
 
+    def to_marc(self, native: Any, site: Site, journal: Journal) -> list[Entry]:
+        if self.conversion is None:
+            return [Entry(native, journal)]
+        return self.conversion(native, site, journal).run()
+
 
 def _marc() -> System:
-    return System(
-        lambda record: record.id,
-        lambda record, _, journal: [Entry(record, journal)],
-        lambda entries, _: entries[0].record,
-    )
+    return System(lambda record: record.id, None, lambda entries, _: entries[0].record)
 
 
 def _notis_marc() -> System:
@@ -38,11 +40,11 @@ def _notis_marc() -> System:
 
 def _notis() -> System:
     from .notis.from_marc import from_marc
-    from .notis.to_marc import to_marc
+    from .notis.to_marc import FromNotis
 
     return System(
-        lambda notis: notis.number,
-        to_marc,
+        lambda notis: notis.id,
+        FromNotis,
         lambda entries, site: from_marc(entries[0].record, site, entries[0].journal),
     )
 
@@ -50,9 +52,9 @@ def _notis() -> System:
 def _pica() -> System:
     from .cbs.from_marc import from_marc, joins_title
     from .cbs.pica import ppn_of
-    from .cbs.profiles import to_marc_by_profile
+    from .cbs.profiles import conversion_of
 
-    return System(ppn_of, to_marc_by_profile, from_marc, joins_title)
+    return System(ppn_of, conversion_of, from_marc, joins_title)
 
 
 _SYSTEMS = {"marc": _marc, "notis-marc": _notis_marc, "notis": _notis, "pica": _pica}

@@ -67,12 +67,12 @@ def _explain_pica(value: str, kind: str | None, site: Site) -> Iterator[Explanat
 def _explain_notis(value: str, kind: str | None, site: Site) -> Iterator[Explanation]:
     """Convert the labels as a record of their own, and show the positions that they gave."""
     from ...mappings.notis.record import NotisRecord
-    from ...mappings.notis.to_marc import to_marc
+    from ...mappings.notis.to_marc import FromNotis
 
     values = parse_labels(_UNIT_AND_NUMBER.sub("", value.replace(",", " ").strip()), site)
     leader = typical_leader(kind or kind_from(values, site, fallback=True))
     assumed = {name: leader[at] for name, at in (("RT", 6), ("BL", 7)) if leader[at] != BLANK}
-    record = to_marc(NotisRecord(labels=assumed | values), site, Journal())[0].record
+    record = FromNotis(NotisRecord(labels=assumed | values), site, Journal()).run()[0].record
 
     labels = resolve(values, record.kind, site)
     given = {(label.tag, e.position) for label in labels.values() for e in label.elements}

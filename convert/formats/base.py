@@ -13,7 +13,7 @@ from .source import Source
 
 Frame = tuple[int, bytes]  # where a record starts, and its raw bytes
 
-_LINE_END = re.compile(r"\r\n|\r|\n")
+LINE_END = re.compile(r"\r\n|\r|\n")
 _LOOKAHEAD = 1024  # a boundary is not judged until this much has been seen beyond it
 NOTHING = b" \t\r\n\f\x1a\x00"
 
@@ -123,7 +123,7 @@ def decode_text(data: bytes, reading: Reading, journal: Journal) -> str:
 
 def lines_of(text: str) -> list[str]:
     """The lines that hold anything. U+0085 and U+2028 are data, not line ends."""
-    lines = _LINE_END.split(text) if "\r" in text else text.split("\n")
+    lines = LINE_END.split(text) if "\r" in text else text.split("\n")
     if "\f" in text or "\x1a" in text or "\ufeff" in text:
         lines = [line.lstrip("\f\ufeff").rstrip("\f\x1a") for line in lines]
     return [line for line in lines if line and not line.isspace()]

@@ -7,7 +7,17 @@ from ...mappings.changes import WHOLE_RECORD, Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.notis.labels import RECORD_NUMBER, format_labels, parse_labels
 from ...mappings.notis.record import NotisRecord
-from .base import Format, Frame, Reading, after_preamble, decode_text, excerpt, lines_of, pieces
+from ...mappings.site import Site
+from .base import (
+    LINE_END,
+    Format,
+    Frame,
+    Reading,
+    after_preamble,
+    decode_text,
+    excerpt,
+    pieces,
+)
 from .limits import RECORD_BYTES, too_long
 from .source import Source
 
@@ -23,16 +33,23 @@ _START = re.compile(rf"\n(?![0-9]{{3}}[:/])[ \t\f]*+(?:{_HEADER}|{_FIRST_LABELS}
 _CONTENT = re.compile(rf"^[ \t\f]*(?:{_HEADER}|{_FIRST_LABELS}|RT )|: \|".encode(), re.M)
 _HEADER_BYTES = re.compile(rf"\s*{_HEADER}".encode())
 _HEADER_LINE, _FIRST_LINE = re.compile(_HEADER), re.compile(_FIRST_LABELS + "|RT ")
-_FIELD = re.compile(r"([0-9]{3}|[0-9A-Z]{3}(?=:..: ))(?:/[0-9]+)?:([ 0-9a-z#_|]{0,2}):(.*)", re.S)
+_FIELD_START = r"([0-9]{3}|[0-9A-Z]{3}(?=:..: ))(?:/[0-9]+)?+:([ 0-9a-z#_|]{0,2}):"
+_FIELD, _FIELD_LINE = re.compile(_FIELD_START), re.compile(rf"\n *+{_FIELD_START}[ \t]*+([^\n]*+)")
 _LABELLED = re.compile(r"(00[67])(?:/[0-9]+)?[ ,]+([A-Z].*)", re.S)
 _UNIT = re.compile(r"([A-Z]{2})(?:#|(?= ))")
 _HAS_FIELDS = re.compile(rb"\n[ \t]*[0-9]{3}(?:/[0-9]+)?:")
-_COMMA_SEPARATED = re.compile(r"\b(?:FMT|RT|SRC),")
+_COMMA_SEPARATED = re.compile(r"\b(?:FMT|RT|SRC|TYP|GMD),")
 _WEB_FIELD = re.compile(r"[0-9]{3}(?:/[0-9]+)?:.{0,3}\xa0")
-_SEPARATORS = re.compile("[\x1d-\x1f]")
-_LABELS_ASTRAY = re.compile(r"\b(?:RT\s+[a-z?]\s+(?:BL|DT)|DT\s+[0-9/]{6,8}\s+(?:R/DT|STAT))\s")
+_LABELS_ASTRAY = re.compile(
+    r"(?:\S++\s++){0,4}?(?:RT\s+[a-z?]\s+(?:BL|DT)|DT\s+[0-9/]{6,8}\s+(?:R/DT|STAT))\s"
+)
+_FIELD_ASTRAY = re.compile(r"(?:[0-9]{3}\S*:.{0,4}: *)?\|[a-z0-9].*")
+_TITLE = re.compile(r"[A-Z]+ CATALOGING\b")
 # A field whose tag is misspelled, or a screen's title or page number.
-_NO_CONTINUATION = re.compile(r"[0-9]{3}(?:/[0-9]+)? ?:.{0,4}:|[A-Z]+ CATALOGING\b|(?i:page) [0-9]")
+_NO_CONTINUATION = re.compile(
+    rf"[0-9]{{3}}(?:/[0-9]+)? ?:.{{0,4}}:|{_TITLE.pattern}|(?i:page) [0-9]"
+)
+_LONE_CODE = re.compile(r"[a-z0-9](?: |$)")
 _HAS_DIGIT = re.compile(r"[0-9]")
 _BREAK = re.compile(r"(?<=[^ ]) (?=[^ ])")
 
@@ -62,67 +79,105 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
         yield start, b"".join(screens).lstrip(b"\n") + b"\n"
 
 
-def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
-    notis, text = NotisRecord(), decode_text(data, reading, journal)
-    if _SEPARATORS.search(text):
-        raise RecordError(
-            "it holds a MARC terminator or delimiter (1D, 1E or 1F), which no screen has"
-        )
-    fields, label_lines = notis.fields, list[str]()
-    goes_on, in_labels, header_at = False, True, -2
-    for at, line in enumerate(_plain_lines(text)):
-        if found := _FIELD.match(line):
-            fields.append((found[1], found[2], found[3]))
-            in_labels = False
-        elif found := _LABELLED.match(line):
-            fields.append((found[1], None, _spaced(found[2])))
-            in_labels = False
-        elif found := _HEADER_LINE.match(line):
-            notis.number = notis.number or found[2]
-            goes_on, header_at = found[1] == "MORE", at
-        elif (at == header_at + 1 or at == header_at + 2 or not label_lines) and _FIRST_LINE.match(
-            line + " "
-        ):
-            label_lines.append(_without_unit(_spaced(line), notis))
-            in_labels = True
-        elif at == header_at + 1 and _is_title(line):
-            continue
-        elif in_labels:
-            label_lines.append(line)
-        else:
-            tag, indicators, start = fields[-1]
-            if _LABELS_ASTRAY.search(line):
-                cause = f"{excerpt(line)} looks like the start of another record, with no FMT line"
-                raise RecordError(cause, notis.number)
-            if _NO_CONTINUATION.match(line):
-                journal.offer("notis.loose-line", Place(tag, "", "Field"), line)
-            fields[-1] = (tag, indicators, f"{start} {line}")
+class _Screens:
+    """The lines of a record that are not plainly fields: headers, labels and continuations."""
 
-    labels = _spaced(" ".join(label_lines)).strip()
-    if not notis.number and (found := RECORD_NUMBER.match(labels)):
-        notis.number = found[0]  # wrapped away from its processing unit
-    journal.identify(notis.number)
+    def __init__(self, journal: Journal) -> None:
+        self.notis, self.journal = NotisRecord(), journal
+        self.labels: list[str] = []
+        self.goes_on = False
+        self._title: list[str] = []
+
+    def take(self, text: str) -> None:
+        """Read what stands before the first field, or between one field and the next."""
+        notis, in_labels, since_header = self.notis, not self.notis.fields, 9
+        for line in text.split("\n"):
+            if not (line := line.strip(" \t")):
+                continue
+            since_header += 1
+            if line[0] == "0" and (found := _LABELLED.match(line)):
+                notis.fields.append((found[1], None, _spaced(found[2])))
+                in_labels = False
+            elif line[0] == "L" and (found := _HEADER_LINE.match(line)):
+                notis.number = notis.number or found[2]
+                self.goes_on, since_header = found[1] == "MORE", 0
+            elif (since_header <= 2 or not self.labels) and _FIRST_LINE.match(line + " "):
+                self.labels.append(_without_unit(_spaced(line), notis))
+                in_labels = True
+            elif since_header == 1 and self._is_title(line):
+                self._title = line.split()[:-1]
+            elif in_labels:
+                self.labels.append(line)
+            else:
+                self._continue(line, after_header=since_header == 1)
+
+    def _is_title(self, line: str) -> bool:
+        """Line 2 is a title and a terminal id, in capitals. Without it a field may go on there."""
+        if not self.notis.fields:
+            return line.upper() == line and "|" not in line
+        return bool(_TITLE.match(line) or (self._title and line.split()[:-1] == self._title))
+
+    def _continue(self, line: str, *, after_header: bool) -> None:
+        tag, indicators, start = self.notis.fields[-1]
+        if _LABELS_ASTRAY.match(line):
+            cause = f"{excerpt(line)} looks like the start of another record, with no FMT line"
+            raise RecordError(cause, self.notis.number)
+        if _NO_CONTINUATION.match(line) or (after_header and line.isupper()):
+            self.journal.offer("notis.loose-line", Place(tag, "", "Field"), line)
+        start = start.rstrip(" \t")
+        parts_code = start.endswith("|") and _LONE_CODE.match(line)
+        self.notis.fields[-1] = (tag, indicators, start + line if parts_code else f"{start} {line}")
+
+
+def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
+    text, screens = _plain(decode_text(data, reading, journal)), _Screens(journal)
+    notis = screens.notis
+    opening, *parts = _FIELD_LINE.split("\n" + text.rstrip("\n"))
+    screens.take(opening)
+    for tag, indicators, shown, between in zip(*[iter(parts)] * 4, strict=True):
+        notis.fields.append((tag, indicators, shown))
+        if between:
+            screens.take(between)
     try:
-        notis.labels = parse_labels(labels.removeprefix(notis.number), reading.site)
+        notis.labels = _labels(screens.labels, notis, reading.site)
     except RecordError as error:
-        raise RecordError(str(error), notis.number) from None
-    if goes_on:
+        raise RecordError(str(error), notis.id) from None
+    if screens.goes_on:
+        journal.identify(notis.id)
         journal.offer("notis.incomplete", WHOLE_RECORD, "MORE")
     _note_loose_end(text, notis, journal)
     return notis
 
 
-def _plain_lines(text: str) -> list[str]:
-    lines = [line.strip(" \t\xa0") for line in lines_of(text)]
-    if "\xa0" not in text:
-        return lines
+def _labels(lines: list[str], notis: NotisRecord, site: Site) -> dict[str, str]:
+    text = _spaced(" ".join(lines)).strip()
+    if "|" in text and (found := _FIELD_ASTRAY.search(text)):
+        raise RecordError(f"{excerpt(found[0])} is part of a field, but stands among the labels")
+    if not notis.number and (found := RECORD_NUMBER.match(text)):
+        notis.number = found[0]  # wrapped away from its processing unit
+    return parse_labels(text.removeprefix(notis.number), site)
+
+
+def _plain(text: str) -> str:
+    """Text without what terminals, editors and web pages make of line ends, blanks and bars."""
+    if "\x1d" in text or "\x1e" in text or "\x1f" in text:
+        raise RecordError("it holds a MARC terminator or delimiter (1D to 1F), which no screen has")
+    if "|" not in text and ": ¦" in text:  # the bar of some EBCDIC code pages
+        text = text.replace("¦", "|")
+    if not any(map(text.__contains__, "\r\f\t\x1a\xa0\ufeff")):
+        return text
+    lines = [
+        line.lstrip("\f\ufeff").rstrip("\f\x1a").strip(" \t\xa0") for line in LINE_END.split(text)
+    ]
     # No-break spaces in place of the indicators are a web page's way of keeping blanks.
-    return [line.replace("\xa0", " ") if _WEB_FIELD.match(line) else line for line in lines if line]
+    return "\n".join(
+        line.replace("\xa0", " ") if _WEB_FIELD.match(line) else line for line in lines
+    )
 
 
 def _note_loose_end(text: str, notis: NotisRecord, journal: Journal) -> None:
     """A continuation line has no mark, so a page footer would pass for one."""
-    body, gap, last = text.replace("\r", "").rstrip().rpartition("\n\n")
+    body, gap, last = text.rstrip().rpartition("\n\n")
     if (
         gap
         and notis.fields
@@ -139,11 +194,6 @@ def _spaced(line: str) -> str:
     return line.replace(",", " ") if "," in line and _COMMA_SEPARATED.search(line) else line
 
 
-def _is_title(line: str) -> bool:
-    """Line 2 is a title and a terminal id, all in capitals; a capture may lack it."""
-    return line.upper() == line and "|" not in line
-
-
 def _without_unit(line: str, notis: NotisRecord) -> str:
     found = _UNIT.match(line + " ")
     if not found or found[1] == "RT":
@@ -158,14 +208,14 @@ def _without_unit(line: str, notis: NotisRecord) -> str:
 
 
 def _can_continue(line: str) -> bool:
-    patterns = (_FIELD, _LABELLED, _HEADER_LINE, _FIRST_LINE)
+    patterns = (_FIELD, _LABELLED, _HEADER_LINE, _FIRST_LINE, _LABELS_ASTRAY)
     return line[0] not in "\t\xa0\ufeff" and not any(p.match(line + " ") for p in patterns)
 
 
 def _wrapped(words: list[str]) -> list[str]:
     lines = [words[0]]
     for at, word in enumerate(words[1:], 1):
-        fits = len(lines[-1]) + len(word) < WIDTH or lines[-1][-1] in "\t\xa0"
+        fits = len(lines[-1]) + len(word) < WIDTH or lines[-1][-1] in "\t\xa0|"
         if fits or not _can_continue(" ".join(words[at : at + 12])):
             lines[-1] += " " + word
         else:

@@ -12,15 +12,7 @@ from .header import Header, header_of, header_order, read_header, write_header
 from .kept import NO_COPY, Kept
 from .pica import PicaField, PicaRecord, field_of, parts_of
 from .slots import by_slot, slot_of
-from .variable import (
-    CARRIER,
-    PERSONAL_NAMES,
-    PICA_OPENINGS,
-    PICA_TAGS,
-    carry,
-    unalike,
-    write_subfields,
-)
+from .variable import CARRIER, PICA_TAGS, carry, write_fields, write_subfields
 
 _MOST_COPIES = 999  # an occurrence has three digits
 
@@ -51,7 +43,7 @@ def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
         copy = 1 if local else copy + 1
         occurrence = level.kept.occurrence or f"{copy:02}"
         pica += local
-        if occurrence == NO_COPY and not (level.data or record.has("001")):
+        if occurrence == NO_COPY and not (level.tags or record.has("001")):
             continue
         occurrence = occurrence.replace(NO_COPY, "01")
         pica += level.fields("2", occurrence)
@@ -65,23 +57,22 @@ class _Level:
     def __init__(self, record: Record, site: Site, journal: Journal) -> None:
         self.record, self.site, self.journal = record, site, journal
         self.kept = Kept()
-        fields = record.fields()
-        self.controls = [found for found in fields if found[0] in CONTROL_TAGS]
-        self.data = fields[len(self.controls) :]
-        tags = [tag for tag, _ in fields[: len(self.controls)]]
-        self.in_order = CONTROL_TAGS.issuperset(tags) and tags == sorted(tags)
+        tags, texts = record.tags, record.all_texts()
+        leading = [tag for tag in tags if tag in CONTROL_TAGS]
+        self.in_order = tags[: len(leading)] == sorted(leading)
         if not self.in_order:
-            self.data = [found for found in fields if found[0] not in CONTROL_TAGS]
-        if record.has(site.local_field):
+            order = sorted(range(len(tags)), key=lambda index: tags[index] not in CONTROL_TAGS)
+            tags, texts = [tags[index] for index in order], [texts[index] for index in order]
+        self.controls = list(zip(leading, texts, strict=False))
+        self.tags, self.texts = tags[len(leading) :], texts[len(leading) :]  # of the data fields
+        if site.local_field in record.tagline:
             self._take_kept()
 
     def _take_kept(self) -> None:
-        ordinary, occurrence = [], -1
-        for tag, text in self.data:
-            occurrence += tag == self.site.local_field
-            if tag != self.site.local_field or not self.kept.take(text, occurrence):
-                ordinary.append((tag, text))
-        self.data = ordinary
+        indexes = [index for index, tag in enumerate(self.tags) if tag == self.site.local_field]
+        taken = [at for nth, at in enumerate(indexes) if self.kept.take(self.texts[at], nth)]
+        for index in reversed(taken):
+            del self.tags[index], self.texts[index]
 
     def take_link(self) -> str:
         link = self.record.first("004")
@@ -93,13 +84,11 @@ class _Level:
     def take_local(self) -> list[PicaField]:
         local = []
         for wanted in self.kept.local_tags:
-            found = next((found for found in self.data if found[0] == wanted), None)
-            if (
-                found
-                and wanted in PICA_TAGS
-                and (data := write_subfields(found[1], False, self.site))
-            ):
-                self.data.remove(found)
+            if wanted not in self.tags or wanted not in PICA_TAGS:
+                continue
+            index = self.tags.index(wanted)
+            if data := write_subfields(self.texts[index], False, self.site):
+                del self.tags[index], self.texts[index]
                 local.append(field_of("1" + PICA_TAGS[wanted], "", data))
         for pica, index in self.kept.placed:
             if pica[0] == "1":
@@ -126,17 +115,14 @@ class _Level:
         return [f"{digit}{tag}{joint}{data}" for tag, data in header] + variable
 
     def _variable_fields(self, digit: str, occurrence: str) -> list[PicaField]:
-        names, joint = PERSONAL_NAMES[family_of(self.record.kind)], field_of("", occurrence, "")
-        doubtful, variable = unalike([text for _, text in self.data], self.site), []
-        for index, (tag, text) in enumerate(self.data):
-            pica_tag, opening = PICA_TAGS.get(tag), PICA_OPENINGS.get(text[:3])
-            if pica_tag and opening and tag not in names and index not in doubtful:
-                variable.append(f"{digit}{pica_tag}{joint}{opening}{text[3:]}")
-            elif pica_tag and (data := write_subfields(text, tag in names, self.site)):
-                variable.append(f"{digit}{pica_tag}{joint}{data}")
-            else:
-                variable.append(f"{digit}{CARRIER}{joint}{self._carry((tag, text))}")
-        return variable
+        tags, texts, family = self.tags, self.texts, family_of(self.record.kind)
+        fields = write_fields(tags, texts, family, self.site, digit, occurrence)
+        if "" not in fields:
+            return fields
+        return [
+            found or field_of(digit + CARRIER, occurrence, self._carry((tag, text)))
+            for found, tag, text in zip(fields, tags, texts, strict=True)
+        ]
 
     def _carry(self, found: Field) -> str:
         self.journal.offer("cbs.carried", Place(found[0], "", "Field"), found[1])

@@ -36,7 +36,7 @@ _TAGS_OF_006_AND_007 = frozenset(
     start + letter for start in ("12", "13") for letter in ascii_uppercase
 )
 _DATE = re.compile(r"(?:[^:]*:)?([0-9]{2})-([0-9]{2})-([0-9]{2})")
-_TIME = re.compile(r"([0-9]{2}):([0-9]{2}):([0-9]{2})(?:\.([0-9]))?")
+_TIME = re.compile(r"([0-9]{2}):([0-9]{2}):([0-9]{2})(\.[0-9])?")
 _TRANSACTION = re.compile(r"([0-9]{8})([0-9]{2})([0-9]{2})([0-9]{2}\.[0-9])")
 _ENTERED = Place("008", "00-05", "Date entered on file")
 _DEFINES_THE_LAYOUT = (6, 7)  # Leader positions that are written even when invalid
@@ -115,7 +115,7 @@ def _read_leader(data: str, assumed_kind: str) -> tuple[str, tuple[Change, ...]]
     assumed, journal = typical_leader(assumed_kind), Journal()
     record_type = (subfield(data, "c") or assumed[6])[0] + (subfield(data, "d") or assumed[7])[0]
     layout = leader_layout(kind_of(assumed[:6] + record_type))
-    leader = read_fixed(template_for(layout), ABSENT * 24, "02L", data, 0, journal)
+    leader = read_fixed(template_for(layout), {"02L": data}, 0, journal)
     if not leader.isascii():
         raise RecordError("002L holds a character that a Leader cannot have")
     for element in layout.elements:
@@ -203,7 +203,7 @@ def _read_005(data: str) -> str:
     stamp, _, rest = data.partition(DELIMITER + "t")
     day = _day_in(stamp if DELIMITER + "0" in stamp else data)
     time = _TIME.match(rest)
-    return day and day + ("{}{}{}.{}".format(*time.groups("0")) if time else "000000.0")
+    return day and day + ("".join(time.groups(".0")) if time else "000000.0")
 
 
 def _write_006_or_007(tag: str, text: str, occurrence: int, journal: Journal) -> Header | None:
@@ -287,7 +287,7 @@ def _read_006_and_007(header: Header, journal: Journal) -> Iterator[Field]:
                 template = template_for(layout, pica_tag[2].lower() if tag == "006" else "")
                 yield (
                     tag,
-                    read_fixed(template, template.absent, pica_tag, data, occurrence, journal),
+                    read_fixed(template, {pica_tag: data}, occurrence, journal),
                 )
                 occurrence += 1
 
@@ -297,13 +297,10 @@ def _read_008(
 ) -> str | None:
     kind = kind_of(leader)
     template = _template_008(kind)
-    text, stated = template.absent, "01A" in first or "02W" in first
-    for tag in template.fields:
-        if tag in first:
-            text, stated = read_fixed(template, text, tag, first[tag], 0, journal), True
-    if not stated and (carried or kind != "holdings"):
+    text = read_fixed(template, first, 0, journal)
+    if not (text or "01A" in first or "02W" in first) and (carried or kind != "holdings"):
         return None
-    text = _implied(text, leader, kind, journal)
+    text = _implied(text or template.absent, leader, kind, journal)
 
     entered = _date_in(first.get("01A", ""))
     if not entered and kind == "holdings" and (entered := _date_in(first.get("01B", ""))):

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 from ..changes import Journal
 from ..errors import ForeignProfile
-from ..marc21.entry import Entry
+from ..marc21.conversion import Conversion
 from ..site import Site
 from .pica import PicaRecord, first_field, tags_of, value_of
-from .to_marc import to_marc
+from .to_marc import FromCbs
 
 
 class Profile(NamedTuple):
-    """A use of PICA+. Giving one a `to_marc` is all it takes to convert its records."""
+    """A use of PICA+. Giving one a `conversion` is all it takes to convert its records."""
 
     name: str
     recognizes: Callable[[PicaRecord], bool]
-    to_marc: Callable[[PicaRecord, Site, Journal], list[Entry]] | None = None
+    conversion: Callable[[PicaRecord, Site, Journal], Conversion] | None = None
 
 
 def _is_cbs(pica: PicaRecord) -> bool:
@@ -39,7 +39,7 @@ def _is_k10plus(pica: PicaRecord) -> bool:
 
 
 PROFILES = (
-    Profile("CBS MARC 21", _is_cbs, to_marc),
+    Profile("CBS MARC 21", _is_cbs, FromCbs),
     Profile("GND", _is_gnd),
     Profile("ZDB", _is_zdb),
     Profile("K10plus", _is_k10plus),
@@ -54,12 +54,12 @@ def profile_of(record: PicaRecord) -> Profile:
     return UNKNOWN
 
 
-def to_marc_by_profile(pica: PicaRecord, site: Site, journal: Journal) -> list[Entry]:
+def conversion_of(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
     profile = profile_of(pica)
-    if profile.to_marc is None:
+    if profile.conversion is None:
         raise ForeignProfile(
             f"this is PICA+ from {profile.name}, not CBS MARC 21, and its tags mean other things. "
             "It can be written as PICA+ again (--to pica, pica-xml, ...), explained and compared, "
             "but not made MARC"
         )
-    return profile.to_marc(pica, site, journal)
+    return profile.conversion(pica, site, journal)

@@ -1,7 +1,9 @@
 """A fixed field as subfields and back, by the templates in templates.toml."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
+from operator import itemgetter
 from string import ascii_lowercase
 
 from ..changes import Change, Journal, Place
@@ -49,31 +51,29 @@ class Subfield:
         return Place(first.tag, position_of(self.start, self.end), first.name, occurrence)
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Share:
-    """The positions that one PICA+ field answers for: a span, less the gap that another fills."""
-
-    start: int
-    gap: slice
-    end: int
-
-    def of(self, text: str) -> str:
-        return text[self.start : self.gap.start] + text[self.gap.stop : self.end]
-
-    def put(self, text: str, share: str) -> str:
-        cut = self.gap.start - self.start
-        return text[: self.start] + share[:cut] + text[self.gap] + share[cut:] + text[self.end :]
-
-
 @dataclass(frozen=True, eq=False)
 class Template:
-    """The PICA+ fields that hold one MARC fixed field."""
+    """The PICA+ fields that hold one MARC fixed field.
+
+    Only a bibliographic 008 has two of them: the second holds the material's own positions.
+    """
 
     layout: Layout
     fields: dict[str, dict[str, Subfield]]
-    shares: dict[str, Share]
     undefined: tuple[Element, ...]
     absent: str  # the MARC field when every subfield is absent
+
+    def spans(self, tag: str) -> tuple[slice, slice]:
+        """The positions that one of the fields answers for."""
+        layout, nothing = self.layout, slice(0, 0)
+        if layout.tag != "008" or family_of(layout.kind) != "bibliographic":
+            return slice(ENTERED.stop if layout.tag == "008" else 0, layout.length), nothing
+        around = slice(ENTERED.stop, MATERIAL.start), slice(MATERIAL.stop, layout.length)
+        return around if tag == "14A" else (MATERIAL, nothing)
+
+    @cached_property
+    def cutters(self) -> list[tuple[str, Callable[[str], tuple[str, str]]]]:
+        return [(tag, itemgetter(*self.spans(tag))) for tag in self.fields]
 
     def subfield_at(self, start: int) -> Subfield | None:
         every = (subfield for field in self.fields.values() for subfield in field.values())
@@ -117,19 +117,7 @@ def template_for(layout: Layout, form: str = "") -> Template:
     fields: dict[str, dict[str, Subfield]] = {}
     for subfield in subfields:
         fields.setdefault(subfield.tag, {})[subfield.code] = subfield
-    shares = {tag: _share(layout, tag) for tag in fields}
-    return Template(
-        layout, fields, shares, tuple(e for e in layout.elements if not e.defined), absent
-    )
-
-
-def _share(layout: Layout, tag: str) -> Share:
-    start, end = ENTERED.stop if layout.tag == "008" else 0, layout.length
-    if layout.tag == "008" and family_of(layout.kind) == "bibliographic":
-        if tag == "14A":
-            return Share(start, MATERIAL, end)
-        start, end = MATERIAL.start, MATERIAL.stop
-    return Share(start, slice(end, end), end)
+    return Template(layout, fields, tuple(e for e in layout.elements if not e.defined), absent)
 
 
 def _allowed(element: Element, value: str, journal: Journal) -> str:
@@ -168,8 +156,8 @@ def write_fixed(
 ) -> tuple[list[tuple[str, str]], str]:
     """The PICA+ fields for an 006, 007 or 008, and the value that they hold."""
     fields = []
-    for tag, share in template.shares.items():
-        data, changes = _write_field(template, tag, journal.policy, share.of(text))
+    for tag, cut in template.cutters:
+        data, changes = _write_field(template, tag, journal.policy, cut(text))
         if data:
             fields.append((tag, data))
         for change in changes:
@@ -182,9 +170,11 @@ def write_fixed(
 
 @lru_cache(maxsize=20_000)
 def _write_field(
-    template: Template, tag: str, policy: Policy, share: str
+    template: Template, tag: str, policy: Policy, parts: tuple[str, str]
 ) -> tuple[str, list[Change]]:
-    text, journal = template.shares[tag].put(template.absent, share), Journal.under(policy, "write")
+    text, journal = template.absent, Journal.under(policy, "write")
+    for span, part in zip(template.spans(tag), parts, strict=True):
+        text = text[: span.start] + part + text[span.stop :]
     for element in template.undefined:
         if (value := element.of(text)).strip(BLANK):
             journal.offer("cbs.undefined-position", element.place(), value, BLANK * element.width)
@@ -208,13 +198,19 @@ def _is_detailed(year: Subfield, text: str) -> bool:
 
 
 def read_fixed(
-    template: Template, text: str, tag: str, data: str, occurrence: int, journal: Journal
+    template: Template, fields: Mapping[str, str], occurrence: int, journal: Journal
 ) -> str:
-    """Put the subfields of one PICA+ field into their positions in `text`."""
-    share, changes = _read_field(template, tag, data)
-    for change in changes:
-        journal.changes.append(change._replace(occurrence=occurrence))
-    return template.shares[tag].put(text, share)
+    """The MARC field that those of a template's fields among `fields` hold; empty if none is."""
+    text = ""
+    for tag in template.fields:
+        if tag in fields:
+            own, changes = _read_field(template, tag, fields[tag])
+            text = (
+                f"{text[: MATERIAL.start]}{own[MATERIAL]}{text[MATERIAL.stop :]}" if text else own
+            )
+            for change in changes:
+                journal.changes.append(change._replace(occurrence=occurrence))
+    return text
 
 
 @lru_cache(maxsize=20_000)
@@ -239,7 +235,7 @@ def _read_field(template: Template, tag: str, data: str) -> tuple[str, list[Chan
                 journal.offer("cbs.undefined-position", subfield.place(), value, BLANK)
         elif value:
             text = text[: subfield.start] + value.ljust(width) + text[subfield.end :]
-    return template.shares[tag].of(text), journal.changes
+    return text, journal.changes
 
 
 def _one_code(subfield: Subfield, value: str, journal: Journal) -> str:

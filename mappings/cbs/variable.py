@@ -1,13 +1,16 @@
 """Variable fields: the tag formula, and the subfield codes that CBS writes differently."""
 
 import re
-from collections.abc import Container
+from collections.abc import Sequence
+from itertools import repeat
+from operator import add, itemgetter
 from string import ascii_uppercase, digits
 from urllib.parse import unquote
 
 from ..marc21.layout import show
 from ..marc21.record import DELIMITER, Field, subfields
 from ..site import Site
+from .pica import PicaField, PicaRecord, field_of
 
 CARRIER = "98A"  # CBS's home for conflicting local tags
 PERSONAL_NAMES = {
@@ -15,6 +18,7 @@ PERSONAL_NAMES = {
     "authority": frozenset({"100", "400", "500", "700"}),
     "holdings": frozenset(),
 }
+_SPECIAL_TAGS = {family: names | {""} for family, names in PERSONAL_NAMES.items()}
 
 
 def _formula(tag: int) -> str:
@@ -26,18 +30,21 @@ def _formula(tag: int) -> str:
 
 PICA_TAGS = {f"{tag:03}": _formula(tag) for tag in range(10, 1000)}  # without the level digit
 MARC_TAGS = {pica: marc for marc, pica in PICA_TAGS.items()}
+# By how a field begins: with a space after its tag it has no occurrence.
+_TAG_BY_HEAD = {f"{level}{pica} ": tag for pica, tag in MARC_TAGS.items() for level in "012"}
+_HEAD, _OPENING, _REST = (itemgetter(slice(*span)) for span in ((0, 5), (5, 10), (10, None)))
 # How a field with the usual indicators begins, as CBS writes it and back.
-PICA_OPENINGS = {
+_PICA_OPENINGS = {
     a + b + DELIMITER: f"{DELIMITER}S{show(a + b)}{DELIMITER}"
     for a in " " + digits
     for b in " " + digits
 }
-MARC_OPENINGS = {pica: marc for marc, pica in PICA_OPENINGS.items()}
+_MARC_OPENINGS = {pica: marc for marc, pica in _PICA_OPENINGS.items()}
 
 # The capitals missing here are those that CBS has given a meaning of its own.
 _EXPRESSIBLE = re.compile(r"[ -\"$-~]{2}(?:\x1f[a-z0-9BD-RVWYZ][^\x00-\x1f]*)*")
-# A code that MARC and CBS may not share, other than the $S of a PICA+ field's indicators.
-_OWN_CODE = re.compile(r"\x1f[^a-z0-57](?<!\x1e[012][0-9][0-9][A-Z] \x1fS)")
+_OWN_CODE = re.compile(r"\x1f[^a-z0-57]")  # one that MARC and CBS may not share
+_UNUSUAL = DELIMITER * 2  # stands for any other opening, and is caught as such a code
 _CONTROLS = bytes(range(0x1E))
 _ALIKE = re.compile(r"(?:\x1f[a-z0-57][^\x00-\x1f]*+)*+")
 _PPN = re.compile(r"[0-9]{8,9}[0-9X]")
@@ -55,23 +62,57 @@ def join_name(data: str) -> str:
     return data.replace(DELIMITER + "A", ", ")
 
 
-def unalike(fields: list[str], site: Site) -> Container[int]:
-    """Which of a record's fields, of either side, may have other subfields on the other side."""
-    text = "\x1e".join(["", *fields, ""])
+def _doubtful(tags: list[str], texts: list[str], family: str, site: Site) -> Sequence[int]:
+    """Which of these MARC fields may differ from CBS's in more than tag and indicators."""
+    text = "\x1e".join([*texts, ""])
     data = text.encode()
     if site.cbs_ppn_links or len(data.translate(None, _CONTROLS)) < len(data):
-        return range(len(fields))
-    indexes, index, at = set(), -1, 0
+        return range(len(texts))
+    special = _SPECIAL_TAGS[family]
+    indexes = {index for index, tag in enumerate(tags) if tag in special}
+    index = at = 0
     for found in _OWN_CODE.finditer(text):
         index += text.count("\x1e", at, at := found.start())
         indexes.add(index)
-    return indexes
+    return sorted(indexes)
+
+
+def read_plainly(
+    fields: PicaRecord, family: str, site: Site
+) -> tuple[list[str], list[str], Sequence[int]]:
+    """MARC tags and texts as most fields have them, and the indexes of those that may not.
+
+    A field that the formula does not cover has an empty tag.
+    """
+    tags = list(map(_TAG_BY_HEAD.get, map(_HEAD, fields), repeat("")))
+    openings = map(_MARC_OPENINGS.get, map(_OPENING, fields), repeat(_UNUSUAL))
+    texts: list[str] = list(map(add, openings, map(_REST, fields)))
+    return tags, texts, _doubtful(tags, texts, family, site)
+
+
+def write_fields(
+    tags: list[str], texts: list[str], family: str, site: Site, digit: str, occurrence: str
+) -> list[PicaField]:
+    """Data fields on a level. One that CBS cannot express is left empty."""
+    joint, names = field_of("", occurrence, ""), PERSONAL_NAMES[family]
+    fields = [
+        f"{digit}{pica_tag}{joint}{opening}{text[3:]}"
+        if (pica_tag := PICA_TAGS.get(tag)) and (opening := _PICA_OPENINGS.get(text[:3]))
+        else ""
+        for tag, text in zip(tags, texts, strict=True)
+    ]
+    unusual = [index for index, field in enumerate(fields) if not field] if "" in fields else []
+    for index in (*_doubtful(tags, texts, family, site), *unusual):
+        tag = tags[index]
+        data = tag in PICA_TAGS and write_subfields(texts[index], tag in names, site)
+        fields[index] = f"{digit}{PICA_TAGS[tag]}{joint}{data}" if data else ""
+    return fields
 
 
 def write_subfields(text: str, is_name: bool, site: Site) -> str | None:
     """A data field's PICA+ subfields; None if CBS cannot express it."""
     data = text[2:]
-    if site.cbs_ppn_links or text[:3] not in PICA_OPENINGS or not _ALIKE.fullmatch(text, 2):
+    if site.cbs_ppn_links or text[:3] not in _PICA_OPENINGS or not _ALIKE.fullmatch(text, 2):
         if not _EXPRESSIBLE.fullmatch(text):
             return None
         parts = []
@@ -96,7 +137,7 @@ def write_subfields(text: str, is_name: bool, site: Site) -> str | None:
 def read_subfields(data: str, is_name: bool, site: Site) -> tuple[str, bool]:
     """A data field's MARC text, and whether writing that again gives the same subfields."""
     joined = join_name(data) if is_name else data
-    opening = MARC_OPENINGS.get(joined[:5])
+    opening = _MARC_OPENINGS.get(joined[:5])
     alike = not site.cbs_ppn_links and _ALIKE.fullmatch(joined, 4)
     if opening and alike and (not is_name or (split_name(joined) == data and "\x1fc(" not in data)):
         return opening + joined[5:], True

@@ -4,7 +4,7 @@ Fields stay as bytes until somebody asks for their text: most records need only 
 008 looked at, and one that nothing touches is written back exactly as it was read.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from . import marc8
@@ -43,12 +43,21 @@ class Record:
         self.source = source
 
     @classmethod
-    def of(cls, leader: str, fields: Sequence[Field]) -> "Record":
-        return cls.of_texts(leader, [tag for tag, _ in fields], [text for _, text in fields])
-
-    @classmethod
-    def of_texts(cls, leader: str, tags: list[str], texts: list[str]) -> "Record":
-        return cls(leader, _TAG_END.join([*tags, ""]), list(map(str.encode, texts)))
+    def of(
+        cls,
+        leader: str,
+        fields: Iterable[Field],
+        tags: Iterable[str] = (),
+        texts: Iterable[str] = (),
+    ) -> "Record":
+        """From fields, and any further ones as their tags and their texts."""
+        all_tags, data = [], []
+        for tag, text in fields:
+            all_tags.append(tag)
+            data.append(text.encode())
+        all_tags += tags
+        data += map(str.encode, texts)
+        return cls(leader, _TAG_END.join([*all_tags, ""]), data)
 
     def copy(self) -> "Record":
         return Record(self.leader, self.tagline, self.data[:], self.encoding, self.source)
@@ -117,12 +126,13 @@ class Record:
     def texts(self, tag: str) -> list[str]:
         return [self.text(index) for index in self.indexes(tag)]
 
-    def fields(self) -> list[Field]:
+    def all_texts(self) -> list[str]:
         if self.encoding == "utf-8" and self.data:
-            texts = b"\x1e".join(self.data).decode("utf-8", "replace").split("\x1e")
-        else:
-            texts = [self.text(index) for index in range(len(self.data))]
-        return list(zip(self.tags, texts, strict=True))
+            return b"\x1e".join(self.data).decode("utf-8", "replace").split("\x1e")
+        return [self.text(index) for index in range(len(self.data))]
+
+    def fields(self) -> list[Field]:
+        return list(zip(self.tags, self.all_texts(), strict=True))
 
     def occurrence(self, index: int) -> int:
         return self.tagline.count(self.tag(index), 0, 4 * index)

@@ -15,12 +15,12 @@ from ..marc21.replay import log_field, log_order, log_positions
 from ..site import Site
 from ..tables import table
 from .kept import Kept
-from .labels import RECORD_NUMBER, Label, resolve, screen_order
+from .labels import RECORD_NUMBER, Label, reads_back, resolve, screen_order
 from .lines import write_line
 from .record import NotisField, NotisRecord
 from .screen import FixedFields
 from .text import write_field
-from .to_marc import to_marc
+from .to_marc import FromNotis
 from .unloaded import PROVISIONAL_LEVEL
 from .values import show_date
 
@@ -85,6 +85,8 @@ class _Conversion:
                     if plain == "SRC/DT" and now and is_date(now):
                         shown[name] = show_date(now)
                     continue
+            if not label and not reads_back(name, value.value, site):
+                continue
             own = label.name if label else plain
             shown[own], spelled[own] = value.value, name
             if label:
@@ -141,7 +143,7 @@ class _Conversion:
 
     def log_losses(self, notis: NotisRecord) -> None:
         record, journal = self.record, self.journal
-        [entry] = to_marc(notis, self.site, Journal())
+        [entry] = FromNotis(notis, self.site, Journal()).run()
         if entry.seal:
             entry.seal()
         returned = entry.record

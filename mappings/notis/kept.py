@@ -15,14 +15,14 @@ from ..marc21.record import DELIMITER, data_field, subfields
 MARK = f"  {DELIMITER}2notis{DELIMITER}"
 
 
-@dataclass
+@dataclass(slots=True)
 class KeptValue:
     name: str
     value: str
     became: str | None = None
 
 
-@dataclass
+@dataclass(slots=True)
 class Kept:
     unit: str = ""
     values: list[KeptValue] = field(default_factory=list)
@@ -30,13 +30,15 @@ class Kept:
 
     def as_field(self) -> str:
         """The field's text; empty if there is nothing to keep."""
+        if not (self.unit or self.values or self.retagged):
+            return ""
         pairs = [("u", self.unit)] if self.unit else []
         for kept in self.values:
             pairs.append(("a", f"{kept.name} {kept.value}".rstrip()))
             if kept.became is not None:
                 pairs.append(("b", show(kept.became)))
         pairs += [("t", f"{tag}/{occurrence + 1}") for tag, occurrence in self.retagged]
-        return data_field("  ", [("2", "notis"), *pairs]) if pairs else ""
+        return data_field("  ", [("2", "notis"), *pairs])
 
     @classmethod
     def from_field(cls, text: str) -> "Kept | None":

@@ -24,6 +24,7 @@ from ..tables import table
 
 # Labels that are no plain copy of a position, and so have code of their own or are only kept.
 RECORD_LABELS = ("FMT", "STAT", "DT", "SRC/DT", "R/DT", "R/TM", "REC/SRC", "D/S", "CC")
+_ONE_WORD = frozenset(RECORD_LABELS) - {"REC/SRC"}
 RECORD_NUMBER = re.compile(r"[A-Z]{3}[0-9]{4}")
 
 _LABEL_SHAPE = re.compile(r"[A-Z][A-Z0-9/]+")
@@ -140,12 +141,9 @@ def widths(site: Site) -> dict[str, int]:
 
 def kind_from(values: Mapping[str, str], site: Site, *, fallback: bool = False) -> str:
     """The kind of record that these labels describe; with `fallback`, the first that fits."""
-    by_format = table("notis/labels")["format"].get(values.get("FMT", "").upper())
-    record_type = values.get("RT", "").strip("? ")
-    if record_type or by_format:
-        usual = typical_leader(by_format or "books")
-        level = values.get("BL", "").strip("? ") or usual[7]
-        return kind_of(usual[:6] + (record_type or usual[6])[0] + level[0])
+    stated = _stated_kind(values.get("FMT", ""), values.get("RT", ""), values.get("BL", ""))
+    if stated:
+        return stated
     counts = {
         k: sum(name in labels_for(k, site) for name in values) for k in KINDS if k != "unknown"
     }
@@ -155,30 +153,48 @@ def kind_from(values: Mapping[str, str], site: Site, *, fallback: bool = False) 
     return best[0]
 
 
+@lru_cache(maxsize=256)
+def _stated_kind(format_code: str, record_type: str, level: str) -> str | None:
+    by_format = table("notis/labels")["format"].get(format_code.upper())
+    record_type, level = record_type.strip("? "), level.strip("? ")
+    if not (record_type or by_format):
+        return None
+    usual = typical_leader(by_format or "books")
+    return kind_of(usual[:6] + (record_type or usual[6])[0] + (level or usual[7])[0])
+
+
 def parse_labels(text: str, site: Site) -> dict[str, str]:
     """Labels and values from screen text, in which a blank value leaves no trace."""
     known = widths(site)
     tokens = _split_glued(text.split(), known) if "?" in text else text.split()
-    names: list[str] = []
-    values: list[str] = []
-    name = ""
+    pairs, name, value = [], "", ""
     for at, token in enumerate(tokens):
-        if token in known:
-            is_label = name != "REC/SRC" or not _is_operator(token, values[-1])
-        elif not name:
-            if not (is_label := bool(_LABEL_SHAPE.fullmatch(token))):
-                raise RecordError(f'"{token[:20]}" stands where a label should')
+        if (
+            name != "REC/SRC" or not _is_operator(token, value)
+            if token in known
+            else "A" < token < "[" and _is_unknown_label(tokens[at : at + 2], name, value, known)
+        ):
+            pairs.append((name, value))
+            name, value = token, ""
+        elif not value:
+            value = token
+        elif name in _ONE_WORD:
+            raise RecordError(f'"{token[:20]}" stands after {name} {value}, where a label should')
         else:
-            is_label = "A" < token < "[" and _is_unknown_label(
-                tokens[at : at + 2], name, values[-1], known
-            )
-        if is_label:
-            names.append(name := token)
-            values.append("")
-        else:
-            values[-1] = f"{values[-1]} {token}" if values[-1] else token
-    found = dict(zip(names, values, strict=True))
-    return found if len(found) == len(names) else collect(zip(names, values, strict=True))
+            value += " " + token
+    (_, unlabelled), *pairs = *pairs, (name, value)
+    if unlabelled:
+        raise RecordError(f'"{unlabelled[:20]}" stands where a label should')
+    found = dict(pairs)
+    return found if len(found) == len(pairs) else collect(pairs)
+
+
+def reads_back(name: str, value: str, site: Site) -> bool:
+    """Whether a label with this value could be told from its neighbours on a screen."""
+    try:
+        return parse_labels(f"{name} {value}", site) == {name: " ".join(value.split())}
+    except RecordError:
+        return False
 
 
 def collect(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -213,6 +229,8 @@ def _is_unknown_label(tokens: list[str], name: str, value: str, known: Mapping[s
     token, *following = tokens
     if not _LABEL_SHAPE.fullmatch(token):
         return False
+    if not name:
+        return True
     if name == "REC/SRC":
         return "/" in token or len(f"{value} {token}") > known[name] + 2
     has_value = any(not _LABEL_SHAPE.fullmatch(other) for other in following)

@@ -6,9 +6,16 @@ from dataclasses import dataclass, field
 NotisField = tuple[str, str | None, str]
 
 
-@dataclass
+@dataclass(slots=True)
 class NotisRecord:
     number: str = ""
     unit: str = ""  # the processing unit
     labels: dict[str, str] = field(default_factory=dict)  # as spelled; a blank value is empty
     fields: list[NotisField] = field(default_factory=list)
+
+    @property
+    def id(self) -> str:
+        """The record number, or else the 001 of a record that came from another system."""
+        return self.number or next(
+            (text.strip() for tag, _, text in self.fields if tag == "001"), ""
+        )

@@ -4,6 +4,7 @@ import re
 import string
 import unicodedata
 from functools import lru_cache
+from itertools import repeat
 
 from ..changes import Journal, Place
 from ..marc21.layout import show, unshow
@@ -12,7 +13,9 @@ from ..site import Site
 from ..tables import table
 from .record import NotisField
 
-_SUBFIELD_CODES = frozenset(string.ascii_lowercase + string.digits)
+_SUBFIELD = re.compile(r"\|([a-z0-9]) *+")
+_DELIMITED = {code: DELIMITER + code for code in string.ascii_lowercase + string.digits}
+_PATH = re.compile(r"\b[A-Za-z]:\\|\\\\")
 _CODES = re.compile(r"((?:\\[^\x1f])+)([^\x1f\\]?)")
 _LINE_BREAKING = re.compile(r"[\x00-\x1e\x7f]")
 
@@ -22,40 +25,57 @@ def _diacritics(site: Site) -> dict[str, str]:
     return {**table("notis/labels")["diacritic"], **site.notis_diacritics}
 
 
-def read_field(tag: str, indicators: str, text: str, site: Site, journal: Journal) -> str:
-    """A field's text as MARC has it."""
-    if tag < "010" or not (tag.isdigit() or "|" in text):
-        return unshow(text.strip(" "))
-    head, *parts = text.split("|")
-    data = (
-        head.strip(" ") and f"{DELIMITER}a{head.lstrip(' ')}"
-    )  # as keyed, the first |a is left out
-    for part in parts:
-        if part and part[0] in _SUBFIELD_CODES:
-            data = f"{data.rstrip(' ')}{DELIMITER}{part[0]}{part[1:].lstrip(' ')}"
-        else:
-            data = f"{data or DELIMITER + 'a'}|{part}"
-    if "\\" in data:
-        data = _CODES.sub(lambda found: _read_codes(found, tag, site, journal), data)
-    return _indicators(indicators) + data.rstrip(" ")
+def read_control(shown: str) -> str:
+    return unshow(shown.strip(" "))
+
+
+def read_fields(fields: list[NotisField], site: Site, journal: Journal) -> list[str]:
+    """Data fields as MARC has them. Their subfields are found at one go, which is far quicker."""
+    parts = _SUBFIELD.split("\x1e".join([shown for _, _, shown in fields]))
+    parts[0::2] = map(str.rstrip, parts[0::2], repeat(" "))
+    parts[1::2] = map(_DELIMITED.__getitem__, parts[1::2])
+    texts = []
+    for (tag, indicators, shown), data in zip(fields, "".join(parts).split("\x1e"), strict=False):
+        if not data.startswith(DELIMITER):
+            if not (tag.isdigit() or "|" in shown):  # a local control field, such as FMT
+                texts.append(read_control(shown))
+                continue
+            # As keyed, the first |a is left out.
+            data = data.strip(" ") and f"{DELIMITER}a{data.lstrip(' ')}"
+        if "\\" in data:
+            data = _with_diacritics(data, tag, site, journal)
+        texts.append(_indicators(indicators) + data.rstrip(" "))
+    return texts
 
 
 @lru_cache(maxsize=1024)
-def _indicators(shown: str) -> str:
-    return unshow(shown).replace("_", " ").ljust(2)
+def _indicators(shown: str | None) -> str:
+    return unshow(shown or "").replace("_", " ").ljust(2)
 
 
-def _read_codes(found: re.Match[str], tag: str, site: Site, journal: Journal) -> str:
-    before, marks = "", ""
-    for code in found[1][1::2]:
-        sign = _diacritics(site).get(code)
-        if sign is None:
-            journal.offer("notis.unknown-diacritic", Place(tag, "", "Diacritic"), "\\" + code)
-        if sign and unicodedata.combining(sign[0]):
-            marks += sign
-        else:
-            before += sign or "\\" + code
-    return before + found[2] + marks
+def _with_diacritics(data: str, tag: str, site: Site, journal: Journal) -> str:
+    place = Place(tag, "", "Diacritic")
+    if path := _PATH.search(data):
+        why = "This looks like the path of a file, so the field's backslashes were kept."
+        journal.offer("notis.unknown-diacritic", place, path[0], "", why)
+        return data
+
+    def read(found: re.Match[str]) -> str:
+        before, letter, marks = "", found[2], ""
+        for code in found[1][1::2]:
+            sign = _diacritics(site).get(code)
+            is_mark = sign and unicodedata.combining(sign[0])
+            if not sign or (is_mark and not letter.isalpha()):
+                why = "This diacritic stands before no letter, so it was kept." if sign else ""
+                journal.offer("notis.unknown-diacritic", place, "\\" + code, "", why)
+                before += "\\" + code
+            elif is_mark:
+                marks += sign
+            else:
+                before += sign
+        return before + letter + marks
+
+    return _CODES.sub(read, data)
 
 
 def write_field(tag: str, text: str, site: Site) -> NotisField:

@@ -4,6 +4,7 @@ import re
 from operator import itemgetter
 
 from ..changes import Journal, Place
+from ..marc21.conversion import Conversion
 from ..marc21.dates import NO_DATE_ENTERED, with_century
 from ..marc21.entry import Entry
 from ..marc21.kinds import family_of
@@ -16,17 +17,13 @@ from .labels import collect, kind_from
 from .lines import read_line, write_line
 from .record import NotisRecord
 from .screen import FixedFields, format_code
-from .text import read_field
+from .text import read_control, read_fields
 from .unloaded import PROVISIONAL_LEVEL, retag_provisional
 from .values import read_date, read_time
 from .workform import whole_leader, workform_for
 
+_NO_END = ("9999", "    ", "||||")
 _OTHER_SYSTEM = re.compile(r"([A-Z]) (?:[a-z] )?([0-9]{6,12})(?: \w+)?")
-
-
-def to_marc(notis: NotisRecord, site: Site, journal: Journal) -> list[Entry]:
-    conversion = _Conversion(notis, site, journal)
-    return [Entry(conversion.record, journal, conversion.seal)]
 
 
 def _source_number(record_source: str) -> str | None:
@@ -38,10 +35,11 @@ def _source_number(record_source: str) -> str | None:
     return None
 
 
-class _Conversion:
+class FromNotis(Conversion):
     def __init__(self, notis: NotisRecord, site: Site, journal: Journal) -> None:
         self.notis, self.site, self.journal = notis, site, journal
-        journal.identify(notis.number)
+        if journal.decisions.name_records:
+            journal.identify(notis.id)
         values = notis.labels
         if aliases := site.notis_aliases:
             values = collect((aliases.get(name, name), value) for name, value in values.items())
@@ -49,45 +47,56 @@ class _Conversion:
         self.form = workform_for(tuple(values), self.kind, len(values.get("LANG", "")) == 3, site)
         self.kept = Kept(notis.unit if notis.unit != site.notis_unit else "")
         self.lines: list[tuple[str, int, str]] = []  # labelled lines, by tag and occurrence
-        self.positions = self.form.positions(values, journal)
-        self.record = self._record()
 
+    def read_fixed_fields(self) -> None:
+        self.positions = self.form.positions(self.values, self.journal)
+
+    def read_variable_fields(self) -> None:
+        fields = self.notis.fields
+        data = [found for found in fields if found[0] >= "010"]
+        self.controls: list[Field] = []
+        for tag, indicators, shown in fields if len(data) < len(fields) else ():
+            if tag < "010":
+                text = self._read_line(tag, shown) if indicators is None else read_control(shown)
+                self.controls.append((tag, text))
+        self.tags = [tag for tag, _, _ in data]
+        self.texts = read_fields(data, self.site, self.journal)
+
+    def _read_line(self, tag: str, shown: str) -> str:
+        occurrence = sum(other == tag for other, _ in self.controls)
+        text, unknown = read_line(tag, shown, occurrence, self.site, self.journal)
+        for pair in unknown:
+            self.journal.offer("notis.unknown-label", Place(tag, "", "Label"), pair)
+        self.lines.append((tag, occurrence, " ".join(shown.split())))
+        return text
+
+    def entries(self) -> list[Entry]:
+        values = self.values
+        self.record = self._record()
         level = values.get("E/L", values.get("E/LEV"))
         if level == PROVISIONAL_LEVEL and family_of(self.kind) == "bibliographic":
-            self.kept.retagged = retag_provisional(self.record, journal)
+            self.kept.retagged = retag_provisional(self.record, self.journal)
         self.added_035 = self._add_source_number() if "REC/SRC" in values else None
         self._report()
+        return [Entry(self.record, self.journal, self.seal)]
 
     def _record(self) -> Record:
-        controls, data = self._fields()
-        revised = self._revised()
-        own = [found for found in (("001", self.notis.number), ("005", revised)) if found[1]]
+        revised, text_008 = self._revised(), self.positions.text_008
+        own = [("001", self.notis.number)] if self.notis.number else []
+        if revised:
+            own.append(("005", revised))
         # A screen that we wrote shows an 008 that its labels could not cover as a field.
-        if self.form.has_008 or "008" not in dict(controls):
-            own.append(("008", self._entered() + self.positions.text_008[6:]))
-        has_items = self.kind == "holdings" and any(tag in ITEM_TAGS for tag, _ in data)
+        if self.form.has_008 or "008" not in dict(self.controls):
+            own.append(("008", self._entered() + text_008[6:]))
+        has_items = self.kind == "holdings" and not ITEM_TAGS.isdisjoint(self.tags)
+        ongoing = text_008[6] == "c" and text_008[11:15] in _NO_END
         status, policy = self.values.get("STAT", "")[-1:], self.journal.policy
         leader, changes = whole_leader(
-            self.positions.leader, self.kind, status, bool(revised), has_items, policy
+            self.positions.leader, self.kind, status, bool(revised), has_items, ongoing, policy
         )
         self.journal.changes += changes
-        return Record.of(leader, sorted(own + controls, key=itemgetter(0)) + data)
-
-    def _fields(self) -> tuple[list[Field], list[Field]]:
-        controls: list[Field] = []
-        data: list[Field] = []
-        site, journal = self.site, self.journal
-        for tag, indicators, shown in self.notis.fields:
-            if indicators is None:
-                occurrence = sum(other == tag for other, _ in controls)
-                text, unknown = read_line(tag, shown, occurrence, site, journal)
-                for pair in unknown:
-                    journal.offer("notis.unknown-label", Place(tag, "", "Label"), pair)
-                self.lines.append((tag, occurrence, " ".join(shown.split())))
-            else:
-                text = read_field(tag, indicators, shown, site, journal)
-            (controls if tag < "010" else data).append((tag, text))
-        return controls, data
+        controls = sorted(own + self.controls, key=itemgetter(0))
+        return Record.of(leader, controls, self.tags, self.texts)
 
     def _date(self, name: str) -> str:
         value = self.values.get(name, "")
@@ -139,10 +148,8 @@ class _Conversion:
         # Of DT and SRC/DT, the one that did not become the date entered has no MARC value.
         spare = "DT" if read_date(self.values.get("SRC/DT", "")) else "SRC/DT"
         settled = not (self.positions.inexact or self.journal.changes or aliases)
-        for spelled, value in self.notis.labels.items():
-            if settled and spelled in labels:
-                continue
-            name = aliases.get(spelled, spelled)
+        for spelled in self.form.others if settled else self.notis.labels:
+            name, value = aliases.get(spelled, spelled), self.notis.labels[spelled]
             if label := labels.get(name):
                 if not label.gives_back(fixed.at(label), spelled, value):
                     self.kept.values.append(KeptValue(spelled, value, fixed.at(label)))

@@ -5,8 +5,9 @@ labels is resolved once, and each run of positions is worked out once for the va
 """
 
 from bisect import bisect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from ..changes import Change, Journal
@@ -19,6 +20,7 @@ from .labels import RECORD_LABELS, Label, resolve, screen_order
 from .values import read_status, read_value
 
 _ABSENT = "\0"
+_SERIAL_BY_LEVEL_ALONE = ("maps", "music", "visual", "computer")  # their 008 stays the same
 _RUNS_BEGIN = (15, 18, 35)  # in the 008: after the dates, the place, and the material's own
 
 
@@ -28,6 +30,7 @@ class _Run(NamedTuple):
     absent: str  # its text when no label speaks
     names: tuple[str, ...]
     labels: tuple[Label, ...]
+    values_of: Callable[[Mapping[str, str]], tuple[str, ...]]
 
 
 class Positions(NamedTuple):
@@ -42,7 +45,8 @@ class Workform:
     def __init__(self, names: tuple[str, ...], kind: str, language_code: bool, site: Site) -> None:
         self.kind = kind
         self.labels = resolve(dict.fromkeys(names, "eng" * language_code), kind, site)
-        self.unknown = [n for n in names if n not in self.labels and n not in RECORD_LABELS]
+        self.others = [name for name in names if name not in self.labels]
+        self.unknown = [name for name in self.others if name not in RECORD_LABELS]
         self.has_008 = any(label.tag == "008" for label in self.labels.values())
         self._absent = {"LDR": _ABSENT * 24, "008": layout_008(kind).unfilled()}
         grouped: dict[tuple[str, int], dict[str, Label]] = {}
@@ -60,13 +64,16 @@ class Workform:
     def _run(self, tag: str, labels: dict[str, Label]) -> _Run:
         start = min(label.start for label in labels.values())
         end = max(label.end for label in labels.values())
-        return _Run(tag, start, self._absent[tag][start:end], tuple(labels), tuple(labels.values()))
+        names, absent = tuple(labels), self._absent[tag][start:end]
+        # With its first name twice, since itemgetter makes no tuple of a single value.
+        return _Run(tag, start, absent, names, tuple(labels.values()), itemgetter(*names, names[0]))
 
     def positions(self, values: Mapping[str, str], journal: Journal) -> Positions:
         texts, inexact = self._absent.copy(), list[str]()
-        for index, (tag, start, _, names, _) in enumerate(self._runs):
-            text, changes, odd = self._read(index, journal.policy, *map(values.__getitem__, names))
-            texts[tag] = texts[tag][:start] + text + texts[tag][start + len(text) :]
+        for index, (tag, start, _, _, _, values_of) in enumerate(self._runs):
+            text, changes, odd = self._read(index, journal.policy, values_of(values))
+            whole = texts[tag]
+            texts[tag] = f"{whole[:start]}{text}{whole[start + len(text) :]}"
             journal.changes += changes
             inexact += odd
         for label in self._defaulted:
@@ -78,11 +85,11 @@ class Workform:
         return Positions(texts["LDR"], texts["008"], inexact)
 
     def _read_run(
-        self, index: int, policy: Policy, *values: str
+        self, index: int, policy: Policy, values: tuple[str, ...]
     ) -> tuple[str, list[Change], list[str]]:
         run, given = self._runs[index], dict[Label, str]()
         text, changes, inexact = run.absent, list[Change](), []
-        for name, label, value in zip(run.names, run.labels, values, strict=True):
+        for name, label, value in zip(run.names, run.labels, values, strict=False):
             if given.setdefault(label, value) != value:
                 raise RecordError(f"{name} and another spelling of it have different values")
             marc, own_changes = read_value(label, value, policy)
@@ -98,12 +105,20 @@ workform_for = lru_cache(maxsize=64)(Workform)
 
 @lru_cache(maxsize=2048)
 def whole_leader(
-    leader: str, kind: str, status: str, revised: bool, has_items: bool, policy: Policy
+    leader: str,
+    kind: str,
+    status: str,
+    revised: bool,
+    has_items: bool,
+    ongoing: bool,
+    policy: Policy,
 ) -> tuple[str, list[Change]]:
     """Fill the gaps that the labels leave in a Leader."""
     usual, journal = typical_leader(kind), Journal.under(policy, "read")
     if status.isascii() and status.strip("?"):
         leader = leader[:5] + read_status(status, revised, journal) + leader[6:]
+    if ongoing and kind in _SERIAL_BY_LEVEL_ALONE:
+        usual = usual[:7] + "s" + usual[8:]
     if kind == "holdings":
         leader = leader[:18] + ("i" if has_items else "n") + leader[19:]
     parts = []
