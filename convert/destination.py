@@ -6,6 +6,7 @@ import io
 import os
 import secrets
 import shutil
+import sqlite3
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -27,6 +28,8 @@ def writing(what: str | Path) -> Iterator[None]:
         raise
     except OSError as error:
         raise MarcferryError(f"{what} cannot be written: {error.strerror or error}.") from None
+    except sqlite3.OperationalError as error:
+        raise MarcferryError(f"{what} cannot be written: {error}.") from None
 
 
 def partial_beside(path: Path) -> Path:

@@ -11,6 +11,7 @@ from ..mappings.changes import Change
 from ..mappings.decisions import Decision
 from ..mappings.errors import MarcferryError
 from ..mappings.rules.tally import Tally
+from .database import insert_values
 
 if TYPE_CHECKING:
     import pandas
@@ -53,7 +54,6 @@ CHANGE_COLUMNS = ", ".join(Change._fields)
 # Bibliographic, authority and holdings records are numbered apart, so their ids may coincide.
 FAMILY = "CASE WHEN kind IN ('authority', 'holdings', 'pica') THEN kind ELSE 'bibliographic' END"
 _LAST_STEP = 1_000_000
-_ROWS_A_STATEMENT = 64
 
 
 class LedgerWriter:
@@ -70,20 +70,9 @@ class LedgerWriter:
     def _insert(self, table: str, rows: Iterable[tuple[Any, ...]], columns: int) -> None:
         self.database.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * columns)})", rows)
 
-    def _insert_values(self, table: str, values: list[Any], columns: int) -> None:
-        """Insert rows given end to end, many to a statement."""
-        row, step = f"({','.join('?' * columns)})", _ROWS_A_STATEMENT * columns
-        whole = len(values) - len(values) % step
-        self.database.executemany(
-            f"INSERT INTO {table} VALUES {','.join([row] * _ROWS_A_STATEMENT)}",
-            (values[at : at + step] for at in range(0, whole, step)),
-        )
-        rest = (tuple(values[at : at + columns]) for at in range(whole, len(values), columns))
-        self._insert(table, rest, columns)
-
     def add(self, batch: "Batch") -> None:
-        self._insert_values("records (record, part, id, kind)", batch.quiet_records, 4)
-        self._insert_values("records", batch.records, 8)
+        insert_values(self.database, "records (record, part, id, kind)", batch.quiet_records, 4)
+        insert_values(self.database, "records", batch.records, 8)
         self._add_changes(batch.steps, batch.edits)
         rejections = (
             (*found[:6], f"rejected{found.suffix}" if found.outcome == "rejected" else "")
@@ -95,7 +84,7 @@ class LedgerWriter:
         """Steps, end to end, and the edits that they name by numbers from 0."""
         first, steps = self._edits + 1, steps.copy()
         steps[3::4] = [first + number for number in steps[3::4]]
-        self._insert_values("steps", steps, 4)
+        insert_values(self.database, "steps", steps, 4)
         self._insert("edits", ((first + number, *edit) for edit, number in edits.items()), 11)
         self._edits += len(edits)
 

@@ -56,7 +56,7 @@ class Inputs:
     """Several files, of any formats, as one numbered stream of records."""
 
     def __init__(self, paths: Sequence[str | Path], format: str | None, reading: Reading) -> None:
-        self._paths, self._format, self._reading = paths, format, reading
+        self._paths, self._format, self.reading = paths, format, reading
         self.read: list[Read] = []
         self.notes: list[str] = []
         self.position = 0  # bytes so far, for showing progress
@@ -65,9 +65,9 @@ class Inputs:
         number = 1
         for path in self._paths:
             with closing(Source(path)) as source, naming(source.name):
-                found = prepare(source, self._format, self._reading)
+                found = prepare(source, self._format, self.reading)
                 first, start = number, self.position
-                for frames in _batched(found.frames(source, self._reading)):
+                for frames in _batched(found.frames(source, self.reading)):
                     self.position = start + source.position
                     yield Chunk(source.name, found.name, number, frames)
                     number += len(frames)

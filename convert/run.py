@@ -1,7 +1,6 @@
 """A run from start to end: chunks in, output and ledger out, and all of it or nothing."""
 
 import pickle
-import sqlite3
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
@@ -60,16 +59,13 @@ class Run:
                 closing(ReportFolder(self.report, self.inputs, self.output, self.force))
             )
             output = stack.enter_context(closing(Output(self.output if writes else None)))
-            try:
-                with (
-                    writing(self.report),
-                    closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger,
-                    closing(Workers(self.jobs, self.executor)) as workers,
-                ):
-                    facts = self._carry(folder, output, ledger, workers)
-                    summary = self._report(folder.partial, facts, ledger, workers)
-            except sqlite3.OperationalError as error:
-                raise MarcferryError(f"{self.report} cannot be written: {error}.") from None
+            with (
+                writing(self.report),
+                closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger,
+                closing(Workers(self.jobs, self.executor)) as workers,
+            ):
+                facts = self._carry(folder, output, ledger, workers)
+                summary = self._report(folder.partial, facts, ledger, workers)
             # Of the two, only the output can still fail: it may be a pipe that has closed.
             output.commit()
             folder.commit()

@@ -42,14 +42,14 @@ def diff(before: str, after: str, style: str, **given: Any) -> bool:
     They may be in different formats. Exits with 1 if they differ; with --ledger, if a difference
     is unexplained.
     """
-    from ..diff.comparison import diff_files
+    from ..diff.comparison import diff_files, findings_of
     from ..diff.output import WRITERS, write_text
 
     with diff_files(before, after, **given) as comparison:
         for warning in comparison.warnings:
             say(f"Warning: {warning}")
         if style == "text":
-            write_text(comparison, standard_output(), colour=wants_colour())
+            write_text(findings_of(comparison), standard_output(), colour=wants_colour())
         else:
-            WRITERS[style](comparison, standard_output())
+            WRITERS[style](findings_of(comparison), standard_output())
         return comparison.unexplained > 0

@@ -23,6 +23,7 @@ def roundtrip(input: str, **given: Any) -> bool:
 
     Exits with 1 if a difference is unexplained or a record was rejected.
     """
+    from ..diff.comparison import findings_of
     from ..diff.output import write_text
     from ..roundtrip import roundtrip_file
 
@@ -39,5 +40,7 @@ def roundtrip(input: str, **given: Any) -> bool:
             if count:
                 lines.append(f"{count:>9,}  {outcome}; --report keeps the causes")
         print(*lines, sep="\n", file=standard_output())
-        write_text(result, standard_output(), colour=wants_colour(), only_unexplained=True)
+        write_text(
+            findings_of(result), standard_output(), colour=wants_colour(), only_unexplained=True
+        )
         return result.unexplained + result.rejected > 0

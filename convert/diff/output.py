@@ -4,48 +4,17 @@ import csv
 import json
 from collections.abc import Callable, Iterable
 from itertools import groupby
-from typing import Any, NamedTuple, TextIO
+from typing import Any, TextIO
 
 from ..formats.pica_text import as_lines
 from ..formats.spreadsheet import as_text
 from ..visible import visible
-from .comparison import Comparison
 from .difference import Difference, record_of, sides, where
+from .findings import Findings
 from .patch import patches
 
 _ON_PAGE = 3000  # differences
 _COLOURS = {"added": "32", "removed": "31", "changed": "33", "moved": "36"}
-
-
-class Place(NamedTuple):
-    """A line of the summary."""
-
-    field: str
-    position: str
-    element: str
-    kind: str
-    rule: str
-    number: int
-
-    @property
-    def where(self) -> str:
-        return where(self.field, self.position, self.element)
-
-
-def places(comparison: Comparison) -> list[Place]:
-    query = """
-        SELECT field, position, element, kind, rule, count(*)
-        FROM differences GROUP BY 1, 2, 3, 4, 5
-        ORDER BY rule != '', field != '', field != 'LDR', field, position
-    """
-    return [Place(*row) for row in comparison._index.rows(query)]
-
-
-def totals(comparison: Comparison) -> dict[str, int]:
-    if not comparison._audited:
-        return {"identical": comparison.identical, "different": comparison.unexplained}
-    names = ("identical", "explained", "unexplained", "rejected", "skipped")
-    return {name: getattr(comparison, name) for name in names}
 
 
 def _by_record(differences: Iterable[Difference]) -> Iterable[list[Difference]]:
@@ -53,7 +22,7 @@ def _by_record(differences: Iterable[Difference]) -> Iterable[list[Difference]]:
 
 
 def write_text(
-    comparison: Comparison, out: TextIO, *, colour: bool = False, only_unexplained: bool = False
+    findings: Findings, out: TextIO, *, colour: bool = False, only_unexplained: bool = False
 ) -> None:
     def line(text: str, code: str = "") -> None:
         out.write(
@@ -61,19 +30,19 @@ def write_text(
         )
 
     def explanation(rule: str) -> str:
-        return f"  [{rule or 'UNEXPLAINED'}]" if rule or comparison._audited else ""
+        return f"  [{rule or 'UNEXPLAINED'}]" if rule or findings.audited else ""
 
     if not only_unexplained:
         line(
             "Records: "
-            + ", ".join(f"{count:,} {name}" for name, count in totals(comparison).items()),
+            + ", ".join(f"{count:,} {name}" for name, count in findings.totals().items()),
             "1",
         )
-        if summary := places(comparison):
+        if summary := findings.places():
             line("")
         for place in summary:
             line(f"{place.number:>9,}  {place.where}: {place.kind}{explanation(place.rule)}")
-    shown = (found for found in comparison if not (only_unexplained and found.rule))
+    shown = (found for found in findings.differences() if not (only_unexplained and found.rule))
     for differences in _by_record(shown):
         line("")
         line(f"{record_of(differences[0])}  {differences[0].heading[:70]}".rstrip(), "1")
@@ -84,46 +53,44 @@ def write_text(
             )
 
 
-def write_json(comparison: Comparison, out: TextIO) -> None:
+def write_json(findings: Findings, out: TextIO) -> None:
     head = {
-        "records": totals(comparison),
-        "by_rule": comparison.by_rule,
-        "summary": [place._asdict() for place in places(comparison)],
+        "records": findings.totals(),
+        "by_rule": findings.by_rule,
+        "summary": [place._asdict() for place in findings.places()],
     }
     out.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "differences": [')
-    for index, found in enumerate(comparison):
+    for index, found in enumerate(findings.differences()):
         out.write(f"{',' * bool(index)}\n  {json.dumps(found._asdict())}")
     out.write("\n ]\n}\n")
 
 
-def write_csv(comparison: Comparison, out: TextIO) -> None:
+def write_csv(findings: Findings, out: TextIO) -> None:
     columns = ("id", "before_record", "after_record", *Difference._fields[:9])
     writer = csv.writer(out)
     writer.writerow(columns)
-    for found in comparison:
+    for found in findings.differences():
         (before, _), (after, _) = sides(found)
         cells = found._replace(before=before, after=after)._asdict()
         writer.writerow(as_text(visible(str(cells[name] or ""))) for name in columns)
 
 
-def write_html(comparison: Comparison, out: TextIO) -> None:
+def write_html(findings: Findings, out: TextIO) -> None:
     from ..report.page import environment
 
     def described(found: Difference) -> dict[str, Any]:
         place = where(found.field, found.position, found.element)
         return found._asdict() | {"where": place, "sides": sides(found), "record": record_of(found)}
 
-    query = "SELECT * FROM differences ORDER BY rule != '', rowid LIMIT ?"
-    sample = [Difference(*row) for row in comparison._index.rows(query, _ON_PAGE)]
-    summary = places(comparison)
+    sample, summary = findings.sample(_ON_PAGE), findings.places()
     page = (
         environment()
         .get_template("diff.html")
         .generate(
-            names=comparison._names,
-            audited=comparison._audited,
-            warnings=comparison.warnings,
-            totals=totals(comparison),
+            names=findings.names,
+            audited=findings.audited,
+            warnings=findings.warnings,
+            totals=findings.totals(),
             places=summary,
             records=[list(map(described, found)) for found in _by_record(sample)],
             left_out=sum(place.number for place in summary) - len(sample),
@@ -132,15 +99,15 @@ def write_html(comparison: Comparison, out: TextIO) -> None:
     out.writelines(page)
 
 
-def write_patch(comparison: Comparison, out: TextIO) -> None:
-    for index, lines in enumerate(patches(comparison._index, comparison._lens)):
+def write_patch(findings: Findings, out: TextIO) -> None:
+    for index, lines in enumerate(patches(findings.index, findings.lens)):
         out.write(
             "\n" * bool(index)
             + as_lines(list(map(visible, lines)) if out.isatty() else lines).decode()
         )
 
 
-WRITERS: dict[str, Callable[[Comparison, TextIO], None]] = {
+WRITERS: dict[str, Callable[[Findings, TextIO], None]] = {
     "json": write_json,
     "csv": write_csv,
     "html": write_html,

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from hashlib import sha256
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -15,9 +16,10 @@ from ...mappings.marc21.record import DELIMITER, FIXED_TAGS, Field, Record, subf
 
 IGNORED = "\0"  # stands in both records at a position that is left out
 
+_NO_LENGTH = IGNORED * 5
 _IGNORE = re.compile(r"([0-9A-Za-z]{3}[A-Za-z@]?)(?:/([0-9]{2}(?:-[0-9]{2})?)|\$(\w))?")
 _KEY = re.compile(r"([0-9A-Z]{3}[A-Z@]?)(?:\$(\w))?(\(.*\))?")
-_PREFIX = re.compile(r"\([^)]*\)")
+_PREFIX = re.compile(r"\A\([^)]*\)")
 
 
 class View(NamedTuple):
@@ -55,23 +57,21 @@ class Key(NamedTuple):
     prefix: str
 
     def values(self, fields: list[Field]) -> list[str]:
+        code = self.code or ("0" if len(self.tag) == 4 else "a")
         found = []
         for tag, text in fields:
-            if tag.partition("/")[0] != self.tag:
-                continue
-            code = self.code or ("0" if len(self.tag) == 4 else "a")
-            for value in (
-                [v for c, v in subfields(text) if c == code] if DELIMITER in text else [text]
-            ):
-                if self.prefix:
-                    found += [value.strip().removeprefix(self.prefix)] * value.strip().startswith(
-                        self.prefix
-                    )
-                else:
-                    found.append(
-                        _PREFIX.sub("", value, count=1) if value.startswith("(") else value
-                    )
-        return list(dict.fromkeys(filter(None, map(str.strip, found))))
+            if tag.partition("/")[0] == self.tag:
+                found += (
+                    [v for c, v in subfields(text) if c == code] if DELIMITER in text else [text]
+                )
+        return list(dict.fromkeys(filter(None, map(self._bare, found))))
+
+    def _bare(self, value: str) -> str:
+        """A value without its prefix; empty if it lacks the one asked for."""
+        value = value.strip()
+        if not self.prefix:
+            return _PREFIX.sub("", value).strip()
+        return value.removeprefix(self.prefix).strip() if value.startswith(self.prefix) else ""
 
 
 def parse_keys(option: str | None) -> tuple[Key | None, Key | None]:
@@ -93,13 +93,7 @@ class Lens:
 
     def view(self, record: Record | PicaRecord) -> View:
         if isinstance(record, Record):
-            leader = record.leader
-            if not self.strict:
-                label = leader[9] if self.with_label else IGNORED
-                leader = (
-                    f"{IGNORED * 5}{leader[5:9]}{label}{leader[10:12]}{IGNORED * 5}{leader[17:]}"
-                )
-            kind, fields = record.kind, [("LDR", leader), *record.fields()]
+            kind, fields = record.kind, [("LDR", self._leader(record)), *record.fields()]
         else:
             kind, fields = "pica", [(head_of(field), parts_of(field)[2]) for field in record]
         if not self.strict:
@@ -107,6 +101,25 @@ class Lens:
         if self.ignore:
             fields = [kept for found in fields if (kept := self._without_ignored(*found))]
         return View(kind, fields)
+
+    def _leader(self, record: Record) -> str:
+        leader = record.leader
+        if self.strict:
+            return leader
+        label = leader[9] if self.with_label else IGNORED
+        return f"{_NO_LENGTH}{leader[5:9]}{label}{leader[10:12]}{_NO_LENGTH}{leader[17:]}"
+
+    def digest(self, record: Record | PicaRecord) -> bytes:
+        """The same for records that look the same through this lens."""
+        if self.ignore:
+            text = "\x1e".join(map("\x1d".join, self.view(record).fields))
+        elif isinstance(record, Record):
+            text = self._leader(record) + record.tagline + record.whole_text()
+        else:
+            text = "\x1e".join(record)
+        if not (self.strict or text.isascii()):
+            text = normalize("NFD", split_double_marks(text))
+        return sha256(text.encode()).digest()[:16]
 
     def leaves_out(self, tag: str) -> bool:
         return self._without_ignored(tag, "") is None

@@ -42,12 +42,13 @@ _PICA_OPENINGS = {
 _MARC_OPENINGS = {pica: marc for marc, pica in _PICA_OPENINGS.items()}
 
 # The capitals missing here are those that CBS has given a meaning of its own.
-_EXPRESSIBLE = re.compile(r"[ -\"$-~]{2}(?:\x1f[a-z0-9BD-RVWYZ][^\x00-\x1f]*)*")
+_EXPRESSIBLE = re.compile(r"[ -\"$-~]{2}(?:\x1f[a-z0-9BD-RVWYZ][^\x00-\x1f]*+)*+")
 _OWN_CODE = re.compile(r"\x1f[^a-z0-57]")  # one that MARC and CBS may not share
 _UNUSUAL = DELIMITER * 2  # stands for any other opening, and is caught as such a code
 _CONTROLS = bytes(range(0x1E))
-_ALIKE = re.compile(r"(?:\x1f[a-z0-57][^\x00-\x1f]*+)*+")
-_PPN = re.compile(r"[0-9]{8,9}[0-9X]")
+_PPN = r"[0-9]{8,9}[0-9X](?:\x1f|\Z)"
+_NO_LINK = re.compile(rf"\x1f9(?!{_PPN})")
+_LINKAGE = re.compile(r"\x1f6([^\x1f/]*+)(/?)")
 _NAME = re.compile(r"\x1fa[^\x1f,]*+(?:,(?! )[^\x1f,]*+)*+(?=, )")
 _PARENTHESIZED = re.compile(r"\x1fc\((?!\()([^\x1f]*)\)(?=\x1f|\Z)")
 _NEEDS_QUOTING = re.compile(r"[\x00-\x1f%]")
@@ -109,38 +110,36 @@ def write_fields(
     return fields
 
 
+def _split_linkage(found: re.Match[str]) -> str:
+    return f"\x1fT{found[1]}\x1fU" if found[2] else f"\x1fT{found[1]}"
+
+
 def write_subfields(text: str, is_name: bool, site: Site) -> str | None:
     """A data field's PICA+ subfields; None if CBS cannot express it."""
-    data = text[2:]
-    if site.cbs_ppn_links or text[:3] not in _PICA_OPENINGS or not _ALIKE.fullmatch(text, 2):
-        if not _EXPRESSIBLE.fullmatch(text):
-            return None
-        parts = []
-        link = f"({site.organization})"
-        for code, value in subfields(text):
-            # CBS would take any $9 for a link to another record.
-            if code == "9" and (site.cbs_ppn_links or not _PPN.fullmatch(value)):
-                return None
-            if code == "0" and site.cbs_ppn_links and _PPN.fullmatch(value.removeprefix(link)):
-                parts.append("9" + value[len(link) :] if value.startswith(link) else code + value)
-            elif code == "6":
-                parts.append("T" + value.replace("/", DELIMITER + "U", 1))
-            else:
-                parts.append(("X" if code == "8" else code) + value)
-        data = "".join(DELIMITER + part for part in parts)
+    if not _EXPRESSIBLE.fullmatch(text):
+        return None
+    data = text[2:].replace("\x1f8", "\x1fX")
+    # CBS would take any $9 for a link to another record.
+    if "\x1f9" in data and (site.cbs_ppn_links or _NO_LINK.search(data)):
+        return None
+    if site.cbs_ppn_links:
+        data = re.sub(rf"\x1f0\({re.escape(site.organization)}\)(?={_PPN})", "\x1f9", data)
+    if "\x1f6" in data:
+        data = _LINKAGE.sub(_split_linkage, data)
     if is_name:
         data = split_name(data)
         data = _PARENTHESIZED.sub("\x1fC\\1", data) if "\x1fc(" in data else data
-    return f"{DELIMITER}S{text[:2].replace(' ', '#')}{data}"
+    return f"\x1fS{text[:2].replace(' ', '#')}{data}"
 
 
 def read_subfields(data: str, is_name: bool, site: Site) -> tuple[str, bool]:
     """A data field's MARC text, and whether writing that again gives the same subfields."""
-    joined = join_name(data) if is_name else data
-    opening = _MARC_OPENINGS.get(joined[:5])
-    alike = not site.cbs_ppn_links and _ALIKE.fullmatch(joined, 4)
-    if opening and alike and (not is_name or (split_name(joined) == data and "\x1fc(" not in data)):
-        return opening + joined[5:], True
+    # Names and linkages as we write them need no more than this.
+    text = data[2:4].replace("#", " ") + join_name(data[4:])
+    if "\x1fT" in text:
+        text = text.replace("\x1fT", "\x1f6").replace("\x1fU", "/")
+    if write_subfields(text, is_name, site) == data:
+        return text, True
     text, previous = "  ", ""
     for code, value in subfields(data):
         if code == "S" and not previous and len(value) <= 2:

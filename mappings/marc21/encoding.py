@@ -13,10 +13,11 @@ _ESCAPE, _HASH = b"\x1b#"  # a number is found in bytes sooner than a string is
 # Bytes that the default sets lack, a pile of diacritics, a diacritic with no letter after it, or
 # one on a letter that never takes it: Latin-1's accented vowels are MARC-8's diacritics.
 _UNLIKE_MARC8 = re.compile(
-    rb"[\x80-\x87\x8a-\x8c\x8f-\xa0\xaf\xbb\xbe\xbf\xc9-\xdf\xfc\xfd\xff]"
-    rb"|[\xe0-\xfe](?:[\xe0-\xfe]{3}|[\x1e\x1f,.;:]|\Z|(?<=[a-z ][\xe0-\xea]) "
+    rb"[\x80-\xff]"  # to find the places worth a look, which is much quicker than trying each
+    rb"(?:(?<=[\x80-\x87\x8a-\x8c\x8f-\xa0\xaf\xbb\xbe\xbf\xc9-\xdf\xfc\xfd\xff])"
+    rb"|(?<=[\xe0-\xfe])(?:[\xe0-\xfe]{3}|[\x1e\x1f,.;:]|\Z|(?<=[a-z ][\xe0-\xea]) "
     rb"|(?<=[\xe0\xe1\xe8\xea])[bcdfgjklmpqrsv]|(?<=[\xe0\xe8\xea\xed\xf3])n"
-    rb"|(?<=\xe9)[bfmpqvx]|(?<=\xe4)[bcdfhkmpst])"
+    rb"|(?<=\xe9)[bfmpqvx]|(?<=\xe4)[bcdfhkmpst]))"
 )
 _UNPRINTABLE = re.compile(r"[\x1b\x7f-\xff]")
 
@@ -112,9 +113,10 @@ def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:
         _relabel(record, LABELS[encoding])
     elif encoding == "marc-8" or _is_utf8(b"\x1e".join(record.data)):
         return
-    old, record.encoding = record.copy(), encoding
-    if _reads_alike(b"".join(old.data)):
+    if _reads_alike(b"".join(record.data)):
+        record.encoding = encoding
         return
+    old, record.encoding = record.copy(), encoding
     for index, data in enumerate(old.data):
         if _reads_alike(data):
             continue

@@ -7,7 +7,7 @@ character with no byte becomes a numeric reference.
 import codecs
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 REPLACEMENT = "\ufffd"
 ESCAPE = b"\x1b"
@@ -40,7 +40,9 @@ def _marks() -> str:
 
 @cache
 def _marks_before_letter() -> re.Pattern[str]:
-    return re.compile(f"([{_marks()}]+)(&#x[0-9A-Fa-f]{{4,6}};|[^\x1e\x1f{_marks()}])")
+    # A pattern that begins with one character of a set is found far sooner than one with a run.
+    mark = f"[{_marks()}]"
+    return re.compile(f"({mark}{mark}*)(&#x[0-9A-Fa-f]{{4,6}};|[^\x1e\x1f{_marks()}])")
 
 
 @cache
@@ -75,18 +77,20 @@ def _decode_run(data: bytes, g0: int, g1: int) -> str:
     return "".join(text)
 
 
+@lru_cache(maxsize=512)  # such a field is checked when it is read, and converted soon after
 def _decode_escaped(data: bytes) -> str:
-    g0, g1, text = _ASCII, _ANSEL, []
-    for index, part in enumerate(_DESIGNATION.split(data)):
-        if index % 2 == 0:
-            text.append(_decode_run(part, g0, g1))
-        elif not part.startswith(ESCAPE):  # each subfield starts in the default sets
+    first, *parts = _DESIGNATION.split(data)
+    g0, g1, text = _ASCII, _ANSEL, [_decode_run(first, _ASCII, _ANSEL)]
+    for sign, run in zip(parts[0::2], parts[1::2], strict=True):
+        if sign[0] != ESCAPE[0]:  # each subfield starts in the default sets
             g0, g1 = _ASCII, _ANSEL
-            text.append(part.decode("ascii"))
-        elif b")" in part or b"-" in part:
-            g1 = part[-1]
+            text.append(sign.decode("ascii"))
+        elif sign[1] in b")-" or sign[1:3] in (b"$)", b"$-"):
+            g1 = sign[-1]
         else:
-            g0 = _ASCII if part.endswith(b"s") else part[-1]
+            g0 = _ASCII if sign == b"\x1bs" else sign[-1]
+        if run:
+            text.append(_decode_run(run, g0, g1))
     return "".join(text)
 
 

@@ -126,10 +126,14 @@ class Record:
     def texts(self, tag: str) -> list[str]:
         return [self.text(index) for index in self.indexes(tag)]
 
+    def whole_text(self) -> str:
+        """The texts of all fields, with terminators between them."""
+        if self.encoding == "utf-8":
+            return b"\x1e".join(self.data).decode("utf-8", "replace")
+        return "\x1e".join(map(self.text, range(len(self.data))))
+
     def all_texts(self) -> list[str]:
-        if self.encoding == "utf-8" and self.data:
-            return b"\x1e".join(self.data).decode("utf-8", "replace").split("\x1e")
-        return [self.text(index) for index in range(len(self.data))]
+        return self.whole_text().split("\x1e") if self.data else []
 
     def fields(self) -> list[Field]:
         return list(zip(self.tags, self.all_texts(), strict=True))

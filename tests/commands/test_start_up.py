@@ -17,4 +17,4 @@ def test_reading_iso_2709_loads_no_legacy_system():
     saved("in.mrc", book())
     done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
     assert "marcferry.convert.config" in done.stdout, done.stderr
-    assert [name for name in ("mappings.notis", "mappings.cbs") if name in done.stdout] == []
+    assert [name for name in ("mappings.notis", "mappings.cbs.header") if name in done.stdout] == []

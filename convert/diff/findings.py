@@ -1,0 +1,187 @@
+"""The differences between two indexed files, found and kept for printing."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from ...mappings.changes import Change
+from ...mappings.marc21.record import Record
+from ..database import insert_values
+from ..ledger import Ledger
+from ..parallel import Workers
+from .audit import audit
+from .compare import compare
+from .difference import Difference, where
+from .index import Index
+from .indexing import BEFORE, unpacked
+from .view import Lens
+
+_COLUMNS = ", ".join(f'"{name}"' for name in Difference._fields)
+_MOST_PAIRS, _MOST_BYTES = 500, 1 << 20  # in one task for a worker
+
+
+class Place(NamedTuple):
+    """A line of the summary."""
+
+    field: str
+    position: str
+    element: str
+    kind: str
+    rule: str
+    number: int
+
+    @property
+    def where(self) -> str:
+        return where(self.field, self.position, self.element)
+
+
+class _Pair(NamedTuple):
+    before: bytes
+    after: bytes
+    rows: list[Change] | None  # None without a ledger
+    damage: str
+    id: str
+    numbers: tuple[int, int]
+
+
+def _heading(record: object) -> str:
+    return record.heading if isinstance(record, Record) else ""
+
+
+def _differences(pair: _Pair, lens: Lens) -> list[Difference]:
+    before, after = unpacked(pair.before), unpacked(pair.after)
+    if pair.rows is not None and isinstance(before, Record) and isinstance(after, Record):
+        found = audit(before, after, pair.rows, lens)
+    else:
+        found = compare(lens.view(before), lens.view(after))
+    if pair.damage:
+        found.append(Difference("damaged record", after=pair.damage))
+    about = (pair.id, _heading(before), *pair.numbers)
+    return [Difference._make(difference[: -len(about)] + about) for difference in found]
+
+
+def _compare_all(lens: Lens, pairs: list[_Pair]) -> list[list[Difference]]:
+    return [_differences(pair, lens) for pair in pairs]
+
+
+def _in_tasks(pairs: Iterator[_Pair]) -> Iterator[list[_Pair]]:
+    while True:
+        task, size = [], 0
+        for pair in islice(pairs, _MOST_PAIRS):
+            task.append(pair)
+            if (size := size + len(pair.before) + len(pair.after)) > _MOST_BYTES:
+                break
+        if not task:
+            return
+        yield task
+
+
+class Findings:
+    def __init__(
+        self,
+        index: Index,
+        lens: Lens,
+        names: list[str],
+        warnings: tuple[str, ...],
+        *,
+        audited: bool,
+    ) -> None:
+        self.index, self.lens, self.names = index, lens, names
+        self.warnings, self.audited = warnings, audited
+        self.counts: Counter[str] = Counter()  # of records, as Comparison names them
+        self._explained_by: Counter[str] = Counter()
+
+    def gather(self, ledger: Ledger | None, workers: Workers) -> None:
+        self.index.database.execute(f"CREATE TABLE differences ({_COLUMNS})")
+        for difference in chain(self._unreadable(ledger), self._unpaired()):
+            self._keep([[difference]])
+        tasks = _in_tasks(self._pairs(ledger))
+        for _, results in workers.in_order(partial(_compare_all, self.lens), tasks):
+            self._keep(results)
+
+    def _keep(self, records: list[list[Difference]]) -> None:
+        values: list[Any] = []
+        for differences in records:
+            values += chain.from_iterable(differences)
+            self._count(differences)
+        insert_values(self.index.database, "differences", values, len(Difference._fields))
+
+    def _count(self, differences: list[Difference]) -> None:
+        explanations = {difference.rule for difference in differences}
+        if not differences:
+            self.counts["identical"] += 1
+        elif "" in explanations:
+            self.counts["unexplained"] += 1
+        elif differences[0].field:
+            self.counts["explained"] += 1
+            self._explained_by.update({rule for each in explanations for rule in each.split(", ")})
+        elif differences[0].rule in ("rejected", "skipped"):
+            self.counts[differences[0].rule] += 1
+        elif differences[0].before_record is not None:  # one of two twins that have no id
+            self.counts["identical"] += 1
+
+    def _unreadable(self, ledger: Ledger | None) -> Iterator[Difference]:
+        query = "SELECT outcome FROM rejections WHERE record = ? AND place = ?"
+        for side, number, record_id, place, cause in self.index.rows("SELECT * FROM unreadable"):
+            found, text = Difference("unreadable record", id=record_id), f"{place}: {cause}"
+            if side == BEFORE:
+                [told] = next(ledger.rows(query, number, place), [""]) if ledger else [""]
+                yield found._replace(before=text, before_record=number, rule=told)
+            else:
+                yield found._replace(after=text, after_record=number)
+
+    def _unpaired(self) -> Iterator[Difference]:
+        query = """
+            SELECT seq, side, number, id, kind, rule FROM unpaired JOIN records USING (seq)
+            ORDER BY seq
+        """
+        for seq, side, number, record_id, kind, rule in self.index.rows(query):
+            heading = _heading(self.index.record(seq))
+            before, after = (number, None) if side == BEFORE else (None, number)
+            found = Difference(kind, rule=rule, id=record_id, heading=heading)
+            yield found._replace(before_record=before, after_record=after)
+
+    def _pairs(self, ledger: Ledger | None) -> Iterator[_Pair]:
+        """The pairs that may differ. The others are counted."""
+        query = """
+            SELECT b.start, b.size, a.start, a.size, record, part, a.damage,
+                   b.id, b.number, a.number
+            FROM pairs JOIN records AS b ON b.seq = before JOIN records AS a ON a.seq = after
+            WHERE b.digest != a.digest OR has_rows OR (? AND a.damage != '')
+            ORDER BY before
+        """
+        [(alike,)] = self.index.rows("SELECT count(*) FROM pairs")
+        for row in self.index.rows(query, self.audited):
+            alike -= 1
+            contents = self.index.content(*row[0:2]), self.index.content(*row[2:4])
+            rows, damage = (ledger.changes_of(*row[4:6]), row[6]) if ledger else (None, "")
+            yield _Pair(*contents, rows, damage, row[7], row[8:10])
+        self.counts["identical"] += alike
+
+    @property
+    def by_rule(self) -> dict[str, int]:
+        return dict(sorted(self._explained_by.items(), key=lambda item: (-item[1], item[0])))
+
+    def totals(self) -> dict[str, int]:
+        if not self.audited:
+            return {"identical": self.counts["identical"], "different": self.counts["unexplained"]}
+        names = ("identical", "explained", "unexplained", "rejected", "skipped")
+        return {name: self.counts[name] for name in names}
+
+    def places(self) -> list[Place]:
+        query = """
+            SELECT field, position, element, kind, rule, count(*)
+            FROM differences GROUP BY 1, 2, 3, 4, 5
+            ORDER BY rule != '', field != '', field != 'LDR', field, position
+        """
+        return list(map(Place._make, self.index.rows(query)))
+
+    def differences(self) -> Iterator[Difference]:
+        return map(Difference._make, self.index.rows("SELECT * FROM differences"))
+
+    def sample(self, size: int) -> list[Difference]:
+        """The first differences, the unexplained before the others."""
+        query = "SELECT * FROM differences ORDER BY rule != '', rowid LIMIT ?"
+        return list(map(Difference._make, self.index.rows(query, size)))

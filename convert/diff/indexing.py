@@ -1,0 +1,130 @@
+"""A worker's part in indexing a file: each record's keys, digest and content."""
+
+import marshal
+import pickle
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from ...mappings.cbs.pica import PicaRecord, ppn_of
+from ...mappings.changes import Journal
+from ...mappings.decisions import Decision, Decisions
+from ...mappings.errors import ForeignProfile, MarcferryError, RecordError, SkippedRecord
+from ...mappings.marc21.kinds import family_of
+from ...mappings.marc21.record import Record
+from ..formats.base import Reading
+from ..reading import Chunk, Parser, cause_of, naming
+from .view import Key, Lens
+
+BEFORE, AFTER = 0, 1
+
+_REPAIRS = ("file.record-length", "file.directory", "file.terminator", "file.stray-bytes")
+
+
+class Side(NamedTuple):
+    """How to read one of the two files."""
+
+    which: int
+    reading: Reading
+    lens: Lens
+    key: Key | None
+    both_pica: bool
+    audited: bool  # a ledger will match the records, and it knows them as MARC 21
+    decisions: tuple[Decision, ...] = ()
+
+
+@dataclass(slots=True)
+class Indexed:
+    """A chunk's rows for the tables of the same names, their values end to end."""
+
+    records: list[Any] = field(default_factory=list)
+    keys: list[Any] = field(default_factory=list)
+    unreadable: list[Any] = field(default_factory=list)
+    contents: bytearray = field(default_factory=bytearray)
+
+
+def packed(record: Record | PicaRecord) -> bytes:
+    if isinstance(record, Record):
+        body = b"\x1e".join([*record.data, b""])
+        return marshal.dumps((record.leader, record.tagline, body, record.encoding))
+    return marshal.dumps(record)
+
+
+def unpacked(content: bytes) -> Record | PicaRecord:
+    found: tuple[Any, ...] | PicaRecord = marshal.loads(content)
+    if isinstance(found, tuple):
+        leader, tagline, body, encoding = found
+        return Record(leader, tagline, body.split(b"\x1e")[:-1], encoding)
+    return found
+
+
+class _Found(NamedTuple):
+    record: Record | PicaRecord
+    family: str
+    id: str
+    journal: Journal
+
+
+def _records_in(parser: Parser, data: bytes, side: Side) -> Iterator[_Found]:
+    # The run's BEFORE is taken as the run met it: its rows do the rest.
+    as_run = side.audited and side.which == BEFORE
+    if side.audited or not side.both_pica:
+        try:
+            entries = parser.entries(data)
+        except ForeignProfile:
+            if not side.both_pica:
+                raise
+        else:
+            for entry in entries:
+                if entry.seal and not as_run:
+                    entry.seal()
+                known_as = entry.record
+                if parser.system.prepare:  # which may find that it is of another family
+                    known_as = known_as.copy()
+                    parser.system.prepare(known_as, side.reading.site, Journal(parser.decisions))
+                yield _Found(entry.record, family_of(known_as.kind), entry.id, entry.journal)
+            return
+    pica, journal = parser.native(data)
+    yield _Found(pica, "pica", ppn_of(pica), journal)
+
+
+def _add(indexed: Indexed, found: _Found, number: int, part: int, side: Side) -> None:
+    record, family, own_id, journal = found
+    seq = side.which << 60 | number << 24 | part  # orders the records of both files
+    keys = side.key.values(Lens().view(record).fields) if side.key else [own_id] if own_id else []
+    for key in keys:
+        indexed.keys += (seq, side.which, family[0] + key)
+    repairs = [change.reason for change in journal.changes if change.rule in _REPAIRS]
+    content, start = packed(record), len(indexed.contents)
+    indexed.contents += content
+    indexed.records += (seq, side.which, number, family, keys[0] if keys else "")
+    indexed.records += (
+        side.lens.digest(record),
+        repairs[0] if repairs else "",
+        start,
+        len(content),
+    )
+
+
+_side_from: Callable[[bytes], Side] = lru_cache(maxsize=2)(pickle.loads)
+
+
+def index_chunk(pickled_side: bytes, chunk: Chunk) -> Indexed:
+    side, indexed = _side_from(pickled_side), Indexed()
+    switches = side.reading.site.switches if side.audited and side.which == BEFORE else {}
+    parser = Parser(chunk.format, side.reading, Decisions(side.decisions, switches))
+    with naming(chunk.source):
+        for number, frame in enumerate(chunk.frames, chunk.first):
+            try:
+                for part, found in enumerate(_records_in(parser, frame[1], side)):
+                    _add(indexed, found, number, part, side)
+            except SkippedRecord:
+                continue
+            except ForeignProfile as error:
+                message = f"{chunk.source} can be compared only with PICA+: {error}."
+                raise MarcferryError(message) from None
+            except RecordError as error:
+                where = (side.which, number, error.record_id, chunk.place(frame))
+                indexed.unreadable += (*where, cause_of(error))
+    return indexed
