@@ -22,14 +22,11 @@ from ..mappings.systems import System, system_named
 from .batch import Batch, Item
 from .formats import format_named
 from .formats.base import Format, Frame, Reading
-from .reading import Chunk, naming
+from .reading import AT_A_TIME, Chunk, naming
 from .titles import Title, titles, without_ends
 
 Treatment = Callable[[int, Record, Journal], None]
 
-# Records go through each stage this many at a time: that keeps both its code and them in the
-# processor's cache.
-_AT_A_TIME = 64
 _STEPS = [methodcaller(name) for name in ("read_fixed_fields", "read_variable_fields", "entries")]
 
 
@@ -63,7 +60,7 @@ class Engine:
             if self._system.joins and source.system != "pica":
                 found = titles(chain.from_iterable(lots), self._system.joins)
                 found = without_ends(found, batch) if hold_ends else found
-                while lot := list(islice(found, _AT_A_TIME)):
+                while lot := list(islice(found, AT_A_TIME)):
                     self._write_titles(lot, output)
                     batch.add(chain.from_iterable(lot), chunk)
             else:
@@ -76,8 +73,8 @@ class Engine:
 
     def _cleaned(self, chunk: Chunk, source: Format) -> Iterator[list[Item]]:
         system = system_named(source.system)
-        for start in range(0, len(chunk.frames), _AT_A_TIME):
-            frames = chunk.frames[start : start + _AT_A_TIME]
+        for start in range(0, len(chunk.frames), AT_A_TIME):
+            frames = chunk.frames[start : start + AT_A_TIME]
             items = self._parse(frames, chunk.first + start, source)
             self._map(items, system)
             self._clean(items, system)

@@ -18,6 +18,9 @@ from .formats.source import Source
 
 CHUNK_RECORDS = 2000
 CHUNK_BYTES = 2 * MIB
+# Records go through each stage this many at a time, which keeps both its code and them in the
+# processor's cache. One at a time takes a third longer.
+AT_A_TIME = 64
 
 
 class Chunk(NamedTuple):

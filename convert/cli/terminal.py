@@ -24,7 +24,7 @@ def say(message: str = "") -> None:
 def standard_output() -> TextIO:
     """Standard output as UTF-8, with line ends left as they are written."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="")
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="", write_through=False)
     return sys.stdout
 
 

@@ -50,7 +50,9 @@ def compare(before: View, after: View) -> list[Difference]:
 
 
 def _identical(old: list[Field], new: list[Field]) -> Pairs:
-    # Runs first, so that of several equal fields the one in the same company is taken.
+    if len(set(old)) == len(old) and len(places := {f: at for at, f in enumerate(new)}) == len(new):
+        return {index: places[found] for index, found in enumerate(old) if found in places}
+    # Of several equal fields, the one in the same company is taken.
     blocks = SequenceMatcher(None, old, new, autojunk=len(new) > 1000).get_matching_blocks()
     pairs = {a + step: b + step for a, b, size in blocks for step in range(size)}
     waiting: dict[Field, deque[int]] = defaultdict(deque)
@@ -89,6 +91,8 @@ def _changed(old: list[Field], new: list[Field], identical: Pairs) -> Pairs:
 
 def _moved(old: list[Field], pairs: Pairs) -> set[int]:
     """Where either a control field or a data field may have moved, it is the former."""
+    if all(index == to for index, to in pairs.items()):
+        return set()
     data = {index: to for index, to in pairs.items() if old[index][0] not in CONTROL_TAGS}
     moved = _out_of_order(data)
     steady = sorted(data.keys() - moved)

@@ -22,7 +22,10 @@ CREATE TABLE records (
     seq INTEGER PRIMARY KEY, side INTEGER, number INTEGER, family TEXT, id TEXT, digest BLOB,
     damage TEXT, start INTEGER, size INTEGER
 );
-CREATE TABLE keys (seq INTEGER, side INTEGER, key TEXT);
+CREATE TABLE further_ids (seq INTEGER, side INTEGER, family TEXT, id TEXT);
+CREATE VIEW keys AS
+    SELECT seq, side, substr(family, 1, 1) || id AS key FROM records WHERE id != ''
+    UNION ALL SELECT seq, side, substr(family, 1, 1) || id FROM further_ids;
 CREATE TABLE unreadable (side INTEGER, number INTEGER, id TEXT, place TEXT, cause TEXT);
 CREATE TABLE pairs (
     before INTEGER PRIMARY KEY, after INTEGER, record INTEGER, part INTEGER, has_rows INTEGER
@@ -106,7 +109,7 @@ class Index:
             self._contents.write(indexed.contents)
             records[7::9] = [base + start for start in records[7::9]]
             insert_values(self.database, "records", records, 9)
-            insert_values(self.database, "keys", indexed.keys, 3)
+            insert_values(self.database, "further_ids", indexed.further_ids, 4)
             insert_values(self.database, "unreadable", indexed.unreadable, 5)
 
     def pair(self, ledger: Ledger | None) -> None:

@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ...mappings.cbs.pica import PicaRecord, ppn_of
@@ -14,7 +15,7 @@ from ...mappings.errors import ForeignProfile, MarcferryError, RecordError, Skip
 from ...mappings.marc21.kinds import family_of
 from ...mappings.marc21.record import Record
 from ..formats.base import Reading
-from ..reading import Chunk, Parser, cause_of, naming
+from ..reading import AT_A_TIME, Chunk, Parser, cause_of, naming
 from .view import Key, Lens
 
 BEFORE, AFTER = 0, 1
@@ -39,14 +40,14 @@ class Indexed:
     """A chunk's rows for the tables of the same names, their values end to end."""
 
     records: list[Any] = field(default_factory=list)
-    keys: list[Any] = field(default_factory=list)
+    further_ids: list[Any] = field(default_factory=list)
     unreadable: list[Any] = field(default_factory=list)
     contents: bytearray = field(default_factory=bytearray)
 
 
 def packed(record: Record | PicaRecord) -> bytes:
     if isinstance(record, Record):
-        body = b"\x1e".join([*record.data, b""])
+        body = b"\x1e".join(record.data)
         return marshal.dumps((record.leader, record.tagline, body, record.encoding))
     return marshal.dumps(record)
 
@@ -55,15 +56,11 @@ def unpacked(content: bytes) -> Record | PicaRecord:
     found: tuple[Any, ...] | PicaRecord = marshal.loads(content)
     if isinstance(found, tuple):
         leader, tagline, body, encoding = found
-        return Record(leader, tagline, body.split(b"\x1e")[:-1], encoding)
+        return Record(leader, tagline, body.split(b"\x1e") if tagline else [], encoding)
     return found
 
 
-class _Found(NamedTuple):
-    record: Record | PicaRecord
-    family: str
-    id: str
-    journal: Journal
+_Found = tuple[Record | PicaRecord, str, str, Journal]  # with its family and id
 
 
 def _records_in(parser: Parser, data: bytes, side: Side) -> Iterator[_Found]:
@@ -83,28 +80,27 @@ def _records_in(parser: Parser, data: bytes, side: Side) -> Iterator[_Found]:
                 if parser.system.prepare:  # which may find that it is of another family
                     known_as = known_as.copy()
                     parser.system.prepare(known_as, side.reading.site, Journal(parser.decisions))
-                yield _Found(entry.record, family_of(known_as.kind), entry.id, entry.journal)
+                yield entry.record, family_of(known_as.kind), entry.id, entry.journal
             return
     pica, journal = parser.native(data)
-    yield _Found(pica, "pica", ppn_of(pica), journal)
+    yield pica, "pica", ppn_of(pica), journal
 
 
 def _add(indexed: Indexed, found: _Found, number: int, part: int, side: Side) -> None:
     record, family, own_id, journal = found
     seq = side.which << 60 | number << 24 | part  # orders the records of both files
-    keys = side.key.values(Lens().view(record).fields) if side.key else [own_id] if own_id else []
-    for key in keys:
-        indexed.keys += (seq, side.which, family[0] + key)
-    repairs = [change.reason for change in journal.changes if change.rule in _REPAIRS]
-    content, start = packed(record), len(indexed.contents)
+    if side.key:
+        own_id, *others = side.key.values(Lens().view(record).fields) or [""]
+        for other in others:
+            indexed.further_ids += (seq, side.which, family, other)
+    damage = ""
+    for change in journal.changes:
+        if change.rule in _REPAIRS:
+            damage = damage or change.reason
+    content, digest = packed(record), side.lens.digest(record)
+    place = len(indexed.contents), len(content)
+    indexed.records += (seq, side.which, number, family, own_id, digest, damage, *place)
     indexed.contents += content
-    indexed.records += (seq, side.which, number, family, keys[0] if keys else "")
-    indexed.records += (
-        side.lens.digest(record),
-        repairs[0] if repairs else "",
-        start,
-        len(content),
-    )
 
 
 _side_from: Callable[[bytes], Side] = lru_cache(maxsize=2)(pickle.loads)
@@ -114,17 +110,26 @@ def index_chunk(pickled_side: bytes, chunk: Chunk) -> Indexed:
     side, indexed = _side_from(pickled_side), Indexed()
     switches = side.reading.site.switches if side.audited and side.which == BEFORE else {}
     parser = Parser(chunk.format, side.reading, Decisions(side.decisions, switches))
+    found = _read(chunk, parser, side, indexed)
     with naming(chunk.source):
-        for number, frame in enumerate(chunk.frames, chunk.first):
-            try:
-                for part, found in enumerate(_records_in(parser, frame[1], side)):
-                    _add(indexed, found, number, part, side)
-            except SkippedRecord:
-                continue
-            except ForeignProfile as error:
-                message = f"{chunk.source} can be compared only with PICA+: {error}."
-                raise MarcferryError(message) from None
-            except RecordError as error:
-                where = (side.which, number, error.record_id, chunk.place(frame))
-                indexed.unreadable += (*where, cause_of(error))
+        while lot := list(islice(found, AT_A_TIME)):
+            for number, part, record in lot:
+                _add(indexed, record, number, part, side)
     return indexed
+
+
+def _read(
+    chunk: Chunk, parser: Parser, side: Side, indexed: Indexed
+) -> Iterator[tuple[int, int, _Found]]:
+    for number, frame in enumerate(chunk.frames, chunk.first):
+        try:
+            for part, found in enumerate(_records_in(parser, frame[1], side)):
+                yield number, part, found
+        except SkippedRecord:
+            continue
+        except ForeignProfile as error:
+            message = f"{chunk.source} can be compared only with PICA+: {error}."
+            raise MarcferryError(message) from None
+        except RecordError as error:
+            where = (side.which, number, error.record_id, chunk.place(frame))
+            indexed.unreadable += (*where, cause_of(error))

@@ -25,9 +25,8 @@ def write_text(
     findings: Findings, out: TextIO, *, colour: bool = False, only_unexplained: bool = False
 ) -> None:
     def line(text: str, code: str = "") -> None:
-        out.write(
-            f"\x1b[{code}m{visible(text)}\x1b[0m\n" if colour and code else visible(text) + "\n"
-        )
+        text = visible(text)
+        out.write(f"\x1b[{code}m{text}\x1b[0m\n" if colour and code else text + "\n")
 
     def explanation(rule: str) -> str:
         return f"  [{rule or 'UNEXPLAINED'}]" if rule or findings.audited else ""

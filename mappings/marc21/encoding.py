@@ -4,12 +4,13 @@ import re
 
 from ..changes import Journal, Place
 from . import marc8
+from .marc8 import ESCAPE_BYTE
 from .record import FIXED_TAGS, Encoding, Record
 
 LABELS: dict[Encoding, str] = {"utf-8": "a", "marc-8": " "}
 LABEL_PLACE = Place("LDR", "09", "Character coding scheme")
 
-_ESCAPE, _HASH = b"\x1b#"  # a number is found in bytes sooner than a string is
+_HASH = ord("#")
 # Bytes that the default sets lack, a pile of diacritics, a diacritic with no letter after it, or
 # one on a letter that never takes it: Latin-1's accented vowels are MARC-8's diacritics.
 _UNLIKE_MARC8 = re.compile(
@@ -36,15 +37,15 @@ def _in_braces(data: bytes) -> str:
 
 def _is_doubtful(data: bytes, encoding: Encoding) -> bool:
     if encoding == "utf-8":
-        return marc8.ESCAPE in data or not _is_utf8(data)
-    if marc8.ESCAPE in data:
+        return ESCAPE_BYTE in data or not _is_utf8(data)
+    if ESCAPE_BYTE in data:
         return marc8.REPLACEMENT in marc8.decode(data)
     return not data.isascii() and bool(_UNLIKE_MARC8.search(data))
 
 
 def _encoding_of(body: bytes, label: str) -> tuple[Encoding, bool]:
     """The encoding that the bytes show, and whether each field needs a closer look."""
-    escaped = _ESCAPE in body
+    escaped = ESCAPE_BYTE in body
     if body.isascii():
         shifts = escaped and marc8.changes_character_set(body)
         return ("utf-8" if label == "a" and not shifts else "marc-8"), escaped
@@ -102,7 +103,7 @@ def correct_label(record: Record, journal: Journal) -> None:
 
 def _reads_alike(data: bytes) -> bool:
     """Whether bytes are the same text in both encodings."""
-    return data.isascii() and _ESCAPE not in data and (_HASH not in data or b"&#x" not in data)
+    return data.isascii() and ESCAPE_BYTE not in data and (_HASH not in data or b"&#x" not in data)
 
 
 def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:

@@ -11,13 +11,15 @@ from functools import cache, lru_cache
 
 REPLACEMENT = "\ufffd"
 ESCAPE = b"\x1b"
+ESCAPE_BYTE = ESCAPE[0]  # a number is found in bytes much sooner than a string is
 
 # Character sets go by the final byte of their escape sequence.
 _ASCII, _ANSEL, _CJK = b"BE1"
 _SHIFTS = b"gbp"  # Greek symbols, subscripts, superscripts: ESC and this byte select them
 _UPPER_SETS = b"EQ4"  # the extended Latin, Cyrillic and Arabic sets, at home in G1
 
-_DESIGNATION = re.compile(rb"(\x1b(?:[gbps]|[(,)\-]!?[BE234NQSgbp]|\$[(,)\-]?1)|\x1f[\x20-\x7e]?)")
+_ESCAPE_SEQUENCE = re.compile(rb"\x1b(?:[gbps]|[(,)\-]!?[BE234NQSgbp]|\$[(,)\-]?1)")
+_DESIGNATION = re.compile(rb"(%s|\x1f[\x20-\x7e]?)" % _ESCAPE_SEQUENCE.pattern)
 _REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,6});")
 _DOUBLE_MARKS = {"\u0361": ("\ufe20", "\ufe21"), "\u0360": ("\ufe22", "\ufe23")}
 _HORNED = {"o\u031b": "ơ", "O\u031b": "Ơ", "u\u031b": "ư", "U\u031b": "Ư"}
@@ -56,7 +58,7 @@ def _byte_table(g0: int, g1: int) -> str:
     for code, (point, _) in _sets()[_ANSEL].items():
         if code < 0xA0:  # non-sort marks and joiners belong to no half
             table[code] = chr(point)
-    table[ESCAPE[0]] = REPLACEMENT
+    table[ESCAPE_BYTE] = REPLACEMENT
     return "".join(table)
 
 
@@ -82,7 +84,7 @@ def _decode_escaped(data: bytes) -> str:
     first, *parts = _DESIGNATION.split(data)
     g0, g1, text = _ASCII, _ANSEL, [_decode_run(first, _ASCII, _ANSEL)]
     for sign, run in zip(parts[0::2], parts[1::2], strict=True):
-        if sign[0] != ESCAPE[0]:  # each subfield starts in the default sets
+        if sign[0] != ESCAPE_BYTE:  # each subfield starts in the default sets
             g0, g1 = _ASCII, _ANSEL
             text.append(sign.decode("ascii"))
         elif sign[1] in b")-" or sign[1:3] in (b"$)", b"$-"):
@@ -101,12 +103,12 @@ def _resolve(reference: re.Match[str]) -> str:
 
 
 def changes_character_set(data: bytes) -> bool:
-    return any(part.startswith(ESCAPE) for part in _DESIGNATION.findall(data))
+    return bool(_ESCAPE_SEQUENCE.search(data))
 
 
 def decode(data: bytes) -> str:
     """The text of one field."""
-    if ESCAPE in data:
+    if ESCAPE_BYTE in data:
         text = _decode_escaped(data)
     elif data.isascii():
         text = data.decode("ascii")
