@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ...mappings.cbs.notation import NAME, read_notation, write_notation
 from ...mappings.cbs.pica import (
+    TAG,
     PicaRecord,
     checked_field,
     from_dollars,
@@ -18,7 +19,10 @@ from ...mappings.marc21.record import DELIMITER
 from .base import Format, Frame, Reading, after_preamble, decode_text, lines_of, pieces
 from .source import Source
 
-_EMPTY_LINE = re.compile(rb"\n(?:[ \t\r]*+\n|\f)")
+# A page break parts two records only where a record's first tags follow it.
+_EMPTY_LINE = re.compile(rb"\n(?:[ \t\r]*+\n|\f(?=00[1-3][A-Z@] |0[12]00 |M000 |[\r\n]))")
+_TWO_EMPTY_LINES = re.compile(rb"\n(?:[ \t\r]*+\n){2}")
+_FIELD_LINE = re.compile(rb"^(%s)(?:/[0-9]+)? \$.*\n([ \t\r]*+\n)?" % TAG.encode(), re.M)
 _SET = re.compile(rb"\n\f?SET:")
 _CONTENT = re.compile(rb"\$\w|\xc6\x92|\x83|^SET:|^%s " % NAME.encode(), re.M)
 _COMMENT = re.compile(r"#(?!\w{2}[\w@](?:/\d+)? \$)")
@@ -33,7 +37,17 @@ def _paragraphs(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
-    return _paragraphs(source, _EMPTY_LINE)
+    if not _is_double_spaced(source.head):
+        return _paragraphs(source, _EMPTY_LINE)
+    source.note("an empty line follows every field, so it takes two to part records")
+    return _paragraphs(source, _TWO_EMPTY_LINES)
+
+
+def _is_double_spaced(head: bytes) -> bool:
+    """Whether each field would otherwise pass for a record, as after a copy from a web page."""
+    lines = _FIELD_LINE.findall(head[:8192])
+    tags = {tag for tag, _ in lines}
+    return len(tags) > 1 and b"003@" in tags and all(gap for _, gap in lines[:-1])
 
 
 def _winibw_frames(source: Source, _: Reading) -> Iterator[Frame]:
@@ -75,7 +89,7 @@ def _parse_notation(data: bytes, reading: Reading, journal: Journal) -> PicaReco
 def _one_record(pica: PicaRecord) -> PicaRecord:
     if not pica:
         raise RecordError("it has no fields")
-    if "\x1e".join(["", *pica]).count("\x1e003@") > 1:
+    if "\x1e".join(["", *pica]).count("\x1e003@") > 1:  # quicker than looking at each field
         raise RecordError(
             "it has more than one 003@. Is the empty line between two records missing?"
         )

@@ -15,6 +15,7 @@ from .slots import by_slot, slot_of
 from .variable import CARRIER, PICA_TAGS, carry, write_fields, write_subfields
 
 _MOST_COPIES = 999  # an occurrence has three digits
+_NOTHING_KEPT = Kept()
 
 
 def joins_title(title: Sequence[Entry], record: Record) -> bool:
@@ -33,7 +34,7 @@ def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
     for entry in entries:
         record = entry.record
         level = _Level(record, site, entry.journal)
-        if record.kind != "holdings":
+        if level.kind != "holdings":
             pica += level.fields("0", "")
             continue
         link = level.take_link()
@@ -56,9 +57,9 @@ class _Level:
 
     def __init__(self, record: Record, site: Site, journal: Journal) -> None:
         self.record, self.site, self.journal = record, site, journal
-        self.kept = Kept()
+        self.kept, self.kind = _NOTHING_KEPT, record.kind
         tags, texts = record.tags, record.all_texts()
-        leading = [tag for tag in tags if tag in CONTROL_TAGS]
+        leading = list(filter(CONTROL_TAGS.__contains__, tags))
         self.in_order = tags[: len(leading)] == sorted(leading)
         if not self.in_order:
             order = sorted(range(len(tags)), key=lambda index: tags[index] not in CONTROL_TAGS)
@@ -69,6 +70,7 @@ class _Level:
             self._take_kept()
 
     def _take_kept(self) -> None:
+        self.kept = Kept()
         indexes = [index for index, tag in enumerate(self.tags) if tag == self.site.local_field]
         taken = [at for nth, at in enumerate(indexes) if self.kept.take(self.texts[at], nth)]
         for index in reversed(taken):
@@ -115,7 +117,7 @@ class _Level:
         return [f"{digit}{tag}{joint}{data}" for tag, data in header] + variable
 
     def _variable_fields(self, digit: str, occurrence: str) -> list[PicaField]:
-        tags, texts, family = self.tags, self.texts, family_of(self.record.kind)
+        tags, texts, family = self.tags, self.texts, family_of(self.kind)
         fields = write_fields(tags, texts, family, self.site, digit, occurrence)
         if "" not in fields:
             return fields
@@ -130,7 +132,7 @@ class _Level:
 
     def _with_kept(self, header: Header) -> Header:
         """Use the kept header fields wherever they still say what the record says."""
-        kind = self.record.kind
+        kind = self.kind
         meaning = read_header(header, kind, Journal())
         stale = set()
         for slot, fields in by_slot(header_of([found for found, _ in self.kept.header])).items():

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import repeat
+from itertools import compress, count, repeat
 from operator import add, itemgetter
 from string import ascii_uppercase, digits
 from urllib.parse import unquote
@@ -33,6 +33,7 @@ MARC_TAGS = {pica: marc for marc, pica in PICA_TAGS.items()}
 # By how a field begins: with a space after its tag it has no occurrence.
 _TAG_BY_HEAD = {f"{level}{pica} ": tag for pica, tag in MARC_TAGS.items() for level in "012"}
 _HEAD, _OPENING, _REST = (itemgetter(slice(*span)) for span in ((0, 5), (5, 10), (10, None)))
+_MARC_OPENING, _MARC_REST = itemgetter(slice(3)), itemgetter(slice(3, None))
 # How a field with the usual indicators begins, as CBS writes it and back.
 _PICA_OPENINGS = {
     a + b + DELIMITER: f"{DELIMITER}S{show(a + b)}{DELIMITER}"
@@ -69,8 +70,7 @@ def _doubtful(tags: list[str], texts: list[str], family: str, site: Site) -> Seq
     data = text.encode()
     if site.cbs_ppn_links or len(data.translate(None, _CONTROLS)) < len(data):
         return range(len(texts))
-    special = _SPECIAL_TAGS[family]
-    indexes = {index for index, tag in enumerate(tags) if tag in special}
+    indexes = set(compress(count(), map(_SPECIAL_TAGS[family].__contains__, tags)))
     index = at = 0
     for found in _OWN_CODE.finditer(text):
         index += text.count("\x1e", at, at := found.start())
@@ -96,14 +96,14 @@ def write_fields(
 ) -> list[PicaField]:
     """Data fields on a level. One that CBS cannot express is left empty."""
     joint, names = field_of("", occurrence, ""), PERSONAL_NAMES[family]
-    fields = [
-        f"{digit}{pica_tag}{joint}{opening}{text[3:]}"
-        if (pica_tag := PICA_TAGS.get(tag)) and (opening := _PICA_OPENINGS.get(text[:3]))
-        else ""
-        for tag, text in zip(tags, texts, strict=True)
-    ]
-    unusual = [index for index, field in enumerate(fields) if not field] if "" in fields else []
-    for index in (*_doubtful(tags, texts, family, site), *unusual):
+    pica_tags = list(map(PICA_TAGS.get, tags, repeat("")))
+    openings = list(map(_PICA_OPENINGS.get, map(_MARC_OPENING, texts), repeat("")))
+    parts = zip(repeat(digit), pica_tags, repeat(joint), openings, map(_MARC_REST, texts))
+    fields = list(map("".join, parts))
+    doubtful = _doubtful(tags, texts, family, site)
+    if "" in pica_tags or "" in openings:
+        doubtful = range(len(fields))
+    for index in doubtful:
         tag = tags[index]
         data = tag in PICA_TAGS and write_subfields(texts[index], tag in names, site)
         fields[index] = f"{digit}{PICA_TAGS[tag]}{joint}{data}" if data else ""

@@ -15,7 +15,7 @@ from .record import NotisField
 
 _SUBFIELD = re.compile(r"\|([a-z0-9]) *+")
 _DELIMITED = {code: DELIMITER + code for code in string.ascii_lowercase + string.digits}
-_PATH = re.compile(r"\b[A-Za-z]:\\|\\\\")
+_PATH = re.compile(r"(?:\b|(?<=\x1f.))[A-Za-z]:\\|\\\\")
 _CODES = re.compile(r"((?:\\[^\x1f])+)([^\x1f\\]?)")
 _LINE_BREAKING = re.compile(r"[\x00-\x1e\x7f]")
 

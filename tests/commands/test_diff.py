@@ -3,7 +3,22 @@ from pathlib import Path
 
 import pytest
 
-from support import BOOK_008, FIXTURES, book, needs_pica_data, pica_data, put, run, saved, through
+from marcferry.convert import reading
+
+from support import (
+    BOOK_008,
+    FIXTURES,
+    HOLDINGS,
+    HOLDINGS_008,
+    book,
+    iso,
+    needs_pica_data,
+    pica_data,
+    put,
+    run,
+    saved,
+    through,
+)
 
 OLD = book("b1", text_008=put(BOOK_008, 39, "b"))
 
@@ -103,3 +118,24 @@ def test_applying_the_patch_to_before_gives_after():
 )
 def test_explain(arguments, row):
     assert row in " ".join(run("explain", *arguments).stdout.split())
+
+
+def test_unloaded_holdings_with_fill_for_their_type_are_audited_as_holdings():
+    holdings = iso(HOLDINGS.replace("ny", "n?"), "001 h1", "004 b1", f"008 {HOLDINGS_008}")
+    run("convert", saved("in.mrc", holdings), "-o", "out.mrc", "--from", "notis-marc")
+    audit = run("diff", "in.mrc", "out.mrc", "--ledger", "out.mrc.report")
+    assert (audit.exit_code, "1 explained" in audit.stdout) == (0, True)
+
+
+def test_a_record_whose_keys_find_two_partners_gets_none():
+    both = book("x", "035 ##$a(ZZU)a", "035 ##$a(ZZU)b")
+    result = diff(book("a") + book("b"), both, "--key", "001=035", "--format", "json")
+    assert json.loads(result.stdout)["records"] == {"identical": 0, "different": 3}
+
+
+def test_the_differences_do_not_depend_on_jobs(monkeypatch):
+    monkeypatch.setattr(reading, "CHUNK_RECORDS", 3)
+    before = b"".join(book(f"b{n}") for n in range(12))
+    after = b"".join(book(f"b{n}", f"245 00$aA title{'.!'[n % 2]}") for n in range(1, 13))
+    one, two = (diff(before, after, "--jobs", jobs).stdout for jobs in (1, 2))
+    assert (one.startswith("Records: 5 identical, 8 different"), two) == (True, one)

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from support import through
+from support import book, through
 
 HEADER = "LTCU DONE                    ABC1234\n                NOTIS CATALOGING     L3NQ\n"
 LABELS = "FMT B RT a BL m DT 08/21/01 STAT nn E/L   DCF a\nSRC d PLACE vau MOD ? DT/1 2000 DT/2\n"
@@ -37,6 +37,9 @@ PASTED = {
     + FIELDS,
     "continuation_starting_with_a_subfield": BARE + FIELDS.replace(" |d", "\n|d"),
     "line_ending_with_a_subfield_code": BARE + FIELDS.replace("|d ", "|d\n"),
+    "wrapped_between_bar_and_code": BARE + FIELDS.replace("|d ", "|\nd "),
+    "broken_bars": BARE + FIELDS.replace("|", "¦"),
+    "tab_after_the_indicators": BARE + FIELDS.replace(": |a", ":\t|a"),
     "as_keyed": BARE + "040:  :ZZU\n100:1 :Watkin, David,|d1941-\n650: 0:Barns|zVermont.\n",
     "several_screens": f"{MORE}CU# {LABELS}" + FIELDS.replace("David,", f"\n{HEADER}David,"),
     "labels_repeated_on_the_next_screen": f"{MORE}CU# {LABELS}"
@@ -83,3 +86,41 @@ def test_a_line_that_is_no_continuation_is_a_finding(line):
 
 def test_labels_are_never_taken_for_part_of_a_field():
     assert "another record" in through(f"{BARE}{FIELDS}RT z DT 03/14/84 STAT nn\n").cause
+
+
+@pytest.mark.parametrize(("line", "findings"), [("1850-1937.", 0), ("U.S.A.", 1)])
+def test_a_continuation_in_place_of_line_2_is_not_taken_for_the_title(line, findings):
+    outcome = through(f"{MORE}CU# {LABELS}100:1 : |a Masaryk, |d\nLTCU DONE ABC1234\n{line}\n")
+    assert outcome.field("100") == f"1#$aMasaryk,$d{line}"
+    assert outcome.rules.count("notis.loose-line") == findings
+
+
+def test_a_title_of_the_sites_own_is_known_again_on_a_further_screen():
+    text = PASTED["several_screens"].replace("NOTIS CATALOGING", "TECHNICAL SERVICES")
+    assert through(text).records == [EXPECTED]
+
+
+@pytest.mark.parametrize(
+    ("rest", "cause"),
+    [
+        ("D/S S\n100:1O: |a Smith, John.\n", "stands among the labels"),
+        ("D/S S\nthe world.\n", '"the" stands after D/S S'),
+    ],
+)
+def test_field_text_is_never_taken_for_a_labels_value(rest, cause):
+    assert cause in through(BARE + rest + FIELDS).cause
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [("006,TYP,m,T/AUD, ,DF/TYP,m,GOVT,s", "m#####|##m#s######"), ("007,GMD,t,SMD,a", "ta")],
+)
+def test_a_labelled_line_with_commas(line, expected):
+    assert through(f"{BARE}{line}\n{FIELDS}").field(line[:3]) == expected
+
+
+@pytest.mark.parametrize("words", ["RT a BL m", "DT 01/02/90 STAT n", "x | d y"])
+def test_a_note_comes_back_wherever_its_line_is_wrapped(words):
+    for padding in range(45, 75):
+        text = f"##$a{'x' * padding} and then {words} and more"
+        assert through(through(book("b1", f"500 {text}"), "notis").output).field("500") == text

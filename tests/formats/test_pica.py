@@ -42,6 +42,8 @@ WINIBW = "SET: S2 [1] TTL: 1\r\n\r\nEingabe: 0206:06-09-18\r\nWarnung: Feld\r\n"
 FORMS = {
     "plain": ("pica", f"{PLAIN}\n{PLAIN}"),
     "plain_with_occurrence_zero": ("pica", f"{PLAIN}\n\n\n{PLAIN}".replace("021A", "021A/00")),
+    "plain_double_spaced": ("pica", f"{PLAIN}\n{PLAIN}".replace("\n", "\n\n")),
+    "plain_with_page_breaks": ("pica", f"{PLAIN}\f{PLAIN}".replace("045B", "\f045B")),
     "normalized": ("pica-normalized", f"{NORMALIZED}\n{NORMALIZED}\n"),
     "normalized_with_leader_like_chunk": ("pica-normalized", f"123   \x1e{NORMALIZED}\n" * 2),
     "binary": ("pica-binary", f"{NORMALIZED}\x1d" * 2),

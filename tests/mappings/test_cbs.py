@@ -303,3 +303,34 @@ def test_the_cataloguing_notation():
     assert line(outcome, "M08A").startswith("M08A $bn$cn$d#$ea")
     assert records_in(through(outcome.output).output) == records_in(record)
     assert through(through(TITLE, "cbs").output, "pica").output.decode() == TITLE
+
+
+def test_a_detailed_date_without_a_day_reaches_cbs():
+    record = book(text_008=put(BOOK_008, 6, "e198606##"))
+    outcome = through(record, "pica")
+    assert (line(outcome, "014A").startswith("014A $be$c1986$d06##"), outcome.rules) == (True, [])
+    assert through(outcome.output).output == record
+
+
+def test_a_month_is_no_year_under_another_type_of_date():
+    outcome = through(book(text_008=put(BOOK_008, 6, "m198606##")), "pica")
+    assert outcome.rows("cbs.code-not-allowed") == [("11-14", "06##", "||||", "applied")]
+
+
+@pytest.mark.parametrize("undefined", ["", "$q1"])
+def test_a_date_in_014a_that_is_not_used_is_kept_or_has_a_row(undefined):
+    outcome = through(f"{HEAD}014A $a750101$bn$ea{undefined}$Id")
+    assert outcome.field("008").startswith("930225")
+    assert any("750101" in change.before + change.after for change in outcome.changes)
+
+
+@pytest.mark.parametrize("numbers", [("01", "01"), ("01", "02", "01")])
+def test_copies_of_two_libraries_that_share_a_number_stay_apart(numbers):
+    text = "001A $00000:25-02-93\n002L $bn$ca$dm$e#$j#$k#$l#\n002W $0930225\n003@ $0t\n"
+    for nth, number in enumerate(numbers):
+        text += f"202L/{number} $bn$cx$j1$kn\n203@/{number} $0e{nth}\n292A/{number} $S##$bs{nth}\n"
+    outcome = through(text)
+    copies = [[f for f in copy if f[:3] in ("001", "852")] for copy in outcome.records[1:]]
+    assert copies == [[f"001 e{nth}", f"852 ##$bs{nth}"] for nth in range(len(numbers))]
+    back = [found for found in through(outcome.output, "pica").lines if found.startswith("203@")]
+    assert back == [f"203@/{number} $0e{nth}" for nth, number in enumerate(numbers)]

@@ -1,5 +1,7 @@
 import pytest
 
+from marcferry.mappings.decisions import Decision
+
 from published import NOTIS_AUTHORITY, NOTIS_HOLDINGS, NOTIS_MAPS, each_code
 from support import AUTHORITY, AUTHORITY_008, BOOK_008, book, iso, put, through
 
@@ -276,3 +278,29 @@ def test_marc_values_that_notis_lacks_get_rows():
         text_008=put(BOOK_008, 18, "jza##############"), leader="LDR 00000ncm#a2200000#a#4500"
     )
     assert ("20", "a", "|", "applied") in through(score, "notis").rows("notis.no-label")
+
+
+@pytest.mark.parametrize("text", [r"C:\tools\help", r"\\host\tmp", r"US\$5", r"a\- b"])
+def test_a_backslash_that_is_no_diacritic_stays_with_a_finding(text):
+    outcome = through(screen("B", "", f"500:  : |a {text}"))
+    assert outcome.field("500") == "##$a" + text
+    assert outcome.rules.count("notis.unknown-diacritic") == 1
+
+
+def test_a_map_still_published_is_no_monograph_for_want_of_a_level():
+    outcome = through("CU# ABC1234 FMT P RT e DT 12/15/83 D/CODE c DT/1 1980 DT/2 ????")
+    assert (outcome.field("LDR")[6:8], outcome.field("008")[6:11]) == ("es", "c1980")
+
+
+def test_a_decision_finds_a_record_by_an_001_line():
+    text = "CU# FMT B RT a BL m DT 12/15/83 E/L 9\n001:  : ocm1\n910:1 : |a Name"
+    decline = Decision("notis.provisional-tag", "", "", "ocm1", False, "row 2")
+    assert through(text, decisions=(decline,)).field("910") == "1#$aName"
+    assert through(text).field("100") == "1#$aName"
+
+
+def test_a_kept_value_that_would_pass_for_labels_is_left_out_with_a_row():
+    record = book("ABC1234", "245 00$aT", "988 ##$2notis$aNOTES see PLACE cau")
+    outcome = through(record, "notis")
+    assert through(outcome.output).field("008")[15:18] == "nyu"
+    assert any("see PLACE cau" in change.before for change in outcome.changes)
