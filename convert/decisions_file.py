@@ -9,8 +9,9 @@ from ..mappings.decisions import Decision, contradiction
 from ..mappings.errors import MarcferryError
 from ..mappings.marc21.layout import span_of
 from ..mappings.tables import nearest
+from .formats.delimited import STRAY_QUOTE
 from .formats.source import Source
-from .formats.spreadsheet import STRAY_QUOTE, Row, loss_in, open_table
+from .formats.spreadsheet import Row, loss_in, open_table
 from .ledger import Ledger
 from .reading import naming
 

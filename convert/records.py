@@ -53,6 +53,17 @@ def _from_pymarc(record: pymarc.Record, journal: Journal) -> Record:
     return record_from([str(record.leader)], fields, journal)
 
 
+def _in_unicode(entry: Entry, parser: Parser) -> Record:
+    record, journal = entry.record, entry.journal
+    if parser.system.prepare:
+        parser.system.prepare(record, parser.reading.site, journal)
+    if entry.seal:
+        entry.seal()
+    correct_label(record, journal)
+    transcode(record, "utf-8", journal)
+    return record
+
+
 def read_records(
     input: File,
     *,
@@ -80,26 +91,18 @@ def read_records(
             except SkippedRecord:
                 continue
             except RecordError as error:
-                where = describe(
-                    chunk.source, number, error.record_id, chunk.place(frame), str(error)
-                )
+                where = (chunk.source, number, error.record_id, chunk.place(frame))
+                located = RecordError(describe(*where, str(error)), error.record_id)
                 if on_error is None:
-                    raise RecordError(where, error.record_id) from None
-                on_error(RecordError(where, error.record_id))
+                    raise located from None
+                on_error(located)
                 continue
             for entry in entries:
-                record, journal = entry.record, entry.journal
-                if parser.system.prepare:
-                    parser.system.prepare(record, reading.site, journal)
-                if entry.seal:
-                    entry.seal()
-                correct_label(record, journal)
-                transcode(record, "utf-8", journal)
-                result = _to_pymarc(record, journal)
-                if on_change:
-                    for change in journal.changes:
+                record = _to_pymarc(_in_unicode(entry, parser), entry.journal)
+                for change in entry.journal.changes:
+                    if on_change:
                         on_change(number, change)
-                yield result
+                yield record
     for note in inputs.notes:
         warnings.warn(note, stacklevel=2)
 

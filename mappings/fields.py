@@ -13,7 +13,8 @@ from .marc21.kinds import KINDS, typical_leader
 from .marc21.layout import layout_008, unshow
 from .marc21.record import Record
 from .notis.from_marc import from_marc
-from .notis.labels import RECORD_LABELS, labels_for, parse_labels
+from .notis.label_text import parse_labels
+from .notis.labels import RECORD_LABELS, labels_for
 from .notis.record import NotisRecord
 from .notis.to_marc import FromNotis
 from .rules.blanks import clearing_of

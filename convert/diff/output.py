@@ -7,8 +7,7 @@ from itertools import groupby
 from typing import Any, TextIO
 
 from ..formats.pica_text import as_lines
-from ..formats.spreadsheet import as_text
-from ..visible import visible
+from ..visible import as_text, visible
 from .difference import Difference, record_of, sides, where
 from .findings import Findings
 from .patch import patches

@@ -7,7 +7,8 @@ from ...mappings.changes import Journal
 from ...mappings.errors import MarcferryError
 from ...mappings.marc21.kinds import KINDS, kind_of, typical_leader
 from ...mappings.marc21.layout import BLANK, layout_008, layout_of
-from ...mappings.notis.labels import kind_from, parse_labels, resolve
+from ...mappings.notis.label_text import parse_labels
+from ...mappings.notis.labels import kind_from, resolve
 from ...mappings.site import Site
 from .rows import Explanation, explain_fields, explain_record, state_in
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from ...mappings.changes import WHOLE_RECORD, Journal, Place
 from ...mappings.errors import RecordError
-from ...mappings.notis.labels import RECORD_NUMBER, format_labels, parse_labels
+from ...mappings.notis.label_text import format_labels, parse_labels
+from ...mappings.notis.labels import RECORD_NUMBER
 from ...mappings.notis.record import NotisRecord
 from ...mappings.site import Site
 from .base import (

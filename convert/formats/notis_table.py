@@ -9,13 +9,16 @@ from itertools import zip_longest
 
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
-from ...mappings.notis.labels import RECORD_NUMBER, Label, collect, kind_from, resolve, widths
+from ...mappings.notis.label_text import collect
+from ...mappings.notis.labels import RECORD_NUMBER, Label, kind_from, resolve, widths
 from ...mappings.notis.record import NotisField, NotisRecord
 from ...mappings.site import Site
+from ..visible import as_text, from_text
 from . import notis_cells as cells
 from .base import Format, Frame, Reading
+from .delimited import separator_of
 from .source import Source
-from .spreadsheet import as_text, from_text, loss_in, open_table, separator_of
+from .spreadsheet import loss_in, open_table
 
 _ID_COLUMNS = ("ID", "001")
 _TAG_COLUMN = re.compile(r"([0-9]{1,3})(?:[/.][0-9]+)?")

@@ -37,6 +37,9 @@ def _paragraphs(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
+    lines = source.head[:8192].splitlines()[:-1]
+    if len(lines) > 2 and all(line.endswith(b" ") for line in lines if line):
+        source.note("every line ends in a space, which was kept as part of its last subfield")
     if not _is_double_spaced(source.head):
         return _paragraphs(source, _EMPTY_LINE)
     source.note("an empty line follows every field, so it takes two to part records")

@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
-from ..formats.spreadsheet import as_text
 from ..ledger import Ledger
-from ..visible import visible
+from ..visible import as_text, visible
 from .wording import shown
 
 _ABOUT_EDIT = ("field", "position", "element", "before", "after", "rule", "status", "reason")

@@ -3,30 +3,25 @@
 Tags here have no level digit, since a title and a copy use the same ones.
 """
 
-import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from string import ascii_uppercase
 
-from ..changes import Change, Journal, Place
-from ..decisions import Policy
-from ..errors import RecordError
-from ..marc21.dates import NO_DATE_ENTERED, is_date, with_century
-from ..marc21.kinds import kind_of, typical_leader
+from ..changes import Journal, Place
+from ..marc21.dates import NO_DATE_ENTERED, is_date
+from ..marc21.kinds import kind_of
 from ..marc21.layout import (
     BLANK,
     FILL,
-    Element,
     layout_008,
     layout_of,
-    leader_layout,
     position_of,
-    show,
 )
 from ..marc21.record import DELIMITER, Field, subfield
-from ..marc21.replay import log_positions
+from .leader import read_leader, write_leader
 from .pica import PicaRecord
-from .templates import ABSENT, Template, read_fixed, template_for, write_fixed
+from .stamps import date_in, read_005, stamp_for, write_005
+from .templates import Template, read_fixed, template_for, write_fixed
 
 Header = list[tuple[str, str]]
 
@@ -35,11 +30,7 @@ _TEXT_FIELDS = {"001": ("03@", DELIMITER + "0"), "003": ("04C", DELIMITER + "a")
 _TAGS_OF_006_AND_007 = frozenset(
     start + letter for start in ("12", "13") for letter in ascii_uppercase
 )
-_DATE = re.compile(r"(?:[^:]*:)?([0-9]{2})-([0-9]{2})-([0-9]{2})")
-_TIME = re.compile(r"([0-9]{2}):([0-9]{2}):([0-9]{2})(\.[0-9])?")
-_TRANSACTION = re.compile(r"([0-9]{8})([0-9]{2})([0-9]{2})([0-9]{2}\.[0-9])")
 _ENTERED = Place("008", "00-05", "Date entered on file")
-_DEFINES_THE_LAYOUT = (6, 7)  # Leader positions that are written even when invalid
 
 
 def header_of(fields: PicaRecord) -> Header:
@@ -50,17 +41,6 @@ def header_order(field: tuple[str, str]) -> str:
     """Sort by tag, but leave several 006s or 007s in the order that they have."""
     tag = field[0]
     return tag[:2] if tag[:2] in ("12", "13") else tag
-
-
-def _stamp(yymmdd: str, library: str) -> str:
-    date = f"{yymmdd[4:]}-{yymmdd[2:4]}-{yymmdd[:2]}"
-    return f"{DELIMITER}0{library}:{date}" if library else f"{DELIMITER}0{date}"
-
-
-@lru_cache(maxsize=32_768)
-def _date_in(data: str) -> str:
-    found = _DATE.fullmatch(subfield(data, "0"))
-    return found[3] + found[2] + found[1] if found and found[2] != "99" else ""
 
 
 def _implied(text: str, leader: str, kind: str, journal: Journal) -> str:
@@ -75,69 +55,13 @@ def _implied(text: str, leader: str, kind: str, journal: Journal) -> str:
     return element.put(text, value)
 
 
-def _goes_unsaid(element: Element, value: str) -> bool:
-    """A blank in authority Leader/18 is "no information", which is what no subfield says."""
-    return value == BLANK and element is leader_layout("authority").at(18)
-
-
-@lru_cache(maxsize=2048)
-def _write_leader(first: str, last: str, policy: Policy) -> tuple[str, tuple[Change, ...]]:
-    """Given Leader/05-11 and 17-23."""
-    leader = f"00000{first}00000{last}"
-    kind, journal = kind_of(leader), Journal.under(policy, "write")
-    layout = leader_layout(kind)
-    data = ""
-    for code, part in template_for(layout).fields["02L"].items():
-        element, value = part.elements[0], leader[part.start]
-        if not element.defined or _goes_unsaid(element, value):
-            continue
-        if not value.isprintable() or value == "#":
-            continue
-        rule = "cbs.code-not-allowed"
-        if not element.allows(value) and part.start not in _DEFINES_THE_LAYOUT:
-            status = policy.status(rule, element.position, value)
-            if status == "applied":
-                continue
-            if status:
-                journal.record(rule, status, element.place(), value, element.unstated)
-        data += DELIMITER + code + show(value)
-
-    def rule_for(element: Element | None, before: str, after: str) -> str:
-        return "cbs.code-not-allowed" if element and element.defined else "cbs.undefined-position"
-
-    returned, _ = _read_leader(data, kind)
-    log_positions(layout, leader, returned, 0, rule_for, journal)
-    return data, tuple(journal.changes)
-
-
-@lru_cache(maxsize=2048)
-def _read_leader(data: str, assumed_kind: str) -> tuple[str, tuple[Change, ...]]:
-    assumed, journal = typical_leader(assumed_kind), Journal()
-    record_type = (subfield(data, "c") or assumed[6])[0] + (subfield(data, "d") or assumed[7])[0]
-    layout = leader_layout(kind_of(assumed[:6] + record_type))
-    leader = read_fixed(template_for(layout), {"02L": data}, 0, journal)
-    if not leader.isascii():
-        raise RecordError("002L holds a character that a Leader cannot have")
-    for element in layout.elements:
-        if element.of(leader)[0] == ABSENT:
-            value = element.unstated
-            if element.type == "length" or (
-                element.start in _DEFINES_THE_LAYOUT and element.defined
-            ):
-                value = element.of(assumed).replace(BLANK, element.unstated[0])
-            leader = element.put(leader, value)
-            if element.type == "code" and element.start != 9 and not _goes_unsaid(element, value):
-                journal.offer("cbs.unstated", element.place(), "", value)
-    return leader, tuple(journal.changes)
-
-
 def write_header(
     leader: str, controls: list[Field], library: str, journal: Journal
 ) -> tuple[Header, list[Field]]:
     """The header for a record's Leader and control fields, and the fields that it cannot hold."""
     kind = kind_of(leader)
     library = "" if kind == "holdings" else library  # a copy's dates name no library
-    data, changes = _write_leader(leader[5:12], leader[17:], journal.policy)
+    data, changes = write_leader(leader[5:12], leader[17:], journal.policy)
     journal.changes += changes
     header, inexpressible = [("02L", data)], list[Field]()
     seen: list[str] = []
@@ -152,7 +76,7 @@ def write_header(
         elif tag == "008":
             fields = _write_008(text, leader, kind, library, journal)
         elif tag == "005":
-            fields = _write_005(text, library)
+            fields = [("01B", data)] if (data := write_005(text, library)) else None
         elif tag in _TEXT_FIELDS and text.isprintable():
             pica_tag, start = _TEXT_FIELDS[tag]
             fields = [(pica_tag, start + text)]
@@ -175,35 +99,7 @@ def _complete_copy(header: Header, leader: str, has_008: bool, journal: Journal)
         journal.offer("cbs.unstated", Place("008", "", "Field"), "", supplied or "")
     elif "14X" in fields and "01B" in fields and "01A" not in fields:
         # Without a 201A, even one of zeros, a copy would take its date entered from 201B.
-        header.append(("01A", _stamp(NO_DATE_ENTERED, "")))
-
-
-def _write_005(text: str, library: str) -> Header | None:
-    found = _TRANSACTION.fullmatch(text)
-    if not found:
-        return None
-    day, hours, minutes, seconds = found.groups()
-    stamp = _stamp_of_day(day, library)
-    return [("01B", f"{stamp}{DELIMITER}t{hours}:{minutes}:{seconds}00")] if stamp else None
-
-
-@lru_cache(maxsize=32_768)
-def _stamp_of_day(yyyymmdd: str, library: str) -> str:
-    """Empty unless the day can be told again from a two-digit year."""
-    short = yyyymmdd[2:]
-    return _stamp(short, library) if is_date(short) and with_century(short) == yyyymmdd else ""
-
-
-@lru_cache(maxsize=32_768)
-def _day_in(data: str) -> str:
-    return with_century(date) if is_date(date := _date_in(data)) else ""
-
-
-def _read_005(data: str) -> str:
-    stamp, _, rest = data.partition(DELIMITER + "t")
-    day = _day_in(stamp if DELIMITER + "0" in stamp else data)
-    time = _TIME.match(rest)
-    return day and day + ("".join(time.groups(".0")) if time else "000000.0")
+        header.append(("01A", stamp_for(NO_DATE_ENTERED, "")))
 
 
 def _write_006_or_007(tag: str, text: str, occurrence: int, journal: Journal) -> Header | None:
@@ -244,8 +140,8 @@ def _write_008(text: str, leader: str, kind: str, library: str, journal: Journal
 @lru_cache(maxsize=32_768)
 def _write_entered(yymmdd: str, library: str) -> Header | None:
     """None if the date would not come back."""
-    stamp = _stamp(yymmdd, library)
-    if _date_in(stamp) != yymmdd:
+    stamp = stamp_for(yymmdd, library)
+    if date_in(stamp) != yymmdd:
         return None
     return [] if yymmdd == NO_DATE_ENTERED else [("01A", stamp), ("02W", f"{DELIMITER}0{yymmdd}")]
 
@@ -260,7 +156,7 @@ def read_header(
 ) -> tuple[str, list[Field]]:
     """The Leader and control fields that a header stands for."""
     first = dict(reversed(header))
-    leader, changes = _read_leader(first.get("02L", ""), assumed_kind)
+    leader, changes = read_leader(first.get("02L", ""), assumed_kind)
     journal.changes += changes
     if "01E" in first and leader[5] != "d":
         journal.offer("cbs.deleted", Place("LDR", "05", "Record status"), leader[5], "d")
@@ -270,7 +166,7 @@ def read_header(
     for tag, (pica_tag, start) in _TEXT_FIELDS.items():
         if start in (data := first.get(pica_tag, "")):
             controls.append((tag, subfield(data, start[1])))
-    if text_005 := _read_005(first.get("01B", "")):
+    if text_005 := read_005(first.get("01B", "")):
         controls.append(("005", text_005))
     if not _TAGS_OF_006_AND_007.isdisjoint(first):
         controls += _read_006_and_007(header, journal)
@@ -302,8 +198,8 @@ def _read_008(
         return None
     text = _implied(text or template.absent, leader, kind, journal)
 
-    entered = _date_in(first.get("01A", ""))
-    if not entered and kind == "holdings" and (entered := _date_in(first.get("01B", ""))):
+    entered = date_in(first.get("01A", ""))
+    if not entered and kind == "holdings" and (entered := date_in(first.get("01B", ""))):
         why = "The copy has no 201A, so CBS takes its date entered from 201B."
         journal.offer("cbs.date-entered", _ENTERED, "", entered, why)
     if not entered:

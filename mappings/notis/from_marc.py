@@ -15,7 +15,8 @@ from ..marc21.replay import log_field, log_order, log_positions
 from ..site import Site
 from ..tables import table
 from .kept import Kept
-from .labels import RECORD_NUMBER, Label, reads_back, resolve, screen_order
+from .label_text import reads_back
+from .labels import RECORD_NUMBER, Label, resolve, screen_order
 from .lines import write_line
 from .record import NotisField, NotisRecord
 from .screen import FixedFields

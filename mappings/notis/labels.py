@@ -1,7 +1,7 @@
-"""The labels of each kind of record, and finding them in a line of text."""
+"""The labels of each kind of record."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -24,10 +24,8 @@ from ..tables import table
 
 # Labels that are no plain copy of a position, and so have code of their own or are only kept.
 RECORD_LABELS = ("FMT", "STAT", "DT", "SRC/DT", "R/DT", "R/TM", "REC/SRC", "D/S", "CC")
-_ONE_WORD = frozenset(RECORD_LABELS) - {"REC/SRC"}
 RECORD_NUMBER = re.compile(r"[A-Z]{3}[0-9]{4}")
 
-_LABEL_SHAPE = re.compile(r"[A-Z][A-Z0-9/]+")
 _SAFE_VALUE = re.compile(r"[a-z0-9?#/:-]*|[A-Z]")  # cannot be mistaken for a label
 
 
@@ -161,81 +159,3 @@ def _stated_kind(format_code: str, record_type: str, level: str) -> str | None:
         return None
     usual = typical_leader(by_format or "books")
     return kind_of(usual[:6] + (record_type or usual[6])[0] + (level or usual[7])[0])
-
-
-def parse_labels(text: str, site: Site) -> dict[str, str]:
-    """Labels and values from screen text, in which a blank value leaves no trace."""
-    known = widths(site)
-    tokens = _split_glued(text.split(), known) if "?" in text else text.split()
-    pairs, name, value = [], "", ""
-    for at, token in enumerate(tokens):
-        if (
-            name != "REC/SRC" or not _is_operator(token, value)
-            if token in known
-            else "A" < token < "[" and _is_unknown_label(tokens[at : at + 2], name, value, known)
-        ):
-            pairs.append((name, value))
-            name, value = token, ""
-        elif not value:
-            value = token
-        elif name in _ONE_WORD:
-            raise RecordError(f'"{token[:20]}" stands after {name} {value}, where a label should')
-        else:
-            value += " " + token
-    (_, unlabelled), *pairs = *pairs, (name, value)
-    if unlabelled:
-        raise RecordError(f'"{unlabelled[:20]}" stands where a label should')
-    found = dict(pairs)
-    return found if len(found) == len(pairs) else collect(pairs)
-
-
-def reads_back(name: str, value: str, site: Site) -> bool:
-    """Whether a label with this value could be told from its neighbours on a screen."""
-    try:
-        return parse_labels(f"{name} {value}", site) == {name: " ".join(value.split())}
-    except RecordError:
-        return False
-
-
-def collect(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Labels by name. One may be repeated, as on a further screen, but not contradicted."""
-    values: dict[str, str] = {}
-    for name, value in pairs:
-        if values.setdefault(name, value) != value:
-            raise RecordError(f'{name} is given twice, as "{values[name]}" and as "{value}"')
-    return values
-
-
-def _split_glued(tokens: list[str], known: Mapping[str, int]) -> list[str]:
-    """Part a label from fill that follows it without a space, as in MOD?."""
-    parted = []
-    for token in tokens:
-        if token[-1] == "?" and (name := token.rstrip("?")) in known:
-            parted += [name, token[len(name) :]]
-        else:
-            parted.append(token)
-    return parted
-
-
-def _is_operator(token: str, record_source: str) -> bool:
-    """Whether a token such as IP or OA is the last part of a REC/SRC that names another unit."""
-    number, *rest = record_source.split(" ")
-    is_unit = len(token) == 2 and token not in ("DT", "RT", "BL", "CC")
-    return is_unit and len(rest) == 1 and bool(RECORD_NUMBER.fullmatch(number))
-
-
-def _is_unknown_label(tokens: list[str], name: str, value: str, known: Mapping[str, int]) -> bool:
-    """Values are lower case as a rule, but a keyed `LANG ENG` must not become a label."""
-    token, *following = tokens
-    if not _LABEL_SHAPE.fullmatch(token):
-        return False
-    if not name:
-        return True
-    if name == "REC/SRC":
-        return "/" in token or len(f"{value} {token}") > known[name] + 2
-    has_value = any(not _LABEL_SHAPE.fullmatch(other) for other in following)
-    return bool(value) or "/" in token or has_value or len(token) > known.get(name, 0)
-
-
-def format_labels(values: Mapping[str, str]) -> list[str]:
-    return [f"{name} {value or ' '}" for name, value in values.items()]

@@ -6,7 +6,8 @@ from ..changes import Journal
 from ..errors import RecordError
 from ..marc21.layout import BLANK, MATERIAL, Layout, layout_of, unshow
 from ..site import Site
-from .labels import Label, format_labels, labels_for, parse_labels, screen_order
+from .label_text import format_labels, parse_labels
+from .labels import Label, labels_for, screen_order
 from .values import filled, fitted
 
 _SHIFT = MATERIAL.start - 1

@@ -13,7 +13,8 @@ from ..marc21.record import ITEM_TAGS, Field, Record, data_field
 from ..site import Site
 from ..tables import table
 from .kept import Kept, KeptValue
-from .labels import collect, kind_from
+from .label_text import collect
+from .labels import kind_from
 from .lines import read_line, write_line
 from .record import NotisRecord
 from .screen import FixedFields, format_code

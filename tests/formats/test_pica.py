@@ -125,3 +125,8 @@ def test_records_run_together_are_not_taken_for_one():
     for line_end in ("\r\r\n", "\r"):
         text = f"{PLAIN}\n{PLAIN}".replace("\n", line_end) + "\n"
         assert through(text, "pica").output.decode() == f"{PLAIN}\n{PLAIN}"
+
+
+def test_a_space_at_the_end_of_every_line_is_kept_with_a_warning():
+    outcome = through(PLAIN.replace("\n", " \n"), "pica")
+    assert (outcome.lines[0], "ends in a space" in outcome.notes[0]) == ("003@ $0123 ", True)
