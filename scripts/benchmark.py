@@ -4,22 +4,21 @@
     python3 scripts/benchmark.py BooksAll.2016.part01.utf8 [--records 100000] [--scale]
 
 The file is in the source distribution of pymarc 5.4.0 (pip download --no-binary :all: --no-deps).
-Run this with a Python that has marcferry and its development dependencies installed.
+Run this on Linux, with a Python that has marcferry installed.
 """
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
-
-import psutil
 
 MARCFERRY = [sys.executable, "-m", "marcferry.convert.cli"]
 PYMARC_COPY = """
@@ -37,30 +36,35 @@ for name in sys.argv[1:]:
 """
 
 
+Command = list[str | Path]
+
+
 class Measure(NamedTuple):
     seconds: float
     mebibytes: float  # the peak of the largest process
 
 
-def measure(command: list, repeats: int = 1, output: Path | None = None) -> Measure:
-    """The quickest of several runs."""
-    runs = []
+def measure(command: Command, folder: Path) -> Measure:
+    os.sync()  # or this run would pay for writing out the last one's files
+    with (folder / "printed").open("wb") as sink:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=sink, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+    if process.returncode not in (0, 1):
+        sys.exit(f"{command} ended with status {process.returncode}")
+    return Measure(seconds, usage.ru_maxrss / 1024)
+
+
+def medians(commands: dict[str, Command], folder: Path, repeats: int) -> dict[str, Measure]:
+    """The commands take turns, so that a slow spell of the machine falls on all of them."""
+    runs: dict[str, list[Measure]] = {name: [] for name in commands}
     for _ in range(repeats):
-        with output.open("wb") if output else tempfile.TemporaryFile() as sink:
-            start, peak = time.perf_counter(), 0
-            process = psutil.Popen(list(map(str, command)), stdout=sink, stderr=subprocess.DEVNULL)
-            family = [process]
-            for tick in range(sys.maxsize):
-                with suppress(psutil.TimeoutExpired):
-                    status = process.wait(0.02)
-                    break
-                with suppress(psutil.Error):
-                    family = family if tick % 25 else [process, *process.children(recursive=True)]
-                    peak = max(peak, *(member.memory_info().rss for member in family))
-            runs.append(Measure(time.perf_counter() - start, peak / 2**20))
-        if status not in (0, 1):
-            sys.exit(f"{command} ended with status {status}")
-    return min(runs)
+        for name, command in commands.items():
+            for earlier in folder.glob("out.*"):
+                shutil.rmtree(earlier) if earlier.is_dir() else earlier.unlink()
+            runs[name].append(measure(command, folder))
+    return {name: Measure(*map(median, zip(*own, strict=True))) for name, own in runs.items()}
 
 
 def records_of(path: Path) -> Iterator[bytes]:
@@ -98,7 +102,7 @@ def all_faulty(_: int, record: bytes) -> bytes:
     return record[:23] + b" " + record[24:]
 
 
-def convert(source: Path, target: Path, *options: str) -> list:
+def convert(source: Path, target: Path, *options: str) -> Command:
     return [*MARCFERRY, "convert", source, "-o", target, "--force", *options]
 
 
@@ -106,38 +110,44 @@ def compare_with_peers(source: Path, folder: Path, count: int, repeats: int) -> 
     marc = write_sample(source, folder / "books.mrc", count, unedited)
     revised = write_sample(source, folder / "revised.mrc", count, every_tenth_revised)
     marc8, pica, notis, out = (folder / name for name in ("8.mrc", "b.pica", "b.notis", "out.mrc"))
-    measure(convert(marc, marc8, "--to-encoding", "marc-8"))
-    measure(convert(marc, notis))
+    measure(convert(marc, marc8, "--to-encoding", "marc-8"), folder)
+    measure(convert(marc, pica), folder)
+    measure(convert(marc, notis), folder)
 
     python = [sys.executable, "-c"]
-    loop = measure([*python, PYMARC_COPY, marc, out])
-    loop8 = measure([*python, PYMARC_COPY, marc8, out])
-    reading = measure([*python, PYMARC_READ, marc, revised])
-    yaz = yaz8 = None
+    commands: dict[str, Command] = {
+        "pymarc copy": [*python, PYMARC_COPY, marc, out],
+        "pymarc recode": [*python, PYMARC_COPY, marc8, out],
+        "pymarc read": [*python, PYMARC_READ, marc, revised],
+    }
     if shutil.which("yaz-marcdump"):
-        yaz = measure(["yaz-marcdump", "-o", "marc", marc], repeats, out)
-        recode = ["-f", "marc8", "-t", "utf8", "-l", "9=97"]
-        yaz8 = measure(["yaz-marcdump", "-o", "marc", *recode, marc8], repeats, out)
+        yaz = ["yaz-marcdump", "-o", "marc"]
+        commands["yaz copy"] = [*yaz, marc]
+        commands["yaz recode"] = [*yaz, "-f", "marc8", "-t", "utf8", "-l", "9=97", marc8]
+    # Each job, and the peers that it is held against.
+    jobs: dict[str, tuple[Command, str, str]] = {
+        "ISO 2709 to ISO 2709": (convert(marc, out), "pymarc copy", "yaz copy"),
+        "MARC-8 to UTF-8": (
+            convert(marc8, out, "--to-encoding", "utf-8"),
+            "pymarc recode",
+            "yaz recode",
+        ),
+        "MARC 21 to PICA+": (convert(marc, folder / "out.pica"), "pymarc copy", ""),
+        "PICA+ to MARC 21": (convert(pica, out), "pymarc copy", ""),
+        "NOTIS to MARC 21": (convert(notis, out), "pymarc copy", ""),
+        "`diff`, a tenth differing": ([*MARCFERRY, "diff", marc, revised], "pymarc read", ""),
+        "`--help`": ([*MARCFERRY, "--help"], "", ""),
+        "`explain`": ([*MARCFERRY, "explain", "880910s1987####nyuag##bd#a##f|#1#o#eng#d"], "", ""),
+    }
+    found = medians(commands | {job: own for job, (own, _, _) in jobs.items()}, folder, repeats)
 
     print("| job | seconds | peak MiB | pymarc, seconds | times pymarc | yaz, seconds |")
     print("|---|--:|--:|--:|--:|--:|")
-    for job, command, peer, other in (
-        ("ISO 2709 to ISO 2709", convert(marc, out), loop, yaz),
-        ("MARC-8 to UTF-8", convert(marc8, out, "--to-encoding", "utf-8"), loop8, yaz8),
-        ("MARC 21 to PICA+", convert(marc, pica), loop, None),
-        ("PICA+ to MARC 21", convert(pica, out), loop, None),
-        ("NOTIS to MARC 21", convert(notis, out), loop, None),
-        ("diff, a tenth differing", [*MARCFERRY, "diff", marc, revised], reading, None),
-    ):
-        own = measure(command, repeats)
-        print(
-            f"| {job} | {own.seconds:.1f} | {own.mebibytes:.0f} | {peer.seconds:.1f} "
-            f"| {peer.seconds / own.seconds:.1f} | {f'{other.seconds:.1f}' if other else ''} |",
-            flush=True,
-        )
-    for arguments in (["--help"], ["explain", "880910s1987####nyuag##bd#a##f|#1#o#eng#d"]):
-        own = measure([*MARCFERRY, *arguments], 5 * repeats)
-        print(f"| {arguments[0]} | {own.seconds:.2f} | {own.mebibytes:.0f} | | | |")
+    for job, (_, pymarc, other) in jobs.items():
+        own, peer = found[job], found.get(pymarc)
+        against = f"{peer.seconds:.1f} | {peer.seconds / own.seconds:.1f}" if peer else " | "
+        yaz_seconds = f"{found[other].seconds:.1f}" if other in found else ""
+        print(f"| {job} | {own.seconds:.2f} | {own.mebibytes:.0f} | {against} | {yaz_seconds} |")
 
 
 def measure_growth(source: Path, folder: Path, count: int) -> None:
@@ -154,7 +164,7 @@ def measure_growth(source: Path, folder: Path, count: int) -> None:
             ("revert of that", revert),
             ("diff, a tenth differing", [*MARCFERRY, "diff", marc, revised]),
         ):
-            own = measure(command)
+            own = measure(command, folder)
             print(f"| {job} | {size:,} | {own.seconds:.1f} | {own.mebibytes:.0f} |", flush=True)
 
 
@@ -164,7 +174,9 @@ def main() -> None:
     )
     parser.add_argument("source", type=Path)
     parser.add_argument("--records", type=int, default=100_000)
-    parser.add_argument("--repeats", type=int, default=3, help="runs of each quick job")
+    parser.add_argument(
+        "--repeats", type=int, default=3, help="runs of each job, of which the median counts"
+    )
     parser.add_argument("--scale", action="store_true", help="measure growth to ten times the size")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
