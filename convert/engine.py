@@ -8,13 +8,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, islice
-from operator import methodcaller
 
-from ..mappings.changes import Journal
+from ..mappings.catalogue import rules
+from ..mappings.changes import Journal, Place
 from ..mappings.decisions import Decision, Decisions
 from ..mappings.errors import ForeignProfile, MarcferryError, RecordError, SkippedRecord
+from ..mappings.marc21.conversion import STEPS
 from ..mappings.marc21.encoding import correct_label, transcode
 from ..mappings.marc21.entry import Entry
+from ..mappings.marc21.kinds import KINDS
 from ..mappings.marc21.record import Encoding, Record
 from ..mappings.rules.cleaner import Cleaner
 from ..mappings.site import Site
@@ -26,8 +28,6 @@ from .reading import AT_A_TIME, Chunk, naming
 from .titles import Title, titles, without_ends
 
 Treatment = Callable[[int, Record, Journal], None]
-
-_STEPS = [methodcaller(name) for name in ("read_fixed_fields", "read_variable_fields", "entries")]
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Engine:
         batch, output, source = Batch(), list[bytes](), format_named(chunk.format)
         with naming(chunk.source):
             lots = self._cleaned(chunk, source)
-            if self._system.joins and source.system != "pica":
+            if self._system.joins and system_named(source.system) is not self._system:
                 found = titles(chain.from_iterable(lots), self._system.joins)
                 found = without_ends(found, batch) if hold_ends else found
                 while lot := list(islice(found, AT_A_TIME)):
@@ -110,13 +110,19 @@ class Engine:
                     item.error = error
             except Exception as error:
                 item.error = _survivable(error)
-        for step in _STEPS:
+        for step in STEPS:
             for item, conversion in under_way:
                 try:
                     if not item.error:
-                        item.entries = step(conversion) or ()
+                        step(conversion)
                 except Exception as error:
                     item.error = _survivable(error)
+        for item, conversion in under_way:
+            try:
+                if not item.error:
+                    item.entries = conversion.entries()
+            except Exception as error:
+                item.error = _survivable(error)
 
     def _clean(self, items: list[Item], source: System) -> None:
         site, prepare, treatment = self._site, source.prepare, self._treatment
@@ -150,13 +156,14 @@ class Engine:
         if self._target is None:
             return
         write, from_marc, site = self._target.write, self._system.from_marc, self._site
+        as_read = self._system.keeps_untouched and source.system == self._target.system
         for item in items:
             if item.error:
                 continue
             written = len(output)
             try:
-                if source.system == self._target.system == "pica":
-                    output.append(write(self._pica_again(item), item.number, item.journal))
+                if as_read:
+                    output.append(write(self._own_again(item), item.number, item.journal))
                     continue
                 for entry in item.kept():
                     output.append(write(from_marc((entry,), site), item.number, entry.journal))
@@ -164,8 +171,8 @@ class Engine:
                 item.error = _survivable(error)
                 del output[written:]
 
-    def _pica_again(self, item: Item) -> object:
-        """A PICA+ title just as it was read, unless the rules have had something to say."""
+    def _own_again(self, item: Item) -> object:
+        """A record of the target system as it was read, unless the rules had something to say."""
         if item.entries and (self._settings.always_map or not _is_untouched(item)):
             return self._system.from_marc(item.kept(), self._site)
         _forget_mapping(item)
@@ -177,12 +184,12 @@ class Engine:
             if first.error or self._target is None:
                 continue
             try:
-                entries = [entry for item in title for entry in item.kept()]
+                entries = [entry for item in title if not item.error for entry in item.kept()]
                 native = self._system.from_marc(entries, self._site)
                 output.append(self._target.write(native, first.number, first.journal))
             except Exception as error:
                 for item in title:
-                    item.error = _survivable(error)
+                    item.error = item.error or _survivable(error)
 
 
 def _survivable(error: Exception) -> Exception:
@@ -196,12 +203,16 @@ def _skip_deleted(item: Item) -> None:
     item.skipped = tuple(entry for entry in item.entries if entry.record.deleted)
     if not item.kept():
         raise SkippedRecord("it is marked as deleted")
+    for entry in item.skipped:
+        place = Place("001", "", KINDS[entry.record.kind])
+        item.kept()[0].journal.offer("cbs.skipped-part", place, entry.id)
 
 
 def _is_untouched(item: Item) -> bool:
+    """Whether nothing was done to a record but its mapping. An accepted proposal is more."""
     return not item.skipped and not any(
         change.status == "applied"
-        and (change.stage != "read" or change.rule == "cbs.original-date")
+        and (change.stage != "read" or rules()[change.rule].default == "proposed")
         for entry in item.entries
         for change in entry.journal.changes
     )

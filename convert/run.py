@@ -1,7 +1,7 @@
 """A run from start to end: chunks in, output and ledger out, and all of it or nothing."""
 
 import pickle
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
@@ -22,10 +22,9 @@ from .reading import Chunk, Inputs
 from .report.folder import ReportFolder
 from .report.views import content_of, write_views
 from .summary import Summary
+from .titles import stitched
 
 Progress = Callable[[int, int], None]  # given the records and the bytes read so far
-
-_MOST_HELD = 2000  # frames waiting for their title to end, well past what one title can take
 
 
 @dataclass
@@ -133,29 +132,10 @@ class Run:
         return Summary.of(content.facts, self.report)
 
     def _batches(self, inputs: Inputs, workers: Workers) -> Generator[Batch, None, None]:
-        """The batches in order, with titles that straddle two chunks put together here."""
         engine = self.engine or Engine(self.settings)
         work = engine.run if self.engine else partial(run_chunk, pickle.dumps(self.settings))
-        held: Chunk | None = None
-        source = None
         with closing(workers.in_order(work, inputs.chunks())) as results:
-            for chunk, batch in results:
-                if chunk.source != source:
-                    _refuse_foreign(batch, len(chunk.frames))
-                if held and (chunk.source != source or chunk.format != held.format):
-                    yield engine.run(held, hold_ends=False)
-                    held = None
-                source, size = chunk.source, len(chunk.frames)
-                head = chunk.part(0, batch.head)
-                held = held._replace(frames=held.frames + head.frames) if held else head
-                if batch.head == size and len(held.frames) < _MOST_HELD:
-                    continue
-                if held.frames:
-                    yield engine.run(held, hold_ends=False)
-                yield batch
-                held = chunk.part(size - batch.tail, size) if batch.tail else None
-        if held:
-            yield engine.run(held, hold_ends=False)
+            yield from stitched(_unless_foreign(results), partial(engine.run, hold_ends=False))
 
 
 def _count(batch: Batch, totals: dict[str, int]) -> None:
@@ -167,7 +147,11 @@ def _count(batch: Batch, totals: dict[str, int]) -> None:
         totals[rejection.outcome] += 1
 
 
-def _refuse_foreign(batch: Batch, records: int) -> None:
+def _unless_foreign(results: Iterator[tuple[Chunk, Batch]]) -> Iterator[tuple[Chunk, Batch]]:
     """Stop at a file that is plainly of another profile, rather than reject it record by record."""
-    if batch.refusal and len(batch.rejections) == records:
-        raise MarcferryError(f"{batch.rejections[0].source}: {batch.refusal}.")
+    source = None
+    for chunk, batch in results:
+        if chunk.source != source and batch.refusal and len(batch.rejections) == len(chunk.frames):
+            raise MarcferryError(f"{chunk.source}: {batch.refusal}.")
+        source = chunk.source
+        yield chunk, batch

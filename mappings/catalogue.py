@@ -18,6 +18,7 @@ class Rule:
     basis: Literal["stated", "inferred", "project"]
     effect: Literal["value", "tag", "order", "encoding", "none"] = "value"
     by_value: bool = True
+    formerly: str = ""
 
     @property
     def decidable(self) -> bool:

@@ -21,6 +21,8 @@ class System(NamedTuple):
     joins: Callable[[Sequence[Entry], Record], bool] | None = None
     # Conversions that a MARC record needs before the rules, because of where it came from.
     prepare: Callable[[Record, Site, Journal], None] | None = None
+    # Whether a record that goes from this system to itself, with no change, is written as it was.
+    keeps_untouched: bool = False
 
     def to_marc(self, native: Any, site: Site, journal: Journal) -> list[Entry]:
         if self.conversion is None:
@@ -54,7 +56,7 @@ def _pica() -> System:
     from .cbs.pica import ppn_of
     from .cbs.profiles import conversion_of
 
-    return System(ppn_of, conversion_of, from_marc, joins_title)
+    return System(ppn_of, conversion_of, from_marc, joins_title, keeps_untouched=True)
 
 
 _SYSTEMS = {"marc": _marc, "notis-marc": _notis_marc, "notis": _notis, "pica": _pica}

@@ -48,6 +48,8 @@ def diff(before: str, after: str, style: str, **given: Any) -> bool:
     with diff_files(before, after, **given) as comparison:
         for warning in comparison.warnings:
             say(f"Warning: {warning}")
+        if style == "pica-patch" and comparison.unexplained:
+            say("A patch leaves out moves, records with no id of their own, and invalid codes.")
         if style == "text":
             write_text(findings_of(comparison), standard_output(), colour=wants_colour())
         else:

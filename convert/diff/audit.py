@@ -18,6 +18,8 @@ from .view import Lens
 
 def audit(before: Record, after: Record, rows: list[Change], lens: Lens) -> list[Difference]:
     expected = before.copy()
+    if any(row.rule == "encoding.unmappable" for row in rows):
+        lens = replace(lens, bad_bytes=False)
     # What reading did, it has just done again.
     played = [
         row for row in rows if row.stage != "read" and is_replayable(row) and redo(expected, row)

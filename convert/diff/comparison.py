@@ -89,7 +89,12 @@ def diff_files(
         with ExitStack() as on_failure:
             index = on_failure.enter_context(closing(Index()))
             _fill(index, inputs, replace(lens, with_label=bool(run)), keys, run, workers)
-            warnings = tuple(f"{note}." for found in inputs for note in found.notes)
+            notes = [
+                *inputs[BEFORE].notes,
+                *inputs[AFTER].notes,
+                *_unlike_output(inputs[AFTER], run),
+            ]
+            warnings = tuple(f"{note}." for note in notes)
             findings = Findings(index, lens, names, warnings, audited=run is not None)
             findings.gather(run, workers)
             on_failure.pop_all()
@@ -110,6 +115,13 @@ def _inputs(
         Inputs(names[:1], options.get("from"), Reading(site, stated)),
         Inputs(names[1:], None, Reading(site)),
     )
+
+
+def _unlike_output(after: Inputs, run: Ledger | None) -> Iterator[str]:
+    """An audit compares MARC 21 records, so it passes over a mere change of notation."""
+    written, [read] = run and run.value("summary")["output"], after.read
+    if written and written["format"] == read.format and written["sha256"] != read.sha256:
+        yield f"{read.file} is not byte for byte the file that the run wrote"
 
 
 def _fill(

@@ -37,13 +37,20 @@ class Place(NamedTuple):
         return where(self.field, self.position, self.element)
 
 
-class _Pair(NamedTuple):
-    before: bytes
-    after: bytes
-    rows: list[Change] | None  # None without a ledger
-    damage: str
+class _Version(NamedTuple):
+    """A record as one of the files has it."""
+
+    content: bytes
+    number: int
     id: str
-    numbers: tuple[int, int]
+    damage: str
+    unread: str
+
+
+class _Pair(NamedTuple):
+    before: _Version
+    after: _Version
+    rows: list[Change] | None  # None without a ledger
 
 
 def _heading(record: object) -> str:
@@ -51,15 +58,22 @@ def _heading(record: object) -> str:
 
 
 def _differences(pair: _Pair, lens: Lens) -> list[Difference]:
-    before, after = unpacked(pair.before), unpacked(pair.after)
-    if pair.rows is not None and isinstance(before, Record) and isinstance(after, Record):
-        found = audit(before, after, pair.rows, lens)
+    old, new, rows = pair
+    before, after = unpacked(old.content), unpacked(new.content)
+    if rows is not None and isinstance(before, Record) and isinstance(after, Record):
+        found = audit(before, after, rows, lens)
     else:
         found = compare(lens.view(before), lens.view(after))
-    if pair.damage:
-        found.append(Difference("damaged record", after=pair.damage))
-    about = (pair.id, _heading(before), *pair.numbers)
-    return [Difference._make(difference[: -len(about)] + about) for difference in found]
+    if rows is not None and new.damage:
+        found.append(Difference("damaged record", after=new.damage))
+    # In an audit, the ledger has rows for what was not read of BEFORE.
+    if old.unread != new.unread and (rows is None or new.unread):
+        found.append(Difference("unmapped data", before=old.unread, after=new.unread))
+    heading = _heading(before)
+    return [
+        each._replace(id=old.id, heading=heading, before_record=old.number, after_record=new.number)
+        for each in found
+    ]
 
 
 def _compare_all(lens: Lens, pairs: list[_Pair]) -> list[list[Difference]]:
@@ -71,7 +85,7 @@ def _in_tasks(pairs: Iterator[_Pair]) -> Iterator[list[_Pair]]:
         task, size = [], 0
         for pair in islice(pairs, _MOST_PAIRS):
             task.append(pair)
-            if (size := size + len(pair.before) + len(pair.after)) > _MOST_BYTES:
+            if (size := size + len(pair.before.content) + len(pair.after.content)) > _MOST_BYTES:
                 break
         if not task:
             return
@@ -146,19 +160,21 @@ class Findings:
     def _pairs(self, ledger: Ledger | None) -> Iterator[_Pair]:
         """The pairs that may differ. The others are counted."""
         query = """
-            SELECT b.start, b.size, a.start, a.size, record, part, a.damage,
-                   b.id, b.number, a.number
+            SELECT record, part, b.start, b.size, b.number, b.id, b.damage, b.unread,
+                   a.start, a.size, a.number, a.id, a.damage, a.unread
             FROM pairs JOIN records AS b ON b.seq = before JOIN records AS a ON a.seq = after
-            WHERE b.digest != a.digest OR has_rows OR (? AND a.damage != '')
+            WHERE b.digest != a.digest OR b.unread != a.unread OR has_rows OR (? AND a.damage != '')
             ORDER BY before
         """
         [(alike,)] = self.index.rows("SELECT count(*) FROM pairs")
-        for row in self.index.rows(query, self.audited):
+        for record, part, *both in self.index.rows(query, self.audited):
             alike -= 1
-            contents = self.index.content(*row[0:2]), self.index.content(*row[2:4])
-            rows, damage = (ledger.changes_of(*row[4:6]), row[6]) if ledger else (None, "")
-            yield _Pair(*contents, rows, damage, row[7], row[8:10])
+            rows = ledger.changes_of(record, part) if ledger else None
+            yield _Pair(self._version(*both[:6]), self._version(*both[6:]), rows)
         self.counts["identical"] += alike
+
+    def _version(self, start: int, size: int, *about: Any) -> _Version:
+        return _Version(self.index.content(start, size), *about)
 
     @property
     def by_rule(self) -> dict[str, int]:

@@ -20,7 +20,7 @@ _SCHEMA = """
 PRAGMA journal_mode = OFF; PRAGMA cache_size = -32000;
 CREATE TABLE records (
     seq INTEGER PRIMARY KEY, side INTEGER, number INTEGER, family TEXT, id TEXT, digest BLOB,
-    damage TEXT, start INTEGER, size INTEGER
+    damage TEXT, unread TEXT, start INTEGER, size INTEGER
 );
 CREATE TABLE further_ids (seq INTEGER, side INTEGER, family TEXT, id TEXT);
 CREATE VIEW keys AS
@@ -32,6 +32,9 @@ CREATE TABLE pairs (
 );
 CREATE TABLE unpaired (seq INTEGER PRIMARY KEY, kind TEXT, rule TEXT);
 """
+
+_WIDTH = 10  # of a row of records
+_STARTS = slice(_WIDTH - 2, None, _WIDTH)  # that column, in rows given end to end
 
 _PAIR_BY_KEY = """
 CREATE TABLE matches AS
@@ -107,8 +110,8 @@ class Index:
         for _, indexed in workers.in_order(partial(index_chunk, pickle.dumps(side)), chunks):
             base, records = self._contents.tell(), indexed.records
             self._contents.write(indexed.contents)
-            records[7::9] = [base + start for start in records[7::9]]
-            insert_values(self.database, "records", records, 9)
+            records[_STARTS] = [base + start for start in records[_STARTS]]
+            insert_values(self.database, "records", records, _WIDTH)
             insert_values(self.database, "further_ids", indexed.further_ids, 4)
             insert_values(self.database, "unreadable", indexed.unreadable, 5)
 

@@ -21,6 +21,7 @@ from .view import Key, Lens
 BEFORE, AFTER = 0, 1
 
 _REPAIRS = ("file.record-length", "file.directory", "file.terminator", "file.stray-bytes")
+_LEFT_UNREAD = ("cbs.unknown-subfield", "cbs.undefined-position")  # the MARC record lacks these
 
 
 class Side(NamedTuple):
@@ -93,13 +94,25 @@ def _add(indexed: Indexed, found: _Found, number: int, part: int, side: Side) ->
         own_id, *others = side.key.values(Lens().view(record).fields) or [""]
         for other in others:
             indexed.further_ids += (seq, side.which, family, other)
-    damage = ""
+    damage = unread = ""
     for change in journal.changes:
         if change.rule in _REPAIRS:
             damage = damage or change.reason
+        elif change.rule in _LEFT_UNREAD:
+            unread += f"{change.field}/{change.position}".rstrip("/") + f" {change.before}; "
     content, digest = packed(record), side.lens.digest(record)
     place = len(indexed.contents), len(content)
-    indexed.records += (seq, side.which, number, family, own_id, digest, damage, *place)
+    indexed.records += (
+        seq,
+        side.which,
+        number,
+        family,
+        own_id,
+        digest,
+        damage,
+        unread[:-2],
+        *place,
+    )
     indexed.contents += content
 
 

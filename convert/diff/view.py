@@ -10,14 +10,16 @@ from unicodedata import normalize
 
 from ...mappings.cbs.pica import PicaRecord, head_of, parts_of
 from ...mappings.errors import MarcferryError
+from ...mappings.marc21.encoding import exact_texts
 from ...mappings.marc21.layout import span_of
-from ...mappings.marc21.marc8 import split_double_marks
-from ...mappings.marc21.record import DELIMITER, FIXED_TAGS, Field, Record, subfields
+from ...mappings.marc21.marc8 import REPLACEMENT, split_double_marks
+from ...mappings.marc21.record import CONTROL_TAGS, DELIMITER, FIXED_TAGS, Field, Record, subfields
 
 IGNORED = "\0"  # stands in both records at a position that is left out
 
 _NO_LENGTH = IGNORED * 5
 _IGNORE = re.compile(r"([0-9A-Za-z]{3}[A-Za-z@]?)(?:/([0-9]{2}(?:-[0-9]{2})?)|\$(\w))?")
+_HAS_POSITIONS = re.compile("LDR|00", re.I)
 _KEY = re.compile(r"([0-9A-Z]{3}[A-Z@]?)(?:\$(\w))?(\(.*\))?")
 _PREFIX = re.compile(r"\A\([^)]*\)")
 
@@ -37,7 +39,7 @@ def parse_ignore(option: str | Iterable[str]) -> tuple[Ignore, ...]:
     found = []
     for word in option.split(",") if isinstance(option, str) else option:
         parts = _IGNORE.fullmatch(word.strip())
-        if parts:
+        if parts and not (parts[2] and len(parts[1]) == 3 and not _HAS_POSITIONS.match(parts[1])):
             tag = parts[1].upper()
             # X is a wildcard, but as the letter of a PICA+ tag it is itself unless it follows one.
             letter = "." if tag[2:] == "XX" else tag[3:]
@@ -90,10 +92,13 @@ class Lens:
     ignore: tuple[Ignore, ...] = ()
     strict: bool = False  # lengths and Unicode form count
     with_label: bool = False  # Leader/09 counts
+    bad_bytes: bool = True  # bytes that stand for no character are told apart
 
     def view(self, record: Record | PicaRecord) -> View:
         if isinstance(record, Record):
-            kind, fields = record.kind, [("LDR", self._leader(record)), *record.fields()]
+            texts = exact_texts(record) if self.bad_bytes else record.all_texts()
+            fields = [("LDR", self._leader(record)), *zip(record.tags, texts, strict=True)]
+            kind = record.kind
         else:
             kind, fields = "pica", [(head_of(field), parts_of(field)[2]) for field in record]
         if not self.strict:
@@ -114,7 +119,9 @@ class Lens:
         if self.ignore:
             text = "\x1e".join(map("\x1d".join, self.view(record).fields))
         elif isinstance(record, Record):
-            text = self._leader(record) + record.tagline + record.whole_text()
+            body = record.whole_text()
+            body = "\x1e".join(exact_texts(record)) if REPLACEMENT in body else body
+            text = self._leader(record) + record.tagline + body
         else:
             text = "\x1e".join(record)
         if not (self.strict or text.isascii()):
@@ -126,7 +133,7 @@ class Lens:
 
     def _without_ignored(self, tag: str, text: str) -> Field | None:
         for _, position, code in _applying(self.ignore, tag):
-            if position and tag in FIXED_TAGS:
+            if position and (tag == "LDR" or tag in CONTROL_TAGS):
                 start, end = span_of(position)
                 text = text[:start] + IGNORED * len(text[start:end]) + text[end:]
             elif code:

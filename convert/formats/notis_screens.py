@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Literal
 
 from ...mappings.changes import WHOLE_RECORD, Journal, Place
 from ...mappings.errors import RecordError
@@ -46,10 +47,12 @@ _LABELS_ASTRAY = re.compile(
 )
 _FIELD_ASTRAY = re.compile(r"(?:[0-9]{3}\S*:.{0,4}: *)?\|[a-z0-9].*")
 _TITLE = re.compile(r"[A-Z]+ CATALOGING\b")
-# A field whose tag is misspelled, or a screen's title or page number.
+_NO_TITLE = re.compile(r"[a-z|?/]|\b[A-Z]{2,} [0-9A-Z]\b(?! *\w)")  # it has text or a label's value
+# A field whose tag is mistyped, or a screen's title or page number.
 _NO_CONTINUATION = re.compile(
-    rf"[0-9]{{3}}(?:/[0-9]+)? ?:.{{0,4}}:|{_TITLE.pattern}|(?i:page) [0-9]"
+    r"[0-9]{3}(?:/[0-9]+)?(?: ?:.{0,4}:|[ :].{0,5}\|a)|(?i:page) [0-9]|[A-Z]+ CATALOGING[^a-z]*$"
 )
+_SINGLE_LINE_END = re.compile(r"[^\n]\n[^\n]")
 _LONE_CODE = re.compile(r"[a-z0-9](?: |$)")
 _HAS_DIGIT = re.compile(r"[0-9]")
 _BREAK = re.compile(r"(?<=[^ ]) (?=[^ ])")
@@ -83,47 +86,58 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
 class _Screens:
     """The lines of a record that are not plainly fields: headers, labels and continuations."""
 
-    def __init__(self, journal: Journal) -> None:
-        self.notis, self.journal = NotisRecord(), journal
+    def __init__(self, journal: Journal, *, double_spaced: bool) -> None:
+        self.notis, self.journal, self._double_spaced = NotisRecord(), journal, double_spaced
         self.labels: list[str] = []
-        self.goes_on = False
+        self.goes_on = self._has_first_line = False
         self._title: list[str] = []
 
-    def take(self, text: str) -> None:
+    def take(self, lines: list[str]) -> None:
         """Read what stands before the first field, or between one field and the next."""
-        notis, in_labels, since_header = self.notis, not self.notis.fields, 9
-        for line in text.split("\n"):
+        notis, after_gap = self.notis, False
+        previous: Literal["field", "header", "title", "labels"] = (
+            "field" if notis.fields else "labels"
+        )
+        for line in lines:
             if not (line := line.strip(" \t")):
+                after_gap = previous == "field" and not self._double_spaced
                 continue
-            since_header += 1
+            starts_screen = previous in ("header", "title") or not self._has_first_line
             if line[0] == "0" and (found := _LABELLED.match(line)):
                 notis.fields.append((found[1], None, _spaced(found[2])))
-                in_labels = False
+                previous = "field"
             elif line[0] == "L" and (found := _HEADER_LINE.match(line)):
                 notis.number = notis.number or found[2]
-                self.goes_on, since_header = found[1] == "MORE", 0
-            elif (since_header <= 2 or not self.labels) and _FIRST_LINE.match(line + " "):
+                self.goes_on, previous = found[1] == "MORE", "header"
+            elif starts_screen and _FIRST_LINE.match(line + " "):
                 self.labels.append(_without_unit(_spaced(line), notis))
-                in_labels = True
-            elif since_header == 1 and self._is_title(line):
-                self._title = line.split()[:-1]
-            elif in_labels:
+                self._has_first_line, previous = True, "labels"
+            elif previous == "header" and self._is_title(line):
+                self._title, previous = line.split()[:-1], "title"
+            elif previous == "labels" or not notis.fields:
                 self.labels.append(line)
+                previous = "labels"
             else:
-                self._continue(line, after_header=since_header == 1)
+                self._continue(
+                    line, stands_apart=after_gap or (previous == "header" and line.isupper())
+                )
+                previous = "field"
+            after_gap = False
 
     def _is_title(self, line: str) -> bool:
-        """Line 2 is a title and a terminal id, in capitals. Without it a field may go on there."""
-        if not self.notis.fields:
-            return line.upper() == line and "|" not in line
-        return bool(_TITLE.match(line) or (self._title and line.split()[:-1] == self._title))
+        """Line 2 is a title and a terminal id. Without it, labels or a field may go on there."""
+        if _NO_TITLE.search(line):
+            return False
+        known = _TITLE.match(line) or (self._title and line.split()[:-1] == self._title)
+        return bool(known) or not self.notis.fields
 
-    def _continue(self, line: str, *, after_header: bool) -> None:
+    def _continue(self, line: str, *, stands_apart: bool) -> None:
+        """A continuation line has no mark, so a page footer or a mistyped field passes for one."""
         tag, indicators, start = self.notis.fields[-1]
         if _LABELS_ASTRAY.match(line):
             cause = f"{excerpt(line)} looks like the start of another record, with no FMT line"
             raise RecordError(cause, self.notis.number)
-        if _NO_CONTINUATION.match(line) or (after_header and line.isupper()):
+        if stands_apart or _NO_CONTINUATION.match(line):
             self.journal.offer("notis.loose-line", Place(tag, "", "Field"), line)
         start = start.rstrip(" \t")
         parts_code = start.endswith("|") and _LONE_CODE.match(line)
@@ -131,14 +145,16 @@ class _Screens:
 
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
-    text, screens = _plain(decode_text(data, reading, journal)), _Screens(journal)
+    text = _plain(decode_text(data, reading, journal)).strip("\n")
+    double_spaced = "\n\n" in text and not _SINGLE_LINE_END.search(text)
+    screens = _Screens(journal, double_spaced=double_spaced)
     notis = screens.notis
-    opening, *parts = _FIELD_LINE.split("\n" + text.rstrip("\n"))
-    screens.take(opening)
+    opening, *parts = _FIELD_LINE.split("\n" + text)
+    screens.take(opening.split("\n"))
     for tag, indicators, shown, between in zip(*[iter(parts)] * 4, strict=True):
         notis.fields.append((tag, indicators, shown))
         if between:
-            screens.take(between)
+            screens.take(between[1:].split("\n"))
     try:
         notis.labels = _labels(screens.labels, notis, reading.site)
     except RecordError as error:
@@ -146,7 +162,6 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
     if screens.goes_on:
         journal.identify(notis.id)
         journal.offer("notis.incomplete", WHOLE_RECORD, "MORE")
-    _note_loose_end(text, notis, journal)
     return notis
 
 
@@ -176,20 +191,6 @@ def _plain(text: str) -> str:
     )
 
 
-def _note_loose_end(text: str, notis: NotisRecord, journal: Journal) -> None:
-    """A continuation line has no mark, so a page footer would pass for one."""
-    body, gap, last = text.rstrip().rpartition("\n\n")
-    if (
-        gap
-        and notis.fields
-        and not _FIELD.match(last.strip())
-        and not body.rpartition("\n")[0].endswith("\n")
-    ):
-        line = last.strip().partition("\n")[0]
-        if line in notis.fields[-1][2] and not _NO_CONTINUATION.match(line):
-            journal.offer("notis.loose-line", Place(notis.fields[-1][0], "", "Field"), line)
-
-
 def _spaced(line: str) -> str:
     """Label text with spaces for the commas that some terminal captures have."""
     return line.replace(",", " ") if "," in line and _COMMA_SEPARATED.search(line) else line
@@ -209,7 +210,7 @@ def _without_unit(line: str, notis: NotisRecord) -> str:
 
 
 def _can_continue(line: str) -> bool:
-    patterns = (_FIELD, _LABELLED, _HEADER_LINE, _FIRST_LINE, _LABELS_ASTRAY)
+    patterns = (_FIELD, _LABELLED, _HEADER_LINE, _FIRST_LINE, _LABELS_ASTRAY, _NO_CONTINUATION)
     return line[0] not in "\t\xa0\ufeff" and not any(p.match(line + " ") for p in patterns)
 
 

@@ -13,6 +13,7 @@ from ...mappings.cbs.pica import (
     to_plain,
     well_formed,
 )
+from ...mappings.cbs.profiles import CBS_MARC_21, profile_of
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.marc21.record import DELIMITER
@@ -114,7 +115,9 @@ def _write_plain(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
     return one_a_line(to_plain("\n".join([*pica, ""])), len(pica))
 
 
-def _write_notation(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
+def _write_notation(pica: PicaRecord, number: int, journal: Journal) -> bytes:
+    if profile_of(pica) is not CBS_MARC_21:  # the notation's names would be false
+        return _write_plain(pica, number, journal)
     return as_lines(write_notation(pica))
 
 

@@ -81,14 +81,17 @@ class Group:
     @property
     def words(self) -> str:
         row = self.first
+        name = self.rule.title if row.element in ("", "Field", "Record") else row.element
         if not self.rule.by_value or not (row.before or row.after):
-            return row.element or self.rule.title
+            return name
         element = element_for(row.field, row.position, row.element, row.kind)
         before, after = (
-            in_words(element, row.field, row.position, v) for v in (row.before, row.after)
+            in_words(element, row.field, row.position, value) for value in (row.before, row.after)
         )
-        name = row.element or self.rule.title
-        return f"{name}: {before}" if row.status == "finding" else f"{name}: {before} to {after}"
+        before = self.rule.formerly or before
+        if row.status == "finding":
+            return f"{name}: {before}"
+        return f"{name}: {before}, recoded" if before == after else f"{name}: {before} to {after}"
 
 
 class Groups:

@@ -14,7 +14,14 @@ from .kept import keep_field, keep_levels
 from .pica import PicaField, PicaRecord, field_of, to_plain, value_of
 from .slots import by_slot
 from .templates import template_for
-from .variable import CARRIER, PERSONAL_NAMES, read_plainly, read_subfields, uncarry
+from .variable import (
+    CARRIER,
+    PERSONAL_NAMES,
+    read_plainly,
+    read_subfields,
+    uncarry,
+    write_subfields,
+)
 
 # For working out what a record would be written as, whether or not its codes are allowed.
 _ANY_CODE = Policy((), {"cbs.code-not-allowed": False})
@@ -124,7 +131,11 @@ class Level:
             if tag:
                 text, exact = read_subfields(found[5:], tag in PERSONAL_NAMES[family], self.site)
                 texts[index] = text
-                if not exact:
+                if not exact and found[0] == "1" and not write_subfields(text, False, self.site):
+                    # It would come back in a 298A, on the level of the copy.
+                    self.kept.append(keep_field(found, index))
+                    tags[index] = ""
+                elif not exact:
                     self._note_renotated(found, tag, text, [*self.tags, *tags[:index]].count(tag))
             elif not (marc := found.startswith(_CARRIERS) and uncarry(found[5:])):
                 self.kept.append(keep_field(found, index - carried_controls))

@@ -12,7 +12,6 @@ from .pica import (
     PicaField,
     PicaRecord,
     checked_field,
-    field_of,
     from_dollars,
     from_plain,
     parts_of,
@@ -32,6 +31,7 @@ _LETTERED = {"000": "02L", "003": "04C"} | {
     for letter in "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 }
 _LETTERS = {tag: name for name, tag in _LETTERED.items()}
+_NAMED = re.compile(NAME + " ")
 _COPY = re.compile(r"H([0-9]{3})")
 
 
@@ -68,17 +68,25 @@ def _read_line(line: str, copy: str) -> PicaField:
     )
 
 
+def _with_name_split(field: PicaField) -> PicaField:
+    return field if subfield(field, "A") else split_name(field)
+
+
 def read_notation(lines: list[str]) -> PicaRecord:
-    pica, copy = [], "01"
+    """A line in Plain notation is taken just as it is."""
+    pica, is_named, copy = [], [], "01"
     for line in lines:
         if start := _COPY.fullmatch(line.rstrip()):
             copy = f"{int(start[1]):02}"
         else:
             pica.append(_read_line(line, copy))
+            is_named.append(bool(_NAMED.match(line)))
+    if not any(is_named):
+        return pica
     names = _personal_names(pica)
     pica = [
-        split_name(field) if field[:4] in names and not subfield(field, "A") else field
-        for field in pica
+        _with_name_split(field) if named and field[:4] in names else field
+        for field, named in zip(pica, is_named, strict=True)
     ]
     # The notation shows a title's header in an order of its own.
     header = [field for field in pica if field < "0" + FIRST_VARIABLE_TAG and field[4] == " "]
@@ -88,19 +96,20 @@ def read_notation(lines: list[str]) -> PicaRecord:
 
 def _write_line(field: PicaField, is_name: bool) -> str:
     tag, occurrence, data = parts_of(field)
-    name = name_of(tag)
     if is_name and split_name(join_name(data)) == data:
         data = join_name(data)
     if tag in _NUMBERS:
         text = data[2:].replace(DELIMITER + "t", " ")
     else:
         text = to_plain(data[2:] if data.startswith(DELIMITER + "S") else data)
-    line = f"{name} {text}"
+    line = f"{name_of(tag)} {text}"
     try:
-        reads_back = name and _read_line(line, occurrence) == field_of(tag, occurrence, data)
+        returned = name_of(tag) and _read_line(line, occurrence)
     except RecordError:
-        reads_back = False
-    return line if reads_back else to_plain(field)
+        return to_plain(field)
+    return (
+        line if (_with_name_split(returned) if is_name else returned) == field else to_plain(field)
+    )
 
 
 def write_notation(pica: PicaRecord) -> list[str]:

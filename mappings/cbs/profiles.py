@@ -38,8 +38,9 @@ def _is_k10plus(pica: PicaRecord) -> bool:
     return not tags_of(pica).isdisjoint(("003S", "007G", "017L"))
 
 
+CBS_MARC_21 = Profile("CBS MARC 21", _is_cbs, FromCbs)
 PROFILES = (
-    Profile("CBS MARC 21", _is_cbs, FromCbs),
+    CBS_MARC_21,
     Profile("GND", _is_gnd),
     Profile("ZDB", _is_zdb),
     Profile("K10plus", _is_k10plus),

@@ -1,6 +1,7 @@
 """A CBS title, with its local and copy levels, as MARC 21 records."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 from ..changes import WHOLE_RECORD, Journal
 from ..errors import RecordError
@@ -39,17 +40,25 @@ class FromCbs(Conversion):
         link = [("004", value_of(title, "003@", "0"))] if first_field(title, "003@") else []
         expected, in_order = 1, title.copy()
         for library in libraries:
+            in_order += chain(library.local, *library.copies.values())
             local, expected = library.local, 1 if library.local else expected
-            for occurrence, fields in (library.copies or {NO_COPY: []}).items():
-                in_order += local + fields
+            copies = list(library.copies.items())
+            if local and all(self._will_be_skipped(fields) for _, fields in copies):
+                copies.append((NO_COPY, []))
+            for occurrence, fields in copies:
                 journal = Journal(self._journal.decisions) if self._levels else self._journal
                 bare = [field_of(tag, "", data) for tag, _, data in map(parts_of, fields)]
                 level = Level(bare, "holdings", self._site, journal)
                 level.other_controls += link
-                level.add_local(local, "" if occurrence == f"{expected:02}" else occurrence)
                 self._levels.append(level)
-                local, expected = [], int(occurrence.replace(NO_COPY, "0")) + 1
+                if not self._will_be_skipped(fields):  # or the local level would go with it
+                    level.add_local(local, "" if occurrence == f"{expected:02}" else occurrence)
+                    local, expected = [], int(occurrence.replace(NO_COPY, "0")) + 1
         self._in_order = in_order == self._pica
+
+    def _will_be_skipped(self, copy: PicaRecord) -> bool:
+        deleted = first_field(copy, "201E") or value_of(copy, "202L", "b").lower() == "d"
+        return self._site.skip_deleted and bool(deleted)
 
     def read_fixed_fields(self) -> None:
         for level in self._levels:

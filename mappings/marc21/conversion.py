@@ -1,6 +1,7 @@
 """What a legacy system's mapping to MARC 21 provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 from .entry import Entry
 
@@ -21,6 +22,12 @@ class Conversion(ABC):
     def entries(self) -> list[Entry]: ...
 
     def run(self) -> list[Entry]:
-        self.read_fixed_fields()
-        self.read_variable_fields()
+        for step in STEPS:
+            step(self)
         return self.entries()
+
+
+STEPS: tuple[Callable[[Conversion], None], ...] = (
+    lambda conversion: conversion.read_fixed_fields(),
+    lambda conversion: conversion.read_variable_fields(),
+)

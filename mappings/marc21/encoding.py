@@ -35,6 +35,23 @@ def _in_braces(data: bytes) -> str:
     return _UNPRINTABLE.sub(lambda byte: f"{{{ord(byte[0]):02X}}}", data.decode("latin-1"))
 
 
+def exact_texts(record: Record) -> list[str]:
+    """Each field's text, but its bytes spelled out where some of them stand for no character."""
+    texts = record.all_texts()
+    for index, text in enumerate(texts):
+        if _is_unmappable(text, record.data[index], record.encoding):
+            texts[index] = _in_braces(record.data[index])
+    return texts
+
+
+def _is_unmappable(text: str, data: bytes, encoding: Encoding) -> bool:
+    if marc8.REPLACEMENT not in text:
+        return False
+    if encoding == "utf-8":
+        return not _is_utf8(data)
+    return text.count(marc8.REPLACEMENT) > data.upper().count(b"&#XFFFD;")
+
+
 def _is_doubtful(data: bytes, encoding: Encoding) -> bool:
     if encoding == "utf-8":
         return ESCAPE_BYTE in data or not _is_utf8(data)
@@ -122,7 +139,7 @@ def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:
         if _reads_alike(data):
             continue
         text = old.text(index)
-        if marc8.REPLACEMENT in text and (old.encoding == "marc-8" or not _is_utf8(data)):
+        if _is_unmappable(text, data, old.encoding):
             _note_unmappable(old, index, data, journal)
         if encoding == "marc-8" and record.tag(index) in FIXED_TAGS:
             # A reference would shift the positions after it.

@@ -37,8 +37,8 @@ def read_fields(fields: list[NotisField], site: Site, journal: Journal) -> list[
     texts = []
     for (tag, indicators, shown), data in zip(fields, "".join(parts).split("\x1e"), strict=False):
         if not data.startswith(DELIMITER):
-            if not (tag.isdigit() or "|" in shown):  # a local control field, such as FMT
-                texts.append(read_control(shown))
+            if not (tag.isdigit() or "|" in shown or _indicators(indicators).strip()):
+                texts.append(read_control(shown))  # a local control field, such as FMT
                 continue
             # As keyed, the first |a is left out.
             data = data.strip(" ") and f"{DELIMITER}a{data.lstrip(' ')}"
@@ -81,9 +81,9 @@ def _with_diacritics(data: str, tag: str, site: Site, journal: Journal) -> str:
 def write_field(tag: str, text: str, site: Site) -> NotisField:
     text = _LINE_BREAKING.sub(" ", text)
     if is_control(tag, text):
-        return tag, "  ", show(text.replace(DELIMITER, " "))
+        return tag, "  ", show(text.replace(DELIMITER, " ")).strip("\xa0")
     head, *parts = text.split(DELIMITER)
-    shown = " ".join([head[2:], *(f"|{part[:1]} {part[1:]}" for part in parts)]).strip(" ")
+    shown = " ".join([head[2:], *(f"|{part[:1]} {part[1:]}" for part in parts)]).strip(" \xa0")
     indicators = re.sub(r"[^ 0-9a-z|]", " ", head[:2]).ljust(2)
     return tag, indicators, shown if shown.isascii() else _write_codes(shown, site)
 

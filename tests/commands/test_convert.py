@@ -296,3 +296,15 @@ def test_reading_and_writing_pymarc_records():
     with pytest.raises(RecordError, match=r"bad\.mrc: record 1, byte 0"):
         list(read_records("bad.mrc"))
     assert len(errors) == 1
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4, 9])
+def test_a_rejected_record_does_not_part_a_title_from_its_copies(monkeypatch, size):
+    monkeypatch.setattr(reading, "CHUNK_RECORDS", size)
+    first, second = (iso(HOLDINGS, f"001 h{n}", "004 t", f"008 {HOLDINGS_008}") for n in (1, 2))
+    summary = convert_file(
+        saved("in.mrc", book("t") + first + b"junk\x1d" + second + book("z")), "o.pica"
+    )
+    ids = [line for line in Path("o.pica").read_text().split("\n") if line[1:4] == "03@"]
+    assert ids == ["003@ $0t", "203@/01 $0h1", "203@/02 $0h2", "003@ $0z"]
+    assert (summary.written, summary.rejected) == (4, 1)

@@ -6,6 +6,7 @@ import pytest
 from marcferry.convert import reading
 
 from support import (
+    BOOK,
     BOOK_008,
     FIXTURES,
     HOLDINGS,
@@ -139,3 +140,32 @@ def test_the_differences_do_not_depend_on_jobs(monkeypatch):
     after = b"".join(book(f"b{n}", f"245 00$aA title{'.!'[n % 2]}") for n in range(1, 13))
     one, two = (diff(before, after, "--jobs", jobs).stdout for jobs in (1, 2))
     assert (one.startswith("Records: 5 identical, 8 different"), two) == (True, one)
+
+
+@pytest.mark.parametrize(("label", "ends"), [("a", "\xe9\xe8"), ("#", "\xfc\xfd")])
+def test_bytes_that_stand_for_no_character_are_told_apart(label, ends):
+    start = "Ééé".encode().decode("latin-1") * (label == "a")
+    one, other = (
+        book("b1", f"245 00$a{start}x{end}", leader=put(BOOK, 13, label), encoding="latin-1")
+        for end in ends
+    )
+    result = diff(one, other)
+    assert (result.exit_code, f"x{{{ord(ends[1]):02X}}}" in result.stdout) == (1, True)
+    run("convert", "before", "-o", "out.xml")
+    assert run("diff", "before", "out.xml", "--ledger", "out.xml.report").exit_code == 0
+
+
+def test_pica_that_marc_has_no_place_for_is_a_difference():
+    run("convert", saved("in.mrc", book()), "-o", "out.pica")
+    saved("out.pica", Path("out.pica").read_text().replace("$hd", "$hd$zjunk"))
+    audit = run("diff", "in.mrc", "out.pica", "--ledger", "out.pica.report")
+    assert (audit.exit_code, "not byte for byte" in audit.stderr) == (1, True)
+    assert "unmapped data: 008 $zjunk" in run("diff", "in.mrc", "out.pica").stdout
+
+
+def test_positions_are_ignored_in_any_control_field_and_refused_elsewhere():
+    one, other = (book("b1", f"005 {day}120000.0") for day in ("19990101", "20010203"))
+    assert [diff(one, other, "--ignore", what).exit_code for what in ("005/00-07", "245/00")] == [
+        0,
+        2,
+    ]

@@ -162,3 +162,15 @@ def test_a_misplaced_cell_is_an_error_and_no_wildcard(text):
 def test_the_decisions_file_is_never_overwritten():
     result = convert("--decisions", saved("d.csv", HEADER), "-o", "d.csv", "--to", "mrk")
     assert (result.exit_code, Path("d.csv").read_text()) == (2, HEADER)
+
+
+def test_a_group_is_worded_by_what_the_old_code_meant():
+    run(
+        "convert",
+        saved("in.mrc", book(text_008=put(put(BOOK_008, 6, "c19981990"), 35, "scr"))),
+        "-o",
+        "o.mrc",
+    )
+    page = Path("o.mrc.report/report.html").read_text(encoding="utf-8")
+    assert "The old code for a copyright date to Publication date and copyright date" in page
+    assert "Language: Croatian, recoded" in page

@@ -78,7 +78,16 @@ def test_written_screens_fit_the_terminal():
 
 
 @pytest.mark.parametrize(
-    "line", ["Page 1 of 2", "670:   : |a Foo", "NOTIS CATALOGING  T01A", "\nOn: 3 May"]
+    "line",
+    [
+        "Page 1 of 2",
+        "670:   : |a Foo",
+        "NOTIS CATALOGING  T01A",
+        "\nOn: 3 May",
+        "\nPrinted 3 May\n\n500:  : |a x",
+        "650: 0 |a Cats",
+        "260    |a York",
+    ],
 )
 def test_a_line_that_is_no_continuation_is_a_finding(line):
     assert through(f"{BARE}{FIELDS}{line}\n").rules.count("notis.loose-line") == 1
@@ -88,7 +97,9 @@ def test_labels_are_never_taken_for_part_of_a_field():
     assert "another record" in through(f"{BARE}{FIELDS}RT z DT 03/14/84 STAT nn\n").cause
 
 
-@pytest.mark.parametrize(("line", "findings"), [("1850-1937.", 0), ("U.S.A.", 1)])
+@pytest.mark.parametrize(
+    ("line", "findings"), [("1850-1937.", 0), ("U.S.A.", 1), ("OCLC CATALOGING staff", 0)]
+)
 def test_a_continuation_in_place_of_line_2_is_not_taken_for_the_title(line, findings):
     outcome = through(f"{MORE}CU# {LABELS}100:1 : |a Masaryk, |d\nLTCU DONE ABC1234\n{line}\n")
     assert outcome.field("100") == f"1#$aMasaryk,$d{line}"
@@ -124,3 +135,17 @@ def test_a_note_comes_back_wherever_its_line_is_wrapped(words):
     for padding in range(45, 75):
         text = f"##$a{'x' * padding} and then {words} and more"
         assert through(through(book("b1", f"500 {text}"), "notis").output).field("500") == text
+
+
+def test_labels_in_place_of_line_2_are_not_taken_for_the_title():
+    outcome = through(f"LTCU DONE ABC1234\nD/S S DT 03/14/84\nFMT B RT a BL m\n{FIELDS}")
+    assert (outcome.field("008")[:6], "notis.suppressed" in outcome.rules) == ("840314", True)
+
+
+def test_a_local_tag_with_indicators_is_a_data_field():
+    assert through(f"{BARE}OWN:10: text\n").field("OWN") == "10$atext"
+
+
+def test_a_no_break_space_that_a_screen_cannot_end_in_has_a_row():
+    outcome = through(book("b1", "500 ##$aabc\xa0"), "notis")
+    assert outcome.rules.count("notis.text") == 1

@@ -18,6 +18,7 @@ from support import (
 )
 
 HEAD = "001A $00000:25-02-93\n002L $bn$cz$jn\n002W $0930225\n003@ $0n1\n"
+BOOK_HEAD = "001A $00000:25-02-93\n002L $bn$ca$dm$e#$j#$k#$l#\n002W $0930225\n003@ $0t\n"
 TITLE = """\
 001A $00386:04-10-12
 001B $00386:05-10-12$t10:11:12.345
@@ -326,7 +327,7 @@ def test_a_date_in_014a_that_is_not_used_is_kept_or_has_a_row(undefined):
 
 @pytest.mark.parametrize("numbers", [("01", "01"), ("01", "02", "01")])
 def test_copies_of_two_libraries_that_share_a_number_stay_apart(numbers):
-    text = "001A $00000:25-02-93\n002L $bn$ca$dm$e#$j#$k#$l#\n002W $0930225\n003@ $0t\n"
+    text = BOOK_HEAD
     for nth, number in enumerate(numbers):
         text += f"202L/{number} $bn$cx$j1$kn\n203@/{number} $0e{nth}\n292A/{number} $S##$bs{nth}\n"
     outcome = through(text)
@@ -334,3 +335,42 @@ def test_copies_of_two_libraries_that_share_a_number_stay_apart(numbers):
     assert copies == [[f"001 e{nth}", f"852 ##$bs{nth}"] for nth in range(len(numbers))]
     back = [found for found in through(outcome.output, "pica").lines if found.startswith("203@")]
     assert back == [f"203@/{number} $0e{nth}" for nth, number in enumerate(numbers)]
+
+
+def copy(name, number="01", status="n"):
+    return f"202L/{number} $b{status}$cx$j1$kn\n203@/{number} $0{name}\n"
+
+
+def levels(outcome):
+    return [found for found in outcome.lines if found.startswith(("1", "203@"))]
+
+
+@pytest.mark.parametrize("further", [[], ["203@/02 $0c3"]])
+def test_a_skipped_copy_leaves_its_librarys_local_level_behind(further):
+    local = ["101@ $a2", "193S $S##$aLocal"]
+    text = f"{BOOK_HEAD}101@ $a1\n{copy('c1')}" + "\n".join([*local, copy("c2", status="d")])
+    outcome = through(text + copy("c3", "02") * len(further), "pica", config="skip_deleted = true")
+    assert levels(outcome) == ["101@ $a1", "203@/01 $0c1", *local, *further]
+    assert outcome.rows("cbs.skipped-part") == [("", "c2", "", "finding")]
+
+
+def test_a_local_field_that_marc_could_not_give_back_stays_local():
+    text = f"{BOOK_HEAD}101@ $a1\n193S $S##$aLocal$9abc\n{copy('c1')}"
+    back = through(through(text).output, "pica")
+    assert levels(back) == ["101@ $a1", "193S $S##$aLocal$9abc", "203@/01 $0c1"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "002@ $0Aau\n003@ $0123\n001A $01:2\n021A $aTitel\n020A $aMeier, Jan\n007G $ax\n",
+        f"{BOOK_HEAD}020A $S1#$aMeier, Jan\n",
+    ],
+    ids=["another_profile", "a_name_that_is_not_split"],
+)
+def test_the_notation_changes_nothing_that_it_has_no_name_for(text):
+    written = through(text, "cbs").output
+    assert (b"M100" in written, through(written, "pica", source="cbs").output) == (
+        False,
+        text.encode(),
+    )

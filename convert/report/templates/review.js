@@ -103,6 +103,12 @@ byId("file").addEventListener("change", async ({ target }) => {
   load(await target.files[0].text());
   target.value = "";
 });
+// On paper there is nothing to click, and only the examples name records.
+addEventListener("beforeprint", () => {
+  const closed = [...all("details:not([open])")];
+  for (const details of closed) details.open = true;
+  addEventListener("afterprint", () => closed.forEach((details) => (details.open = false)), { once: true });
+});
 addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 
 for (const option of all("#part option")) option.hidden = option.value && !byId(option.value);
