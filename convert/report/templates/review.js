@@ -105,7 +105,7 @@ byId("file").addEventListener("change", async ({ target }) => {
 });
 // On paper there is nothing to click, and only the examples name records.
 addEventListener("beforeprint", () => {
-  const closed = [...all("details:not([open])")];
+  const closed = [...all(".item details:not([open])")];
   for (const details of closed) details.open = true;
   addEventListener("afterprint", () => closed.forEach((details) => (details.open = false)), { once: true });
 });
