@@ -4,7 +4,7 @@ import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,30 @@ Progress = Callable[[int, int], None]  # given the records and the bytes read so
 
 
 @dataclass
+class _Accounts:
+    """The counts of summary.json."""
+
+    read: int = 0
+    written: int = 0
+    rejected: int = 0
+    skipped: int = 0
+    changed: int = 0
+    output_records: int = 0
+
+    def add(self, batch: Batch) -> None:
+        skipped = sum(rejection.outcome == "skipped" for rejection in batch.rejections)
+        self.read += batch.written + len(batch.rejections)
+        self.written += batch.written
+        self.rejected += len(batch.rejections) - skipped
+        self.skipped += skipped
+        self.changed += batch.changed
+        self.output_records += batch.output_records
+
+
+@dataclass
 class Run:
+    """One run, as `jobs.plan` sets it up and each command completes it."""
+
     command: str
     inputs: Sequence[str | Path]
     report: Path
@@ -76,33 +99,27 @@ class Run:
         """Fill the output and the ledger, and return the accounting."""
         settings, target = self.settings, self.target
         inputs = Inputs(self.inputs, self.source_format, Reading(settings.site, settings.encoding))
-        totals = dict.fromkeys(
-            ("read", "written", "rejected", "skipped", "changed", "output_records"), 0
-        )
-        tally, foreign = Tally(), 0
+        accounts, tally, foreign = _Accounts(), Tally(), 0
         output.write(target.opening if target else b"")
         with closing(self._batches(inputs, workers)) as batches:
             for batch in batches:
                 if batch.output_records and target:
-                    output.write(target.separator if totals["output_records"] else b"")
+                    output.write(target.separator if accounts.output_records else b"")
                     output.write(batch.output)
                 ledger.add(batch)
                 folder.keep_rejected(batch.rejections)
                 tally.add(batch.tally)
-                _count(batch, totals)
+                accounts.add(batch)
                 foreign += batch.foreign
                 if self.progress:
-                    self.progress(totals["read"], inputs.position)
-        if not totals["read"]:
+                    self.progress(accounts.read, inputs.position)
+        if not accounts.read:
             raise MarcferryError(" ".join(f"{note}." for note in inputs.notes))
         output.write(target.closing if target else b"")
         checksum = output.finish()
 
-        ledger.finish(
-            tally,
-            settings.decisions,
-            find_duplicates=settings.site.switches.get("id.duplicate", self.engine is None),
-        )
+        find_duplicates = settings.site.switches.get("id.duplicate", self.engine is None)
+        ledger.finish(tally, settings.decisions, find_duplicates=find_duplicates)
         ledger.store(config=self.config, output_path=output.path and str(output.path))
         notes = inputs.notes + self.closing_notes()
         if foreign and target is None:
@@ -113,7 +130,7 @@ class Run:
         return {
             "command": self.command,
             "dry_run": self.dry_run,
-            **totals,
+            **asdict(accounts),
             "warnings": [f"{note}." for note in notes],
             "options": self.options,
             "inputs": [read._asdict() for read in inputs.read],
@@ -136,15 +153,6 @@ class Run:
         work = engine.run if self.engine else partial(run_chunk, pickle.dumps(self.settings))
         with closing(workers.in_order(work, inputs.chunks())) as results:
             yield from stitched(_unless_foreign(results), partial(engine.run, hold_ends=False))
-
-
-def _count(batch: Batch, totals: dict[str, int]) -> None:
-    totals["read"] += batch.written + len(batch.rejections)
-    totals["written"] += batch.written
-    totals["changed"] += batch.changed
-    totals["output_records"] += batch.output_records
-    for rejection in batch.rejections:
-        totals[rejection.outcome] += 1
 
 
 def _unless_foreign(results: Iterator[tuple[Chunk, Batch]]) -> Iterator[tuple[Chunk, Batch]]:
