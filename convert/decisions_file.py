@@ -84,20 +84,18 @@ def unused_decisions(ledger: Ledger) -> list[str]:
 
 def _decidable(ledger: Ledger, record_id: str) -> list[tuple[str, str, str]]:
     """The rule, position and value of all that could be decided, in one record or in any."""
-    query = "SELECT DISTINCT rule, position, before FROM"
     if record_id:
-        rows = ledger.rows(
-            f"{query} changes JOIN records USING (record, part) WHERE id = ?", record_id
-        )
-    else:
-        rows = ledger.rows(f"{query} edits")
+        query = """
+            SELECT DISTINCT rule, position, before
+            FROM changes JOIN records USING (record, part) WHERE id = ?
+        """
+        return [row for row in ledger.rows(query, record_id) if rules()[row[0]].decidable]
+    rows = ledger.rows("SELECT DISTINCT rule, position, before FROM edits")
     offers = [row for row in rows if rules()[row[0]].decidable]
-    if not record_id:
-        for kind, position in ledger.rows(
-            "SELECT kind, position FROM counts WHERE state = 'asserting'"
-        ):
-            start, end = span_of(position)
-            offers.append((f"blank.clear.{kind}", position, " " * (end - start)))
+    blanks = ledger.rows("SELECT kind, position FROM counts WHERE state = 'asserting'")
+    for kind, position in blanks:
+        start, end = span_of(position)
+        offers.append((f"blank.clear.{kind}", position, " " * (end - start)))
     return offers
 
 

@@ -110,8 +110,10 @@ class Output:
         return self._digest.hexdigest()
 
     def commit(self) -> None:
-        if self._file is None or self._syncing is None:
+        if self._file is None:
             return
+        if self._syncing is None:
+            raise RuntimeError("An output must be finished before it is committed.")
         with writing(str(self.name)):
             self._syncing.result()
             if self._partial and self.path:

@@ -201,11 +201,11 @@ def _survivable(error: Exception) -> Exception:
 
 def _skip_deleted(item: Item) -> None:
     item.skipped = tuple(entry for entry in item.entries if entry.record.deleted)
-    if not item.kept():
+    if not (kept := item.kept()):
         raise SkippedRecord("it is marked as deleted")
     for entry in item.skipped:
         place = Place("001", "", KINDS[entry.record.kind])
-        item.kept()[0].journal.offer("cbs.skipped-part", place, entry.id)
+        kept[0].journal.offer("cbs.skipped-part", place, entry.id)
 
 
 def _is_untouched(item: Item) -> bool:

@@ -62,7 +62,7 @@ class LedgerWriter:
         # The file is not in its place until it is complete, so it needs no journal of its own.
         self.database.executescript(
             f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
-            f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;"
+            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;"
             f"BEGIN; {SCHEMA}"
         )
         self._edits = 0

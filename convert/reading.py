@@ -1,9 +1,9 @@
 """Input files as chunks of raw records, and a raw record as MARC 21."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..mappings.changes import Journal
 from ..mappings.decisions import Decisions
@@ -21,6 +21,8 @@ CHUNK_BYTES = 2 * MIB
 # Records go through each stage this many at a time, which keeps both its code and them in the
 # processor's cache. One at a time takes a third longer.
 AT_A_TIME = 64
+
+_T = TypeVar("_T")
 
 
 class Chunk(NamedTuple):
@@ -70,7 +72,8 @@ class Inputs:
             with closing(Source(path)) as source, naming(source.name):
                 found = prepare(source, self._format, self.reading)
                 first, start = number, self.position
-                for frames in _batched(found.frames(source, self.reading)):
+                all_frames = found.frames(source, self.reading)
+                for frames in batched(all_frames, _frame_size, CHUNK_RECORDS, CHUNK_BYTES):
                     self.position = start + source.position
                     yield Chunk(source.name, found.name, number, frames)
                     number += len(frames)
@@ -80,12 +83,19 @@ class Inputs:
                 self.notes += dict.fromkeys(source.notes)
 
 
-def _batched(frames: Iterator[Frame]) -> Iterator[list[Frame]]:
+def _frame_size(frame: Frame) -> int:
+    return len(frame[1])
+
+
+def batched(
+    items: Iterable[_T], size_of: Callable[[_T], int], most_items: int, most_bytes: int
+) -> Iterator[list[_T]]:
+    """Items in lists for a worker, each ended by whichever bound it reaches first."""
     batch, size = [], 0
-    for frame in frames:
-        batch.append(frame)
-        size += len(frame[1])
-        if size >= CHUNK_BYTES or len(batch) >= CHUNK_RECORDS:
+    for item in items:
+        batch.append(item)
+        size += size_of(item)
+        if size >= most_bytes or len(batch) >= most_items:
             yield batch
             batch, size = [], 0
     if batch:

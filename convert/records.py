@@ -99,8 +99,8 @@ def read_records(
                 continue
             for entry in entries:
                 record = _to_pymarc(_in_unicode(entry, parser), entry.journal)
-                for change in entry.journal.changes:
-                    if on_change:
+                if on_change:
+                    for change in entry.journal.changes:
                         on_change(number, change)
                 yield record
     for note in inputs.notes:

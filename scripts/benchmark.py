@@ -62,7 +62,10 @@ def medians(commands: dict[str, Command], folder: Path, repeats: int) -> dict[st
     for _ in range(repeats):
         for name, command in commands.items():
             for earlier in folder.glob("out.*"):
-                shutil.rmtree(earlier) if earlier.is_dir() else earlier.unlink()
+                if earlier.is_dir():
+                    shutil.rmtree(earlier)
+                else:
+                    earlier.unlink()
             runs[name].append(measure(command, folder))
     return {name: Measure(*map(median, zip(*own, strict=True))) for name, own in runs.items()}
 

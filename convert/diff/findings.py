@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ...mappings.changes import Change
 from ...mappings.marc21.record import Record
 from ..database import insert_values
+from ..formats.limits import MIB
 from ..ledger import Ledger
 from ..parallel import Workers
+from ..reading import batched
 from .audit import audit
 from .compare import compare
 from .difference import Difference, where
@@ -19,7 +21,7 @@ from .indexing import BEFORE, unpacked
 from .view import Lens
 
 _COLUMNS = ", ".join(f'"{name}"' for name in Difference._fields)
-_MOST_PAIRS, _MOST_BYTES = 500, 1 << 20  # in one task for a worker
+_MOST_PAIRS, _MOST_BYTES = 500, MIB  # in one task for a worker
 
 
 class Place(NamedTuple):
@@ -52,6 +54,9 @@ class _Pair(NamedTuple):
     after: _Version
     rows: list[Change] | None  # None without a ledger
 
+    def size(self) -> int:
+        return len(self.before.content) + len(self.after.content)
+
 
 def _heading(record: object) -> str:
     return record.heading if isinstance(record, Record) else ""
@@ -80,18 +85,6 @@ def _compare_all(lens: Lens, pairs: list[_Pair]) -> list[list[Difference]]:
     return [_differences(pair, lens) for pair in pairs]
 
 
-def _in_tasks(pairs: Iterator[_Pair]) -> Iterator[list[_Pair]]:
-    while True:
-        task, size = [], 0
-        for pair in islice(pairs, _MOST_PAIRS):
-            task.append(pair)
-            if (size := size + len(pair.before.content) + len(pair.after.content)) > _MOST_BYTES:
-                break
-        if not task:
-            return
-        yield task
-
-
 class Findings:
     def __init__(
         self,
@@ -111,7 +104,7 @@ class Findings:
         self.index.database.execute(f"CREATE TABLE differences ({_COLUMNS})")
         for difference in chain(self._unreadable(ledger), self._unpaired()):
             self._keep([[difference]])
-        tasks = _in_tasks(self._pairs(ledger))
+        tasks = batched(self._pairs(ledger), _Pair.size, _MOST_PAIRS, _MOST_BYTES)
         for _, results in workers.in_order(partial(_compare_all, self.lens), tasks):
             self._keep(results)
 

@@ -35,6 +35,11 @@ class Side(NamedTuple):
     audited: bool  # a ledger will match the records, and it knows them as MARC 21
     decisions: tuple[Decision, ...] = ()
 
+    @property
+    def as_run(self) -> bool:
+        """The run's BEFORE is taken as the run met it: its rows do the rest."""
+        return self.audited and self.which == BEFORE
+
 
 @dataclass(slots=True)
 class Indexed:
@@ -65,8 +70,6 @@ _Found = tuple[Record | PicaRecord, str, str, Journal]  # with its family and id
 
 
 def _records_in(parser: Parser, data: bytes, side: Side) -> Iterator[_Found]:
-    # The run's BEFORE is taken as the run met it: its rows do the rest.
-    as_run = side.audited and side.which == BEFORE
     if side.audited or not side.both_pica:
         try:
             entries = parser.entries(data)
@@ -75,7 +78,7 @@ def _records_in(parser: Parser, data: bytes, side: Side) -> Iterator[_Found]:
                 raise
         else:
             for entry in entries:
-                if entry.seal and not as_run:
+                if entry.seal and not side.as_run:
                     entry.seal()
                 known_as = entry.record
                 if parser.system.prepare:  # which may find that it is of another family
@@ -121,7 +124,7 @@ _side_from: Callable[[bytes], Side] = lru_cache(maxsize=2)(pickle.loads)
 
 def index_chunk(pickled_side: bytes, chunk: Chunk) -> Indexed:
     side, indexed = _side_from(pickled_side), Indexed()
-    switches = side.reading.site.switches if side.audited and side.which == BEFORE else {}
+    switches = side.reading.site.switches if side.as_run else {}
     parser = Parser(chunk.format, side.reading, Decisions(side.decisions, switches))
     found = _read(chunk, parser, side, indexed)
     with naming(chunk.source):

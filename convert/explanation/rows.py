@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...mappings.cbs.templates import template_for
-from ...mappings.marc21.dates import is_month_and_day
 from ...mappings.marc21.layout import Element, Layout, State, layout_of, position_of
 from ...mappings.marc21.record import Field, Record
 from ...mappings.notis.labels import screen_order
@@ -57,10 +56,7 @@ def state_in(text: str, element: Element) -> State:
     value = element.of(text)
     if len(value) < element.width:
         return "invalid"
-    is_date_2 = element.type == "year" and element.position == "11-14"
-    if is_date_2 and text[6] == "e" and is_month_and_day(value):
-        return "coded"
-    return element.state(value)
+    return "coded" if element.holds_month(text) else element.state(value)
 
 
 def _rows(layout: Layout, text: str, site: Site) -> Iterator[Explanation]:

@@ -9,9 +9,7 @@ from typing import IO
 
 from ...mappings.errors import MarcferryError
 from ..visible import from_text
-from .limits import (
-    RECORD_BYTES,
-)
+from .limits import RECORD_BYTES
 from .source import Source
 
 SEPARATORS = (",", ";", "\t", "|")

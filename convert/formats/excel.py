@@ -8,12 +8,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from ...mappings.errors import MarcferryError
-from .limits import (
-    MIB,
-    WORKBOOK_BYTES,
-    WORKBOOK_STRINGS_BYTES,
-    LimitExceeded,
-)
+from .limits import MIB, WORKBOOK_BYTES, WORKBOOK_STRINGS_BYTES, LimitExceeded
 
 _FORMULA_ELEMENT = re.compile(rb"[<:]f[\s>/]")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")

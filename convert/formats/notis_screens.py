@@ -10,16 +10,7 @@ from ...mappings.notis.label_text import format_labels, parse_labels
 from ...mappings.notis.labels import RECORD_NUMBER
 from ...mappings.notis.record import NotisRecord
 from ...mappings.site import Site
-from .base import (
-    LINE_END,
-    Format,
-    Frame,
-    Reading,
-    after_preamble,
-    decode_text,
-    excerpt,
-    pieces,
-)
+from .base import LINE_END, Format, Frame, Reading, after_preamble, decode_text, excerpt, pieces
 from .limits import RECORD_BYTES, too_long
 from .source import Source
 

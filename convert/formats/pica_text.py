@@ -38,10 +38,11 @@ def _paragraphs(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
-    lines = source.head[:8192].splitlines()[:-1]
+    head = source.head[:8192]
+    lines = head.splitlines()[:-1]
     if len(lines) > 2 and all(line.endswith(b" ") for line in lines if line):
         source.note("every line ends in a space, which was kept as part of its last subfield")
-    if not _is_double_spaced(source.head):
+    if not _is_double_spaced(head):
         return _paragraphs(source, _EMPTY_LINE)
     source.note("an empty line follows every field, so it takes two to part records")
     return _paragraphs(source, _TWO_EMPTY_LINES)
@@ -49,7 +50,7 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
 
 def _is_double_spaced(head: bytes) -> bool:
     """Whether each field would otherwise pass for a record, as after a copy from a web page."""
-    lines = _FIELD_LINE.findall(head[:8192])
+    lines = _FIELD_LINE.findall(head)
     tags = {tag for tag, _ in lines}
     return len(tags) > 1 and b"003@" in tags and all(gap for _, gap in lines[:-1])
 

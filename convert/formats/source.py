@@ -64,11 +64,11 @@ class Source:
     """One input, read once from start to end. `head` is there to tell its format by."""
 
     def __init__(self, path: str | Path) -> None:
-        self.name = "standard input" if str(path) == STANDARD_STREAM else str(path)
-        self.notes: list[str] = []
-        if str(path) == STANDARD_STREAM and sys.stdin is None:
-            raise MarcferryError("Standard input is closed.")
         self._own_file = str(path) != STANDARD_STREAM
+        self.name = str(path) if self._own_file else "standard input"
+        self.notes: list[str] = []
+        if not self._own_file and sys.stdin is None:
+            raise MarcferryError("Standard input is closed.")
         try:
             self._file = Path(path).open("rb") if self._own_file else sys.stdin.buffer  # noqa: SIM115
         except OSError as error:

@@ -11,10 +11,7 @@ from ...mappings.errors import MarcferryError
 from .base import is_partly_utf8
 from .delimited import STRAY_QUOTE, IsHeader, csv_rows
 from .excel import NO_RESULT, workbook_rows
-from .limits import (
-    RECORD_BYTES,
-    too_long,
-)
+from .limits import RECORD_BYTES, too_long
 from .source import Source
 
 _ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")

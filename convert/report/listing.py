@@ -32,7 +32,7 @@ def write_changes(path: Path, ledger: Ledger) -> None:
         SELECT record, id, edit FROM steps JOIN records USING (record, part)
         ORDER BY record, part, step
     """
-    # The byte-order mark is how Excel knows UTF-8.
+    # The byte-order mark is how Excel knows UTF-8. The utf-8-sig codec would slow every write.
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write("\ufeff" + _line(("record", "id", *_ABOUT_EDIT)))
         for record, record_id, edit in ledger.rows(query):

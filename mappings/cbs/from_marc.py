@@ -66,7 +66,7 @@ class _Level:
             tags, texts = [tags[index] for index in order], [texts[index] for index in order]
         self.controls = list(zip(leading, texts, strict=False))
         self.tags, self.texts = tags[len(leading) :], texts[len(leading) :]  # of the data fields
-        if site.local_field in record.tagline:
+        if record.has(site.local_field):
             self._take_kept()
 
     def _take_kept(self) -> None:
@@ -132,13 +132,12 @@ class _Level:
 
     def _with_kept(self, header: Header) -> Header:
         """Use the kept header fields wherever they still say what the record says."""
-        kind = self.kind
-        meaning = read_header(header, kind, Journal())
+        meaning = read_header(header, self.kind, Journal())
         stale = set()
         for slot, fields in by_slot(header_of([found for found, _ in self.kept.header])).items():
             candidate = [found for found in header if slot_of(found[0]) != slot] + fields
             candidate.sort(key=header_order)
-            if read_header(candidate, kind, Journal()) == meaning:
+            if read_header(candidate, self.kind, Journal()) == meaning:
                 header = candidate
             else:
                 stale.add(slot)

@@ -10,13 +10,7 @@ from string import ascii_uppercase
 from ..changes import Journal, Place
 from ..marc21.dates import NO_DATE_ENTERED, is_date
 from ..marc21.kinds import kind_of
-from ..marc21.layout import (
-    BLANK,
-    FILL,
-    layout_008,
-    layout_of,
-    position_of,
-)
+from ..marc21.layout import BLANK, FILL, layout_008, layout_of, position_of
 from ..marc21.record import DELIMITER, Field, subfield
 from .leader import read_leader, write_leader
 from .pica import PicaRecord
@@ -72,7 +66,7 @@ def write_header(
             if tag not in dict(inexpressible):
                 fields = _write_006_or_007(tag, text, seen.count(tag), journal)
         elif tag in seen:
-            pass
+            pass  # the header has room for one; a repeat is carried
         elif tag == "008":
             fields = _write_008(text, leader, kind, library, journal)
         elif tag == "005":
@@ -181,10 +175,7 @@ def _read_006_and_007(header: Header, journal: Journal) -> Iterator[Field]:
         for pica_tag, data in header:
             if pica_tag[:2] == prefix and (layout := layout_of(tag, pica_tag[2].lower(), "")):
                 template = template_for(layout, pica_tag[2].lower() if tag == "006" else "")
-                yield (
-                    tag,
-                    read_fixed(template, {pica_tag: data}, occurrence, journal),
-                )
+                yield tag, read_fixed(template, {pica_tag: data}, occurrence, journal)
                 occurrence += 1
 
 

@@ -6,12 +6,7 @@ from ..changes import Change, Journal
 from ..decisions import Policy
 from ..errors import RecordError
 from ..marc21.kinds import kind_of, typical_leader
-from ..marc21.layout import (
-    BLANK,
-    Element,
-    leader_layout,
-    show,
-)
+from ..marc21.layout import BLANK, Element, leader_layout, show
 from ..marc21.record import DELIMITER, subfield
 from ..marc21.replay import log_positions
 from .templates import ABSENT, read_fixed, template_for

@@ -102,9 +102,10 @@ def _write_line(field: PicaField, is_name: bool) -> str:
         text = data[2:].replace(DELIMITER + "t", " ")
     else:
         text = to_plain(data[2:] if data.startswith(DELIMITER + "S") else data)
-    line = f"{name_of(tag)} {text}"
+    name = name_of(tag)
+    line = f"{name} {text}"
     try:
-        returned = name_of(tag) and _read_line(line, occurrence)
+        returned = name and _read_line(line, occurrence)
     except RecordError:
         return to_plain(field)
     return (

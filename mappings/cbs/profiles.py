@@ -31,7 +31,8 @@ def _is_gnd(pica: PicaRecord) -> bool:
 
 
 def _is_zdb(pica: PicaRecord) -> bool:
-    return tags_of(pica) & {"006Z", "007G"} == {"006Z"}
+    tags = tags_of(pica)
+    return "006Z" in tags and "007G" not in tags
 
 
 def _is_k10plus(pica: PicaRecord) -> bool:

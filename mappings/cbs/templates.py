@@ -9,7 +9,6 @@ from string import ascii_lowercase
 from ..changes import Change, Journal, Place
 from ..decisions import Policy
 from ..errors import RecordError
-from ..marc21.dates import is_month_and_day
 from ..marc21.kinds import family_of
 from ..marc21.layout import (
     BLANK,
@@ -28,7 +27,6 @@ from ..rules.codes import leading_modification
 from ..tables import table
 
 ABSENT = "\0"  # in a Leader, which has no fill
-_DATE_2 = 11
 _MODIFIED = 38  # the one position that may be given several codes, of which it takes one
 
 
@@ -181,20 +179,13 @@ def _write_field(
     data = ""
     for subfield in template.fields[tag].values():
         value = text[subfield.start : subfield.end]
-        if subfield.elements[0].type == "year" and _is_detailed(subfield, text):
+        if subfield.elements[0].holds_month(text):
             data += DELIMITER + subfield.code + show(value)
         elif subfield.defined:
             written, changes = _written(subfield, value, policy)
             data += written
             journal.changes += changes
     return data, journal.changes
-
-
-def _is_detailed(year: Subfield, text: str) -> bool:
-    """Whether this is a Date 2 that holds a month and day, and so need not look like a year."""
-    return (
-        year.start == _DATE_2 and text[6] == "e" and is_month_and_day(text[year.start : year.end])
-    )
 
 
 def read_fixed(

@@ -57,8 +57,9 @@ class FromCbs(Conversion):
         self._in_order = in_order == self._pica
 
     def _will_be_skipped(self, copy: PicaRecord) -> bool:
-        deleted = first_field(copy, "201E") or value_of(copy, "202L", "b").lower() == "d"
-        return self._site.skip_deleted and bool(deleted)
+        if not self._site.skip_deleted:
+            return False
+        return bool(first_field(copy, "201E")) or value_of(copy, "202L", "b").lower() == "d"
 
     def read_fixed_fields(self) -> None:
         for level in self._levels:

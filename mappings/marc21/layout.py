@@ -17,6 +17,7 @@ from typing import Any, Literal, NamedTuple
 
 from ..changes import Place
 from ..tables import table
+from .dates import is_month_and_day
 from .kinds import KIND_BY_006, family_of
 
 BLANK = " "
@@ -97,6 +98,11 @@ class Element:
         if self.type == "codes":
             return self.allows(value) and BLANK not in value.rstrip(BLANK)
         return self.type != "text" and self.allows(value)
+
+    def holds_month(self, text: str) -> bool:
+        """Whether this is the Date 2 of a detailed date, which need not look like a year."""
+        is_date_2 = self.type == "year" and self.position == "11-14"
+        return is_date_2 and text[6] == "e" and is_month_and_day(self.of(text))
 
     def allows(self, value: str) -> bool:
         return len(value) == self.width and self.state(value) not in ("obsolete", "invalid")

@@ -30,7 +30,8 @@ def parse_labels(text: str, site: Site) -> dict[str, str]:
             raise RecordError(f'"{token[:20]}" stands after {name} {value}, where a label should')
         else:
             value += " " + token
-    (_, unlabelled), *pairs = *pairs, (name, value)
+    pairs.append((name, value))
+    _, unlabelled = pairs.pop(0)  # what stood before the first label
     if unlabelled:
         raise RecordError(f'"{unlabelled[:20]}" stands where a label should')
     found = dict(pairs)

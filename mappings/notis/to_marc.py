@@ -56,8 +56,8 @@ class FromNotis(Conversion):
         fields = self.notis.fields
         data = [found for found in fields if found[0] >= "010"]
         self.controls: list[Field] = []
-        for tag, indicators, shown in fields if len(data) < len(fields) else ():
-            if tag < "010":
+        if len(data) < len(fields):
+            for tag, indicators, shown in (found for found in fields if found[0] < "010"):
                 text = self._read_line(tag, shown) if indicators is None else read_control(shown)
                 self.controls.append((tag, text))
         self.tags = [tag for tag, _, _ in data]

@@ -13,8 +13,9 @@ print(*sys.modules)
 """
 
 
-def test_reading_iso_2709_loads_no_legacy_system():
+def test_reading_iso_2709_loads_of_the_legacy_systems_only_the_pica_syntax():
     saved("in.mrc", book())
     done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
     assert "marcferry.convert.config" in done.stdout, done.stderr
-    assert [name for name in ("mappings.notis", "mappings.cbs.header") if name in done.stdout] == []
+    loaded = {name for name in done.stdout.split() if "mappings.notis" in name or ".cbs" in name}
+    assert loaded == {"marcferry.mappings.cbs", "marcferry.mappings.cbs.pica"}  # to tell it by
