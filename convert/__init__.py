@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING
 from ..mappings.errors import MarcferryError, RecordError
 
 if TYPE_CHECKING:
-    from .diff.comparison import Comparison, diff_files
+    from .commands.check import check_file
+    from .commands.convert import convert_file
+    from .commands.diff import Comparison, diff_files
+    from .commands.explain import Explanation, explain
+    from .commands.records import read_records, write_records
+    from .commands.revert import revert_file
+    from .commands.roundtrip import roundtrip_file
+    from .commands.summary import Summary
     from .diff.difference import Difference
-    from .explanation import Explanation, explain
-    from .jobs import check_file, convert_file
-    from .ledger import read_ledger
-    from .records import read_records, write_records
-    from .revert import revert_file
-    from .roundtrip import roundtrip_file
-    from .summary import Summary
+    from .ledger.queries import read_ledger
 
 __all__ = [
     "Comparison",
@@ -38,15 +39,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "diff.comparison": ("Comparison", "diff_files"),
+    "commands.check": ("check_file",),
+    "commands.convert": ("convert_file",),
+    "commands.diff": ("Comparison", "diff_files"),
+    "commands.explain": ("Explanation", "explain"),
+    "commands.records": ("read_records", "write_records"),
+    "commands.revert": ("revert_file",),
+    "commands.roundtrip": ("roundtrip_file",),
+    "commands.summary": ("Summary",),
     "diff.difference": ("Difference",),
-    "explanation": ("Explanation", "explain"),
-    "jobs": ("check_file", "convert_file"),
-    "ledger": ("read_ledger",),
-    "records": ("read_records", "write_records"),
-    "revert": ("revert_file",),
-    "roundtrip": ("roundtrip_file",),
-    "summary": ("Summary",),
+    "ledger.queries": ("read_ledger",),
 }
 
 if not TYPE_CHECKING:

@@ -10,7 +10,7 @@ from .errors import MarcferryError, RecordError
 
 if TYPE_CHECKING:
     from .changes import Change
-    from .fields import Mapped, notis_from_008, notis_to_008, pica_from_008, pica_to_008
+    from .one_field import Mapped, notis_from_008, notis_to_008, pica_from_008, pica_to_008
 
 __all__ = [
     "Change",
@@ -29,4 +29,4 @@ if not TYPE_CHECKING:
         """Load the mappings on first use, so that the command line starts quickly."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(".fields", __name__), name)
+        return getattr(import_module(".one_field", __name__), name)

@@ -52,9 +52,9 @@ def _notis() -> System:
 
 
 def _pica() -> System:
-    from .cbs.from_marc import from_marc, joins_title
-    from .cbs.pica import ppn_of
-    from .cbs.profiles import conversion_of
+    from .pica.cbs.from_marc import from_marc, joins_title
+    from .pica.profiles import conversion_of
+    from .pica.record import ppn_of
 
     return System(ppn_of, conversion_of, from_marc, joins_title, keeps_untouched=True)
 

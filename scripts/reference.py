@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from marcferry.mappings.catalogue import rules
-from marcferry.mappings.cbs.templates import template_for
-from marcferry.mappings.marc21.kinds import KINDS
+from marcferry.mappings.kinds import KINDS
 from marcferry.mappings.marc21.layout import Element, Layout, layout_008, leader_layout, show
 from marcferry.mappings.notis.labels import labels_for
-from marcferry.mappings.rules.blanks import meaningful_blanks
-from marcferry.mappings.rules.evidence import TESTS
+from marcferry.mappings.pica.cbs.templates import template_for
+from marcferry.mappings.rules.fixed.blanks import meaningful_blanks
+from marcferry.mappings.rules.fixed.evidence import TESTS
 from marcferry.mappings.site import DEFAULT_SITE
 from marcferry.mappings.tables import table
 

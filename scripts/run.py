@@ -2,7 +2,7 @@
 """Run marcferry, or its tests, from a checkout, with nothing installed but Python.
 
     python3 scripts/run.py convert INPUT -o OUTPUT     any marcferry command
-    python3 scripts/run.py test [PYTEST ARGUMENTS]     ruff, mypy and pytest
+    python3 scripts/run.py test [PYTEST ARGUMENTS]     ruff, mypy, import-linter and pytest
 
 The first run makes an environment in .venv and installs what is needed there.
 """
@@ -38,7 +38,7 @@ def prepare(extras: str) -> None:
 
 
 def test(arguments: list[str]) -> int:
-    # mypy finds a package by its folder's name, so it is shown the source as it is installed.
+    # mypy and import-linter find a package by its folder's name, so they see it as installed.
     scratch = ROOT / "build" / "typecheck"
     shutil.rmtree(scratch / "marcferry", ignore_errors=True)
     for package in ("convert", "mappings"):
@@ -48,9 +48,13 @@ def test(arguments: list[str]) -> int:
         (["ruff", "check", "."], ROOT),
         (["ruff", "format", "--check", "."], ROOT),
         ([*mypy, "-p", "marcferry.convert", "-p", "marcferry.mappings"], scratch),
+        (["lint-imports", "--no-cache", "--config", str(ROOT / "pyproject.toml")], scratch),
         (["pytest", "--numprocesses", "auto", *arguments], ROOT),
     ]
-    return max(subprocess.call([PYTHON, "-m", *step], cwd=folder) for step, folder in steps)
+    return max(
+        subprocess.call([PYTHON.with_name(tool), *options], cwd=folder)
+        for (tool, *options), folder in steps
+    )
 
 
 def main(arguments: list[str]) -> int:

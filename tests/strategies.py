@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from marcferry.mappings.marc21.kinds import KINDS
+from marcferry.mappings.kinds import KINDS
 from marcferry.mappings.marc21.layout import layout_008, layout_of, leader_layout
 
 from support import assemble

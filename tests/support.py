@@ -15,12 +15,12 @@ import pytest
 from click.testing import CliRunner
 
 from marcferry.convert.cli import marcferry as command_line
-from marcferry.convert.config import parse_config
-from marcferry.convert.engine import Engine, Settings
 from marcferry.convert.formats import format_named
 from marcferry.convert.formats.base import Reading
-from marcferry.convert.reading import Inputs
-from marcferry.mappings.rules.blanks import clearing_of
+from marcferry.convert.pipeline.chunks import Inputs
+from marcferry.convert.pipeline.engine import Engine, Settings
+from marcferry.convert.settings.config import parse_config
+from marcferry.mappings.rules.fixed.blanks import clearing_of
 
 ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "fixtures"

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from marcferry.convert import convert_file, diff_files, read_ledger, revert_file
-from marcferry.convert.ledger import FORMAT_VERSION
+from marcferry.convert.ledger.schema import FORMAT_VERSION
 
 STORED = Path(__file__).with_name("stored")
 

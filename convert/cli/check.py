@@ -26,7 +26,7 @@ def check(inputs: tuple[str, ...], **given: Any) -> bool:
 
     Exits with 1 if there is something to fix.
     """
-    from ..jobs import check_file
+    from ..commands.check import check_file
     from .closing import say_accounts, say_changes
 
     with progress_bar(inputs) as progress:

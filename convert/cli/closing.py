@@ -2,10 +2,10 @@
 
 from contextlib import closing
 
-from ..ledger import Ledger
-from ..reading import describe
+from ..commands.summary import Summary
+from ..ledger.queries import Ledger
+from ..pipeline.chunks import describe
 from ..report.folder import CHANGES, PAGE
-from ..summary import Summary
 from .terminal import say
 
 _LISTED = 10

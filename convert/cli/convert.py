@@ -37,7 +37,7 @@ def convert(inputs: tuple[str, ...], output: str, dry_run: bool, **given: Any) -
     An INPUT may be in any format, gzipped or not; - is standard input. Exits with 1 if any record
     was rejected.
     """
-    from ..jobs import convert_file
+    from ..commands.convert import convert_file
     from .closing import say_accounts, say_changes
 
     with progress_bar(inputs) as progress:

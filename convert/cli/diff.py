@@ -42,8 +42,8 @@ def diff(before: str, after: str, style: str, **given: Any) -> bool:
     They may be in different formats. Exits with 1 if they differ; with --ledger, if a difference
     is unexplained.
     """
-    from ..diff.comparison import diff_files, findings_of
-    from ..diff.output import WRITERS, write_text
+    from ..commands.diff import diff_files, findings_of
+    from ..report.differences import WRITERS, write_text
 
     with diff_files(before, after, **given) as comparison:
         for warning in comparison.warnings:

@@ -3,13 +3,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...mappings.marc21.kinds import KINDS
+from ...mappings.kinds import KINDS
 from ..visible import visible
 from . import options
 from .terminal import guarded, standard_output, wants_colour
 
 if TYPE_CHECKING:
-    from ..explanation import Explanation
+    from ..commands.explain import Explanation
 
 _HEADINGS = ("Position", "Element", "NOTIS", "PICA+", "Value", "Meaning")
 
@@ -30,7 +30,7 @@ def explain(subject: str, kind: str | None, **given: Any) -> bool:
 
     A VALUE is an 008, a Leader, an 014A or M08A, or a NOTIS line, in single quotes.
     """
-    from ..explanation import explain as explanations
+    from ..commands.explain import explain as explanations
 
     out = standard_output()
     by_record = groupby(

@@ -30,7 +30,7 @@ def revert(input: str, output: str, **given: Any) -> bool:
     file cannot be undone, and a warning counts them. Exits with 1 if there are conflicts or a
     record was rejected.
     """
-    from ..revert import revert_file
+    from ..commands.revert import revert_file
     from .closing import say_accounts, say_undone
 
     with progress_bar([input]) as progress:

@@ -23,9 +23,9 @@ def roundtrip(input: str, **given: Any) -> bool:
 
     Exits with 1 if a difference is unexplained or a record was rejected.
     """
-    from ..diff.comparison import findings_of
-    from ..diff.output import write_text
-    from ..roundtrip import roundtrip_file
+    from ..commands.diff import findings_of
+    from ..commands.roundtrip import roundtrip_file
+    from ..report.differences import write_text
 
     with roundtrip_file(input, **given) as result:
         for warning in result.warnings:

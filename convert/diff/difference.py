@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..report.wording import shown
+from ..ledger.wording import shown
 
 
 class Difference(NamedTuple):

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from ...mappings.changes import Change
 from ...mappings.marc21.record import Record
-from ..database import insert_values
-from ..formats.limits import MIB
-from ..ledger import Ledger
-from ..parallel import Workers
-from ..reading import batched
+from ..formats.files.limits import MIB
+from ..ledger.database import insert_values
+from ..ledger.queries import Ledger
+from ..pipeline.chunks import batched
+from ..pipeline.workers import Workers
 from .audit import audit
 from .compare import compare
 from .difference import Difference, where

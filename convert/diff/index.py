@@ -8,12 +8,13 @@ from functools import partial
 from tempfile import TemporaryFile
 from typing import Any
 
-from ...mappings.cbs.pica import PicaRecord
 from ...mappings.marc21.record import Record
-from ..database import insert_values
-from ..ledger import FAMILY, Ledger
-from ..parallel import Workers
-from ..reading import Chunk
+from ...mappings.pica.record import PicaRecord
+from ..ledger.database import insert_values
+from ..ledger.queries import Ledger
+from ..ledger.schema import FAMILY
+from ..pipeline.chunks import Chunk
+from ..pipeline.workers import Workers
 from .indexing import Side, index_chunk, unpacked
 
 _SCHEMA = """

@@ -8,14 +8,15 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ...mappings.cbs.pica import PicaRecord, ppn_of
 from ...mappings.changes import Journal
 from ...mappings.decisions import Decision, Decisions
 from ...mappings.errors import ForeignProfile, MarcferryError, RecordError, SkippedRecord
-from ...mappings.marc21.kinds import family_of
+from ...mappings.kinds import family_of
 from ...mappings.marc21.record import Record
+from ...mappings.pica.record import PicaRecord, ppn_of
 from ..formats.base import Reading
-from ..reading import AT_A_TIME, Chunk, Parser, cause_of, naming
+from ..formats.files.limits import naming
+from ..pipeline.chunks import AT_A_TIME, Chunk, Parser, cause_of
 from .view import Key, Lens
 
 BEFORE, AFTER = 0, 1

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ...mappings.cbs.from_marc import from_marc
-from ...mappings.cbs.pica import PicaField, PicaRecord, first_field, parts_of, to_plain
 from ...mappings.changes import Journal
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Record
+from ...mappings.pica.cbs.from_marc import from_marc
+from ...mappings.pica.record import PicaField, PicaRecord, first_field, parts_of, to_plain
 from ...mappings.site import DEFAULT_SITE
 from .index import Index
 from .view import Lens

@@ -8,12 +8,12 @@ from hashlib import sha256
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ...mappings.cbs.pica import PicaRecord, head_of, parts_of
 from ...mappings.errors import MarcferryError
 from ...mappings.marc21.encoding import exact_texts
 from ...mappings.marc21.layout import span_of
 from ...mappings.marc21.marc8 import REPLACEMENT, split_double_marks
 from ...mappings.marc21.record import CONTROL_TAGS, DELIMITER, FIXED_TAGS, Field, Record, subfields
+from ...mappings.pica.record import PicaRecord, head_of, parts_of
 
 IGNORED = "\0"  # stands in both records at a position that is left out
 

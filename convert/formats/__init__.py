@@ -12,30 +12,30 @@ if TYPE_CHECKING:
 
 # Name, where it is defined, and the extensions of an output file that choose it.
 _FORMATS = {
-    "marc": ("iso2709.MARC", ".mrc .marc .iso"),
-    "marcxml": ("marcxml.MARCXML", ".xml .marcxml"),
-    "mrk": ("marcmaker.MRK", ".mrk"),
-    "json": ("marcjson.JSON", ".json .jsonl .ndjson"),
-    "aleph": ("aleph.ALEPH", ".seq .aleph .alephseq"),
-    "notis": ("notis_screens.NOTIS", ".notis"),
-    "notis-table": ("notis_table.NOTIS_TABLE", ""),
-    "notis-marc": ("iso2709.NOTIS_MARC", ""),
-    "pica": ("pica_text.PLAIN", ".pica .pp .plain"),
-    "pica-normalized": ("pica_binary.NORMALIZED", ".dat"),
-    "pica-binary": ("pica_binary.BINARY", ".bin"),
-    "pica-import": ("pica_binary.IMPORT", ".import"),
-    "pica-xml": ("pica_xml.PICA_XML", ".picaxml"),
-    "ppxml": ("pica_xml.PPXML", ""),
-    "pica-json": ("pica_json.PICA_JSON", ".picajson"),
-    "winibw": ("pica_text.WINIBW", ""),
-    "cbs": ("pica_text.CBS", ".cbs"),
+    "marc": ("marc.iso2709.MARC", ".mrc .marc .iso"),
+    "marcxml": ("marc.marcxml.MARCXML", ".xml .marcxml"),
+    "mrk": ("marc.marcmaker.MRK", ".mrk"),
+    "json": ("marc.marcjson.JSON", ".json .jsonl .ndjson"),
+    "aleph": ("marc.aleph.ALEPH", ".seq .aleph .alephseq"),
+    "notis": ("notis.screens.NOTIS", ".notis"),
+    "notis-table": ("notis.table.NOTIS_TABLE", ""),
+    "notis-marc": ("marc.iso2709.NOTIS_MARC", ""),
+    "pica": ("pica.plain.PLAIN", ".pica .pp .plain"),
+    "pica-normalized": ("pica.binary.NORMALIZED", ".dat"),
+    "pica-binary": ("pica.binary.BINARY", ".bin"),
+    "pica-import": ("pica.binary.IMPORT", ".import"),
+    "pica-xml": ("pica.picaxml.PICA_XML", ".picaxml"),
+    "ppxml": ("pica.picaxml.PPXML", ""),
+    "pica-json": ("pica.picajson.PICA_JSON", ".picajson"),
+    "winibw": ("pica.plain.WINIBW", ""),
+    "cbs": ("pica.plain.CBS", ".cbs"),
 }
 NAMES = tuple(_FORMATS)
 WRITABLE = tuple(name for name, (_, extensions) in _FORMATS.items() if extensions)
 
 
 def _load(location: str) -> "Format":
-    module, _, attribute = location.partition(".")
+    module, _, attribute = location.rpartition(".")
     found: Format = getattr(import_module(f".{module}", __name__), attribute)
     return found
 
@@ -56,7 +56,7 @@ def output_format(name: str | None, path: str) -> "Format":
             f"Give it with --to: {', '.join(WRITABLE)}."
         )
     if name == "json" and extension in (".jsonl", ".ndjson"):
-        return _load("marcjson.JSON_LINES")
+        return _load("marc.marcjson.JSON_LINES")
     found = format_named(name)
     if name not in WRITABLE:
         raise MarcferryError(

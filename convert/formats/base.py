@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import RecordError
 from ...mappings.site import Site
-from .limits import RECORD_BYTES, too_long
-from .source import Source
+from .files.limits import RECORD_BYTES, too_long
+from .files.source import Source
 
 Frame = tuple[int, bytes]  # where a record starts, and its raw bytes
 

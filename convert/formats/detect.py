@@ -2,12 +2,12 @@
 
 import re
 
-from ...mappings.cbs.pica import TAG
 from ...mappings.errors import MarcferryError
+from ...mappings.pica.record import TAG
 from . import format_named
 from .base import NOTHING, Format, Reading
-from .limits import MIB
-from .source import Source
+from .files.limits import MIB
+from .files.source import Source
 
 _TAG = TAG.encode()
 _FIELD = _TAG + rb"(?:/[0-9]{1,3})? "
@@ -60,12 +60,12 @@ def _text_format(source: Source, reading: Reading) -> str:
     if _JSON.match(sample) or _JSON_AFTER_PREAMBLE.search(sample):
         return "pica-json" if re.search(rb'\[\s*"%s"' % _TAG, sample) else "json"
 
-    from ...mappings.cbs.notation import NAME
+    from ...mappings.pica.cbs.notation import NAME
 
     if re.search(rb"^%s (?:..)?\$" % NAME.encode(), sample, re.M):
         return "cbs"
 
-    from .notis_table import has_header
+    from .notis.table import has_header
 
     if has_header(sample, reading.site):
         return "notis-table"

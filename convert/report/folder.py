@@ -6,9 +6,10 @@ from contextlib import closing
 from pathlib import Path
 
 from ...mappings.errors import MarcferryError
-from ..batch import Rejection
-from ..destination import partial_beside, writing
-from ..ledger import FILE_NAME, Ledger
+from ..ledger.queries import Ledger
+from ..ledger.rows import Rejection
+from ..ledger.schema import FILE_NAME
+from ..pipeline.destination import partial_beside, writing
 
 PAGE, WORKBOOK, CHANGES, SUMMARY = "report.html", "review.xlsx", "changes.csv", "summary.json"
 

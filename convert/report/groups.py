@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...mappings.catalogue import Rule, rules
-from ..ledger import Ledger
-from .wording import element_for, in_words, shown
+from ..ledger.queries import Ledger
+from ..ledger.wording import element_for, in_words, shown
 
 EXAMPLES = 3
 _GROUPS_A_RULE = 2000  # bounds memory when nearly every value is different

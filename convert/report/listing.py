@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
-from ..ledger import Ledger
+from ..ledger.queries import Ledger
+from ..ledger.wording import shown
 from ..visible import as_text, visible
-from .wording import shown
 
 _ABOUT_EDIT = ("field", "position", "element", "before", "after", "rule", "status", "reason")
 

@@ -10,11 +10,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...mappings.catalogue import Rule, rules
 from ...mappings.marc21.layout import show, span_of
+from ..ledger.wording import shown
 from ..visible import visible
 from .content import STATUSES, Content
 from .groups import Group, Row
 from .positions import STATES
-from .wording import shown
 
 _GROUPS_SHOWN = 500
 _DECISIONS_EMBEDDED = 5000

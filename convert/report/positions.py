@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from ...mappings.marc21.kinds import KINDS
+from ...mappings.kinds import KINDS
 from ...mappings.marc21.layout import Element, layout_008
-from ...mappings.rules.blanks import meaningful_blanks
-from ...mappings.rules.evidence import TESTS, Evidence, advise
-from ...mappings.rules.tally import Witness
+from ...mappings.rules.fixed.blanks import meaningful_blanks
+from ...mappings.rules.fixed.evidence import TESTS, Evidence, advise
+from ...mappings.rules.fixed.tally import Witness
 from ...mappings.site import Site
-from ..ledger import Ledger
+from ..ledger.queries import Ledger
 
 STATES = ("coded", "blank", "fill", "invalid", "changed")
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from ...mappings.site import Site
 from ..formats import format_named
-from ..ledger import Ledger
-from ..parallel import Workers
+from ..ledger.queries import Ledger
+from ..pipeline.workers import Workers
 from ..version import VERSION
 from .content import STATUSES, Content, Rejected
 from .folder import CHANGES, PAGE, SUMMARY, WORKBOOK

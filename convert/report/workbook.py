@@ -12,11 +12,11 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
-from ..ledger import Ledger
+from ..ledger.queries import Ledger
+from ..ledger.wording import shown
 from ..visible import visible
 from .content import STATUSES, Content
 from .groups import Row, rows_of
-from .wording import shown
 
 EXCEL_ROWS = 1_048_576
 # Writing a row takes far longer than converting a record, so a long list is written on request.

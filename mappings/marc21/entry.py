@@ -1,13 +1,10 @@
 """A record on its way through the hub."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import Any
 
 from ..changes import Journal
 from .record import Record
-
-if TYPE_CHECKING:
-    from ..rules.tally import Census
 
 
 class Entry:
@@ -25,4 +22,4 @@ class Entry:
         self.record, self.journal, self.seal = record, journal, seal
         self.id = record.id
         self.first_008 = ""  # as it was before the rules
-        self.censuses: Sequence[Census] = ()
+        self.censuses: Sequence[Any] = ()  # what the rules saw, for the run's totals

@@ -16,9 +16,9 @@ from functools import cache, cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 from ..changes import Place
+from ..kinds import KIND_BY_006, family_of
 from ..tables import table
 from .dates import is_month_and_day
-from .kinds import KIND_BY_006, family_of
 
 BLANK = " "
 FILL = "|"

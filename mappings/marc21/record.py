@@ -7,8 +7,8 @@ Fields stay as bytes until somebody asks for their text: most records need only 
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
+from ..kinds import kind_by_type
 from . import marc8
-from .kinds import kind_by_type
 
 Encoding = Literal["utf-8", "marc-8"]
 Field = tuple[str, str]  # a tag, and text with indicators and delimiters as ISO 2709 has them

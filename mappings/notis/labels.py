@@ -8,7 +8,7 @@ from typing import Any
 
 from ..changes import Place
 from ..errors import RecordError
-from ..marc21.kinds import KINDS, family_of, kind_of, typical_leader
+from ..kinds import KINDS, family_of, kind_of, typical_leader
 from ..marc21.layout import (
     BLANK,
     FILL,

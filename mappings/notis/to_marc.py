@@ -4,10 +4,10 @@ import re
 from operator import itemgetter
 
 from ..changes import Journal, Place
+from ..kinds import family_of
 from ..marc21.conversion import Conversion
 from ..marc21.dates import NO_DATE_ENTERED, with_century
 from ..marc21.entry import Entry
-from ..marc21.kinds import family_of
 from ..marc21.layout import layout_008
 from ..marc21.record import ITEM_TAGS, Field, Record, data_field
 from ..site import Site

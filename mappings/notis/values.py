@@ -8,8 +8,7 @@ from ..decisions import Policy
 from ..errors import RecordError
 from ..marc21.dates import is_date
 from ..marc21.layout import BLANK, Element, unshow
-from ..rules.codes import leading_modification
-from ..rules.notation import without_question_marks
+from ..marc21.legacy import leading_modification, without_question_marks
 from ..tables import table
 from .labels import Label
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..changes import Change, Journal
 from ..decisions import Policy
 from ..errors import RecordError
-from ..marc21.kinds import typical_leader
+from ..kinds import typical_leader
 from ..marc21.layout import BLANK, FILL, layout_008, leader_layout, unshow
 from ..site import Site
 from .labels import RECORD_LABELS, Label, resolve, screen_order

@@ -1,1 +1,1 @@
-"""Cleanup of the Leader, 006, 007 and 008, and the evidence on blanks with a meaning."""
+"""The rules, which work on MARC 21 and so serve every source."""

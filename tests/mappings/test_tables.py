@@ -8,7 +8,7 @@ import re
 import pytest
 
 from marcferry.mappings.catalogue import rules
-from marcferry.mappings.marc21.kinds import KINDS
+from marcferry.mappings.kinds import KINDS
 from marcferry.mappings.marc21.layout import layout_008, leader_layout
 from marcferry.mappings.notis.labels import labels_for
 from marcferry.mappings.site import DEFAULT_SITE

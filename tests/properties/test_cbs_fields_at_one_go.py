@@ -3,7 +3,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from marcferry.mappings.cbs import variable
+from marcferry.mappings.pica.cbs import variable
 from marcferry.mappings.site import Site
 
 VALUES = st.sampled_from(["", "x", "Li, Bo", "(Jr.)", "880-01/$1", "123456789", "a\tb", "é "])

@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 from marcferry.convert.diff.audit import audit
 from marcferry.convert.diff.view import Lens
 from marcferry.convert.formats.base import Reading
-from marcferry.convert.formats.iso2709 import MARC
-from marcferry.convert.formats.notis_screens import NOTIS
-from marcferry.convert.reading import Parser
+from marcferry.convert.formats.marc.iso2709 import MARC
+from marcferry.convert.formats.notis.screens import NOTIS
+from marcferry.convert.pipeline.chunks import Parser
 from marcferry.mappings import pica_from_008, pica_to_008
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.decisions import Decision, Decisions

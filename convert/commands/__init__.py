@@ -1,0 +1,1 @@
+"""One module a verb. These are the Python API."""

@@ -1,0 +1,42 @@
+"""Reporting on records without converting them."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+
+from ..formats.files.source import STANDARD_STREAM
+from .plan import File, file_names, plan
+from .run import Progress
+from .summary import Summary
+
+
+def check_file(
+    inputs: File | Sequence[File],
+    *,
+    from_format: str | None = None,
+    encoding: str | None = None,
+    decisions: File | None = None,
+    config: File | None = None,
+    report: File | None = None,
+    force: bool = False,
+    full_workbook: bool = False,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Summary:
+    """Report what the rules find in records, without converting them."""
+    first = file_names(inputs)[0]
+    name = "marcferry" if first == STANDARD_STREAM else Path(first).name
+    run = plan(
+        "check",
+        inputs,
+        Path(report or f"{name}.check.report"),
+        from_format=from_format,
+        encoding=encoding,
+        decisions=decisions,
+        config=config,
+        jobs=jobs,
+        executor=executor,
+    )
+    return replace(run, force=force, full_workbook=full_workbook, progress=progress).execute()

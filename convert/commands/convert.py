@@ -1,0 +1,52 @@
+"""Converting and cleaning records."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+from .plan import File, aim, plan, report_folder
+from .run import Progress
+from .summary import Summary
+
+
+def convert_file(
+    inputs: File | Sequence[File],
+    output: File,
+    *,
+    from_format: str | None = None,
+    to_format: str | None = None,
+    encoding: str | None = None,
+    to_encoding: str | None = None,
+    clear_blanks: str | Iterable[str] = (),
+    decisions: File | None = None,
+    config: File | None = None,
+    report: File | None = None,
+    dry_run: bool = False,
+    force: bool = False,
+    full_workbook: bool = False,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Summary:
+    """Convert and clean records, and write a report. The options are those of `marcferry convert`.
+
+    Without `jobs` or an `executor` the work is done in this process. With an executor, `jobs` says
+    how many workers to keep busy. `progress` is called with the records and bytes read so far.
+    Rejected records are counted in the result; MarcferryError means that nothing was written.
+    """
+    run = plan(
+        "convert",
+        inputs,
+        report_folder(report, output),
+        from_format=from_format,
+        encoding=encoding,
+        clear_blanks=clear_blanks,
+        decisions=decisions,
+        config=config,
+        jobs=jobs,
+        executor=executor,
+    )
+    aim(run, output, to_format, to_encoding)
+    return replace(
+        run, dry_run=dry_run, force=force, full_workbook=full_workbook, progress=progress
+    ).execute()

@@ -1,0 +1,144 @@
+"""The comparison of two files."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Self
+
+from ...mappings.errors import MarcferryError
+from ..diff.difference import Difference
+from ..diff.findings import Findings
+from ..diff.index import Index
+from ..diff.indexing import AFTER, BEFORE, Side
+from ..diff.view import Key, Lens, parse_ignore, parse_keys
+from ..formats import format_named
+from ..formats.base import Reading
+from ..formats.files.source import codec_name
+from ..ledger.queries import Ledger
+from ..pipeline.chunks import Inputs
+from ..pipeline.destination import writing
+from ..pipeline.workers import Workers
+from ..settings.config import load_site, parse_config
+from .plan import File, file_names
+
+
+class Comparison:
+    """The outcome of a diff or a round trip. Iterate over it for every Difference.
+
+    Each record counts in one of these:
+
+    identical    the same in both files
+    explained    different, but only as the ledger says
+    unexplained  different otherwise, or in one file only, or unreadable
+    rejected     not carried over, as the ledger says; `skipped` likewise
+
+    `by_rule` counts the records that each rule explains a difference in. The differences wait in
+    a temporary file until `close`, or the end of a `with` block.
+    """
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings, counts = findings, findings.counts
+        self.identical, self.explained = counts["identical"], counts["explained"]
+        self.unexplained = counts["unexplained"]
+        self.rejected, self.skipped = counts["rejected"], counts["skipped"]
+        self.by_rule = findings.by_rule
+        self.warnings = findings.warnings
+
+    def __iter__(self) -> Iterator[Difference]:
+        return self._findings.differences()
+
+    def close(self) -> None:
+        self._findings.index.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def findings_of(comparison: Comparison) -> Findings:
+    """What the command line prints from, which is more than the public API promises."""
+    return comparison._findings
+
+
+def diff_files(
+    before: File,
+    after: File,
+    *,
+    ledger: File | None = None,
+    key: str | None = None,
+    ignore: str | Iterable[str] = (),
+    strict: bool = False,
+    encoding: str | None = None,
+    config: File | None = None,
+    jobs: int = 1,
+) -> Comparison:
+    """Compare two files of any formats. The options are those of `marcferry diff`."""
+    names, keys = file_names([before, after]), parse_keys(key)
+    if names == ["-", "-"]:
+        raise MarcferryError("Only one of the two files can be standard input.")
+    if ledger and key:
+        raise MarcferryError("--ledger matches records by itself, so --key cannot go with it.")
+    lens = Lens(parse_ignore(ignore), strict)
+    with ExitStack() as stack, writing("The temporary index"):
+        run = stack.enter_context(closing(Ledger(file_names(ledger)[0]))) if ledger else None
+        workers = stack.enter_context(closing(Workers(jobs)))
+        inputs = _inputs(names, run, encoding, config)
+        with ExitStack() as on_failure:
+            index = on_failure.enter_context(closing(Index()))
+            _fill(index, inputs, replace(lens, with_label=bool(run)), keys, run, workers)
+            notes = [
+                *inputs[BEFORE].notes,
+                *inputs[AFTER].notes,
+                *_unlike_output(inputs[AFTER], run),
+            ]
+            warnings = tuple(f"{note}." for note in notes)
+            findings = Findings(index, lens, names, warnings, audited=run is not None)
+            findings.gather(run, workers)
+            on_failure.pop_all()
+    return Comparison(findings)
+
+
+def _inputs(
+    names: list[str], run: Ledger | None, encoding: str | None, config: File | None
+) -> tuple[Inputs, Inputs]:
+    """BEFORE is read as the run read it; AFTER is our own output, and needs no help."""
+    if run and not config:
+        site = parse_config(run.value("config"), str(run.path))
+    else:
+        site = load_site(config)
+    options = run.value("summary")["options"] if run else {}
+    stated = codec_name(encoding) if encoding else options.get("encoding")
+    return (
+        Inputs(names[:1], options.get("from"), Reading(site, stated)),
+        Inputs(names[1:], None, Reading(site)),
+    )
+
+
+def _unlike_output(after: Inputs, run: Ledger | None) -> Iterator[str]:
+    """An audit compares MARC 21 records, so it passes over a mere change of notation."""
+    written, [read] = run and run.value("summary")["output"], after.read
+    if written and written["format"] == read.format and written["sha256"] != read.sha256:
+        yield f"{read.file} is not byte for byte the file that the run wrote"
+
+
+def _fill(
+    index: Index,
+    inputs: tuple[Inputs, Inputs],
+    lens: Lens,
+    keys: tuple[Key | None, Key | None],
+    run: Ledger | None,
+    workers: Workers,
+) -> None:
+    streams = [found.chunks() for found in inputs]
+    firsts = [list(islice(stream, 1)) for stream in streams]
+    both_pica = all(format_named(chunk.format).system == "pica" for chunk in chain(*firsts))
+    for which in (BEFORE, AFTER):
+        decisions = run.decisions() if run and which == BEFORE else ()
+        side = Side(
+            which, inputs[which].reading, lens, keys[which], both_pica, bool(run), decisions
+        )
+        index.add(chain(firsts[which], streams[which]), side, workers)
+    index.pair(run)

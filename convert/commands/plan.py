@@ -1,0 +1,111 @@
+"""Setting up a run from the options that the commands share."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Literal
+
+from ...mappings.errors import MarcferryError
+from ...mappings.rules.fixed.blanks import clearing_of
+from ..formats import format_named, output_format
+from ..formats.files.source import STANDARD_STREAM, codec_name
+from ..pipeline.destination import is_stream
+from ..pipeline.engine import Settings
+from ..settings.config import parse_config, read_config
+from ..settings.decisions import read_decisions
+from .run import Run
+
+File = str | PathLike[str]
+
+_JOBS_FOR_AN_EXECUTOR = 8  # whose size cannot be asked
+
+
+def file_names(inputs: File | Sequence[File]) -> list[str]:
+    """The inputs as a list, each known to be there before any work starts."""
+    names = (
+        [fspath(inputs)]
+        if isinstance(inputs, str | PathLike)
+        else [fspath(file) for file in inputs]
+    )
+    if not names:
+        raise MarcferryError("No input was given.")
+    for name in names:
+        if name != STANDARD_STREAM and not Path(name).exists():
+            raise MarcferryError(f"{name} does not exist.")
+    return names
+
+
+def report_folder(report: File | None, output: File) -> Path:
+    if report is not None:
+        return Path(report)
+    return Path("marcferry.report" if is_stream(fspath(output)) else f"{fspath(output)}.report")
+
+
+def plan(
+    command: str,
+    inputs: File | Sequence[File],
+    report: Path,
+    *,
+    from_format: str | None = None,
+    encoding: str | None = None,
+    clear_blanks: str | Iterable[str] = (),
+    decisions: File | None = None,
+    config: File | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+) -> Run:
+    """A run with the options that all commands share, each of them checked."""
+    names = file_names(inputs)
+    if from_format:
+        format_named(from_format)
+    if jobs is not None and jobs < 1:
+        raise MarcferryError("The number of jobs must be 1 or more.")
+    text = read_config(fspath(config)) if config else ""
+    site, clearings = parse_config(text, fspath(config or "")), clearing_of(clear_blanks)
+    settings = Settings(
+        replace(site, clearings=site.clearings + clearings),
+        read_decisions(fspath(decisions)) if decisions else (),
+        codec_name(encoding) if encoding else None,
+    )
+    options = {
+        "from": from_format,
+        "encoding": settings.encoding,
+        "clear_blanks": [
+            p for clearing in clearings for p in sorted(clearing.positions) or ["all"]
+        ],
+        "decisions": decisions and fspath(decisions),
+        "config": config and fspath(config),
+    }
+    jobs = jobs or (_JOBS_FOR_AN_EXECUTOR if executor else 1)
+    return Run(
+        command,
+        names,
+        report,
+        settings,
+        from_format,
+        jobs=jobs,
+        executor=executor,
+        config=text,
+        options=options,
+    )
+
+
+def aim(run: Run, output: File, to_format: str | None, to_encoding: str | None) -> None:
+    """Give a run its output."""
+    run.output, run.target = fspath(output), output_format(to_format, fspath(output))
+    wanted: Literal["utf-8", "marc-8"] | None
+    match to_encoding and codec_name(to_encoding):
+        case None | "":
+            wanted = None
+        case "utf-8":
+            wanted = "utf-8"
+        case "marc-8" if run.target.name == "marc":
+            wanted = "marc-8"
+        case _:
+            raise MarcferryError("Output is UTF-8, or for ISO 2709 (--to marc) it may be MARC-8.")
+    run.settings = replace(
+        run.settings, target=run.target.name, separator=run.target.separator, to_encoding=wanted
+    )
+    run.options |= {"to": run.target.name, "to_encoding": wanted}

@@ -1,0 +1,52 @@
+"""There and back: a real export, read again and audited against its own ledger."""
+
+import shutil
+import sys
+from dataclasses import replace
+from os import fspath
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ...mappings.errors import MarcferryError
+from ..formats.files.source import STANDARD_STREAM
+from .diff import Comparison, diff_files
+from .plan import File, aim, plan
+
+
+def roundtrip_file(
+    input: File,
+    *,
+    via: str,
+    from_format: str | None = None,
+    encoding: str | None = None,
+    decisions: File | None = None,
+    config: File | None = None,
+    report: File | None = None,
+    jobs: int = 1,
+) -> Comparison:
+    """Convert records to `pica` or `notis`, read them back, and compare with what went in.
+
+    The export's report is kept only if `report` names a folder.
+    """
+    if via not in ("pica", "notis"):
+        raise MarcferryError(f'A round trip goes via pica or notis, not "{via}".')
+    with TemporaryDirectory(prefix="marcferry-") as scratch:
+        if fspath(input) == STANDARD_STREAM:  # it is read twice
+            input = Path(scratch, "input")
+            with input.open("wb") as copy:
+                shutil.copyfileobj(sys.stdin.buffer, copy)
+        there, folder = Path(scratch, via), Path(report or Path(scratch, "report"))
+        run = plan(
+            "roundtrip",
+            input,
+            folder,
+            from_format=from_format,
+            encoding=encoding,
+            decisions=decisions,
+            config=config,
+            jobs=jobs,
+        )
+        aim(run, there, via, None)
+        run.settings, run.views = replace(run.settings, always_map=True), report is not None
+        run.execute()
+        return diff_files(input, there, ledger=folder, jobs=jobs)

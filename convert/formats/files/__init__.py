@@ -1,0 +1,1 @@
+"""What all formats share: files, text, XML, JSON and spreadsheets."""

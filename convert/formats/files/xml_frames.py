@@ -1,0 +1,139 @@
+"""Finding and parsing the records of an XML file, whatever wraps them.
+
+Records are cut out as bytes and parsed one by one. So a fault spoils one record and not the rest of
+the file, a rejected record can be kept as it was, and no DTD is ever in force.
+"""
+
+import re
+from collections.abc import Iterator
+
+from lxml import etree
+
+from ....mappings.changes import Journal
+from ....mappings.errors import RecordError, SkippedRecord
+from ..base import Frame, Reading, decode_text, pieces
+from .limits import NESTING, RECORD_BYTES, too_deep, too_long
+from .source import Source
+
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ufffe\uffff]")
+
+_NAME = rb"(?:[\w.-]{1,40}:)?"
+_RECORD_START = re.compile(rb"<%srecord(?=[\s>/])" % _NAME)
+_RECORD_END = re.compile(rb"</%srecord\s*>" % _NAME)
+_CDATA_PACKED = re.compile(rb"recordData[^<>]*>\s*<!\[CDATA\[.*?\]\]>(?=\s*</)", re.S)
+_OWN_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
+_CONTENT = re.compile(rb"(?:<|&lt;)/?%s(?:leader|controlfield|datafield|subfield|subf)\b" % _NAME)
+_DELETED = re.compile(rb"""<%sheader\s[^>]*status=["']deleted""" % _NAME)
+_TAG = re.compile(rb"<(/?)[A-Za-z_][^<>]*?(/?)>")
+_COMMENT = re.compile(rb"<!--.*?-->", re.S)
+_PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]*):[A-Za-z_][\w.-]*[\s=>/]")
+_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_ATTRIBUTE_ESCAPES = _ESCAPES | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
+
+
+def escape(text: str) -> str:
+    return text.translate(_ESCAPES)
+
+
+def escape_attribute(text: str) -> str:
+    return text if text.isalnum() or text == " " else text.translate(_ATTRIBUTE_ESCAPES)
+
+
+def _is_open(data: bytes) -> bool:
+    return data.rfind(b"<!--") > data.rfind(b"-->") or data.rfind(b"<![CDATA[") > data.rfind(b"]]>")
+
+
+def _whole_pieces(source: Source) -> Iterator[Frame]:
+    """Pieces that start at a record's start tag, unless that stands in a comment or CDATA."""
+    held: list[Frame] = []
+    size = 0
+    for line, data in pieces(source, _RECORD_START):
+        if not held and not (b"<!" in data and _is_open(data)):
+            yield line, data
+            continue
+        held.append((line, data))
+        size += len(data)
+        if size > RECORD_BYTES:
+            raise too_long(f"line {held[0][0]}")
+        if len(held) > 1 and (b"-->" in data or b"]]>" in data) and not _is_open(data):
+            yield held[0][0], b"".join(piece for _, piece in held)
+            held, size = [], 0
+    yield from held  # never closed, so it was damage and no comment
+
+
+def _record_end(data: bytes) -> re.Match[bytes] | None:
+    end = _RECORD_END.search(data)
+    packed = _CDATA_PACKED.search(data) if end and b"<![" in data else None
+    if end and packed and packed.start() < end.start():
+        return _RECORD_END.search(data, packed.end())
+    return end
+
+
+def frames(source: Source, _: Reading) -> Iterator[Frame]:
+    depth = 0
+    for line, data in _whole_pieces(source):
+        end = _record_end(data) if _RECORD_START.match(data) else None
+        record, around = (data[: end.end()], data[end.end() :]) if end else (b"", data)
+        if record:  # one that holds something else is rejected, and so counted
+            yield line, record + b"\n"
+        markup = _COMMENT.sub(b"", around) if b"-->" in around else around
+        if _CONTENT.search(markup):
+            yield line + record.count(b"\n"), around  # the remains of a damaged record
+            continue
+        for closing, empty in _TAG.findall(markup):
+            depth += -1 if closing else not empty
+            if depth > NESTING:
+                raise too_deep("XML")
+    if depth > 0:
+        source.note("the XML ends before its elements are closed, so records may be missing")
+
+
+def local_name(element: etree._Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def text_of(element: etree._Element) -> str:
+    if len(element):
+        raise RecordError(f"<{local_name(element)}> has an element inside it where text should be")
+    return element.text or ""
+
+
+def children(element: etree._Element) -> list[etree._Element]:
+    """An element's children. Text between them would be lost, so it is an error."""
+    found = list(element)
+    for text in (element.text, *(child.tail for child in found)):
+        if text and not text.isspace():
+            raise RecordError(
+                f'<{local_name(element)}> has text outside its elements: "{text.strip()[:40]}"'
+            )
+    return found
+
+
+def parse_record(data: bytes, reading: Reading, journal: Journal) -> etree._Element:
+    if not _CONTENT.search(data) and _DELETED.search(data):
+        raise SkippedRecord("OAI-PMH reports it as deleted and sends no record")
+    record = _record_in(decode_text(data, reading, journal))
+    # SRU may send a record as a string, escaped or in CDATA.
+    packed = record.findtext("{*}recordData", "") if b"recordData" in data else ""
+    return _record_in(_OWN_DECLARATION.sub("", packed)) if packed.strip() else record
+
+
+def _record_in(text: str) -> etree._Element:
+    # The prefixes were declared outside the record, and only local names matter.
+    prefixes = set(_PREFIX.findall(text)) - {"xml", "xmlns"}
+    declared = "".join(f' xmlns:{prefix}="urn:{prefix}"' for prefix in prefixes if prefix.isascii())
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+    )
+    try:
+        root = etree.fromstring(f"<r{declared}>{text}</r>", parser)
+    except etree.XMLSyntaxError as error:
+        if "depth" in str(error):
+            raise too_deep("XML") from None
+        raise RecordError(f"its XML is not well formed: {error.msg}") from None
+    if len(root) != 1 or local_name(root[0]) != "record":
+        raise RecordError("it is not inside a <record> element of its own")
+    if text.count("<") > NESTING and root.find("/".join("*" * NESTING)) is not None:
+        raise too_deep("XML")
+    return root[0]

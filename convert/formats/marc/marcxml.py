@@ -1,0 +1,106 @@
+"""MARCXML, with any prefix or none, bare or inside OAI-PMH or SRU."""
+
+from collections.abc import Set
+
+from lxml.etree import _Element
+
+from ....mappings.changes import WHOLE_RECORD, Journal, Place
+from ....mappings.errors import RecordError
+from ....mappings.marc21.marc8 import REPLACEMENT
+from ....mappings.marc21.record import DELIMITER, Field, Record, subfields
+from ..base import Format, Reading
+from ..files import xml_frames as xml
+from .text_fields import from_plain, is_plain, joined, next_place, record_from, well_formed_fields
+
+_FIELD_ATTRIBUTES = frozenset({"id", "tag", "ind1", "ind2"})
+_SUBFIELD_ATTRIBUTES = frozenset({"id", "code"})
+_ABOUT_THE_XML = ("schemaLocation", "noNamespaceSchemaLocation", "space")
+
+
+def _note_attributes(element: _Element, known: Set[str], place: Place, journal: Journal) -> None:
+    for key, value in element.items():
+        name = str(key).rpartition("}")[2]
+        if name not in known and name not in _ABOUT_THE_XML:
+            journal.offer("file.not-marc", place, f'{name}="{value!s}"')
+
+
+def _note_field_attributes(element: _Element, fields: list[Field], journal: Journal) -> None:
+    tag = element.get("tag", "LDR")
+    for part in element.iter():
+        known = _FIELD_ATTRIBUTES if part is element else _SUBFIELD_ATTRIBUTES
+        if not known.issuperset(part.keys()):
+            _note_attributes(part, known, next_place(tag, fields), journal)
+
+
+def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
+    leaders: list[str] = []
+    fields: list[Field] = []
+    root = xml.parse_record(data, reading, journal)
+    for element in xml.children(root):
+        name, tag = xml.local_name(element), element.get("tag", "")
+        _note_field_attributes(element, fields, journal)
+        if name == "leader" or (name == "controlfield" and tag == "LDR"):
+            leaders.append(xml.text_of(element))
+        elif name in ("controlfield", "datafield"):
+            # Exports confuse the two names, so the content decides.
+            indicators = element.get("ind1", ""), element.get("ind2", "")
+            if not len(element) and (name == "controlfield" or (element.text or "").strip()):
+                if given := "".join(indicators).strip():
+                    journal.offer("file.not-marc", next_place(tag, fields), given)
+                fields.append(from_plain(tag, element.text or "", fields, journal))
+                continue
+            pairs = [(child.get("code", ""), xml.text_of(child)) for child in xml.children(element)]
+            fields.append((tag, joined(tag, indicators, pairs)))
+        else:
+            raise RecordError(f"<{name}> is not part of MARCXML")
+    record = record_from(leaders, fields, journal)
+    # Without an 001, the id may be all that identifies the record.
+    known = {"type", "id"} if record.has("001") else {"type"}
+    _note_attributes(root, known, WHOLE_RECORD, journal)
+    return record
+
+
+def _writable(text: str, place: Place, control: bool, journal: Journal) -> str:
+    stand_in = " " if place.field == "LDR" else REPLACEMENT
+    mended = xml.UNWRITABLE.sub(stand_in, text)
+    if control:
+        mended = mended.replace(DELIMITER, stand_in)
+    if mended != text:
+        journal.offer("file.control-character", place, text, mended)
+    return mended
+
+
+def write(record: Record, _number: int, journal: Journal) -> bytes:
+    leader = _writable(record.leader, Place("LDR", "", "Leader"), True, journal)
+    lines = ["<record>", f"  <leader>{xml.escape(leader)}</leader>"]
+    for index, (tag, text) in enumerate(well_formed_fields(record, journal)):
+        if not tag.isprintable():
+            raise RecordError(f"the tag {tag!r} holds a control character, which XML cannot")
+        control, name = is_plain(tag, text), xml.escape_attribute(tag)
+        if xml.UNWRITABLE.search(text) or (control and DELIMITER in text):
+            text = _writable(
+                text, Place(tag, "", "Field", record.occurrence(index)), control, journal
+            )
+        if control:
+            lines.append(f'  <controlfield tag="{name}">{xml.escape(text)}</controlfield>')
+            continue
+        first, second = map(xml.escape_attribute, text[:2])
+        lines.append(f'  <datafield tag="{name}" ind1="{first}" ind2="{second}">')
+        lines += [
+            f'    <subfield code="{xml.escape_attribute(code)}">{xml.escape(value)}</subfield>'
+            for code, value in subfields(text)
+        ]
+        lines.append("  </datafield>")
+    return "\n".join([*lines, "</record>\n"]).encode()
+
+
+MARCXML = Format(
+    "marcxml",
+    "marc",
+    ".xml",
+    xml.frames,
+    parse,
+    write,
+    opening=f'{xml.DECLARATION}<collection xmlns="http://www.loc.gov/MARC21/slim">\n'.encode(),
+    closing=b"</collection>\n",
+)

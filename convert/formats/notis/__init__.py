@@ -1,0 +1,1 @@
+"""NOTIS records as screens and as tables."""

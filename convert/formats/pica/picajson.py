@@ -1,0 +1,49 @@
+"""PICA JSON: a record is a list of fields, each [tag, occurrence, code, value, ...]."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ....mappings.changes import Journal
+from ....mappings.errors import RecordError
+from ....mappings.marc21.record import subfields
+from ....mappings.pica.record import TAG, PicaField, PicaRecord, field_from_pairs, parts_of
+from ..base import Format, Frame, Reading, excerpt
+from ..files.json_frames import dump, frames_from, parse_value
+from ..files.source import Source
+
+_START = re.compile(rb'\[\s*\[\s*"%s"' % TAG.encode())
+
+
+def frames(source: Source, _: Reading) -> Iterator[Frame]:
+    return frames_from(source, _START)
+
+
+def _field(entry: Any) -> PicaField:
+    match entry:
+        case [str(tag), str() | None as occurrence, *rest] if len(rest) % 2 == 0 and all(
+            isinstance(part, str) for part in rest
+        ):
+            pairs = list(zip(rest[0::2], rest[1::2], strict=True))
+            return field_from_pairs(tag, (occurrence or "").removeprefix("/"), pairs)
+    raise RecordError(
+        f"{excerpt(str(entry))} is not a tag, an occurrence and pairs of code and value"
+    )
+
+
+def parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
+    value = parse_value(data, reading, journal)
+    if not isinstance(value, list) or not value:
+        raise RecordError("it is not a list of PICA+ fields")
+    return [_field(entry) for entry in value]
+
+
+def write(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
+    fields = [
+        [tag, occurrence, *(part for pair in subfields(data) for part in pair)]
+        for tag, occurrence, data in map(parts_of, pica)
+    ]
+    return dump(fields) + b"\n"
+
+
+PICA_JSON = Format("pica-json", "pica", ".picajson", frames, parse, write)

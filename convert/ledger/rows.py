@@ -1,0 +1,28 @@
+"""A chunk's rows, on their way from a worker to the ledger."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ...mappings.changes import Change
+
+
+class Rejection(NamedTuple):
+    record: int
+    id: str
+    source: str
+    place: str
+    cause: str
+    outcome: str  # rejected or skipped
+    suffix: str
+    raw: bytes
+
+
+@dataclass(slots=True)
+class Rows:
+    """A table's values stand end to end: that is the quickest form to send and to insert."""
+
+    quiet_records: list[Any] = field(default_factory=list)  # written, with nothing to report
+    records: list[Any] = field(default_factory=list)
+    steps: list[int] = field(default_factory=list)
+    edits: dict[Change, int] = field(default_factory=dict)  # each once, numbered from 0
+    rejections: list[Rejection] = field(default_factory=list)

@@ -1,0 +1,104 @@
+"""Writing a ledger."""
+
+import json
+import sqlite3
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ...mappings.catalogue import rules
+from ...mappings.changes import Change
+from ...mappings.decisions import Decision
+from ...mappings.rules.fixed.tally import Tally
+from .database import insert_values
+from .rows import Rows
+from .schema import APPLICATION_ID, FAMILY, FORMAT_VERSION, SCHEMA
+
+_LAST_STEP = 1_000_000
+
+
+class LedgerWriter:
+    def __init__(self, path: Path) -> None:
+        self.database = sqlite3.connect(path)
+        # The file is not in its place until it is complete, so it needs no journal of its own.
+        self.database.executescript(
+            f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
+            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;"
+            f"BEGIN; {SCHEMA}"
+        )
+        self._edits = 0
+
+    def _insert(self, table: str, rows: Iterable[tuple[Any, ...]], columns: int) -> None:
+        self.database.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * columns)})", rows)
+
+    def add(self, rows: Rows) -> None:
+        insert_values(self.database, "records (record, part, id, kind)", rows.quiet_records, 4)
+        insert_values(self.database, "records", rows.records, 8)
+        self._add_changes(rows.steps, rows.edits)
+        rejections = (
+            (*found[:6], f"rejected{found.suffix}" if found.outcome == "rejected" else "")
+            for found in rows.rejections
+        )
+        self._insert("rejections", rejections, 7)
+
+    def _add_changes(self, steps: list[int], edits: dict[Change, int]) -> None:
+        """Steps, end to end, and the edits that they name by numbers from 0."""
+        first, steps = self._edits + 1, steps.copy()
+        steps[3::4] = [first + number for number in steps[3::4]]
+        insert_values(self.database, "steps", steps, 4)
+        self._insert("edits", ((first + number, *edit) for edit, number in edits.items()), 11)
+        self._edits += len(edits)
+
+    def finish(self, tally: Tally, decisions: Iterable[Decision], *, find_duplicates: bool) -> None:
+        self._insert("decisions", decisions, 6)
+        self._insert("counts", ((*key, count) for key, count in sorted(tally.counts.items())), 4)
+        witnesses = sorted(tally.witnesses.items())
+        self._insert(
+            "witnesses", ((*key[:2], *each) for key, found in witnesses for each in found), 6
+        )
+        self.database.execute("CREATE INDEX records_by_id ON records (id)")
+        if find_duplicates:
+            self._note_duplicates()
+
+    def _note_duplicates(self) -> None:
+        self.database.execute(
+            f"""
+            CREATE TEMP TABLE duplicates AS
+            SELECT record, part, id, first, ? + row_number() OVER (ORDER BY record, part) AS edit
+            FROM (
+                SELECT record, part, id, row_number() OVER twins AS nth,
+                       first_value(record) OVER twins AS first
+                FROM records
+                WHERE outcome = 'written'
+                  AND id IN (SELECT id FROM records WHERE id != '' GROUP BY id HAVING count(*) > 1)
+                WINDOW twins AS (PARTITION BY id, {FAMILY} ORDER BY record, part)
+            )
+            WHERE nth > 1
+            """,
+            (self._edits,),
+        )
+        self.database.execute(
+            """
+            INSERT INTO edits
+            SELECT edit, '001', '', 'Control number', id, '', 'id.duplicate', 'finding',
+                   ? || ' The first is record ' || first || '.', 0, 'clean'
+            FROM duplicates
+            """,
+            (rules()["id.duplicate"].reason,),
+        )
+        self.database.execute(
+            "INSERT INTO steps SELECT record, part, ?, edit FROM duplicates", (_LAST_STEP,)
+        )
+
+    def store(self, **values: object) -> None:
+        rows = ((key, json.dumps(value)) for key, value in values.items())
+        self.database.executemany("INSERT OR REPLACE INTO run VALUES (?, ?)", rows)
+        self.database.commit()
+
+    def seal(self, summary: dict[str, Any]) -> None:
+        """Store the last thing, and see the whole file onto the disk."""
+        self.database.execute("PRAGMA synchronous = FULL")
+        self.store(summary=summary)
+
+    def close(self) -> None:
+        self.database.close()

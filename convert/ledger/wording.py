@@ -1,0 +1,35 @@
+"""Ledger values in a cataloguer's words."""
+
+from functools import lru_cache
+
+from ...mappings.kinds import KIND_BY_006
+from ...mappings.marc21.layout import Element, layout_of, show, span_of
+from ...mappings.marc21.record import DELIMITER, display
+
+
+def shown(field: str, position: str, value: str) -> str:
+    """A value as changes.csv has it: # for a blank in a fixed field, $ for a delimiter."""
+    is_label = value[:1].isupper()  # a NOTIS label with its value, reported against the 008
+    if position or (field in ("006", "007", "008") and not is_label):
+        return show(value)
+    return display(field, value) if DELIMITER in value else value
+
+
+@lru_cache(maxsize=1024)
+def element_for(field: str, position: str, name: str, kind: str) -> Element | None:
+    """The element that a ledger row is about. An 006 is known by the element's name."""
+    if not position or field not in ("LDR", "006", "008"):
+        return None
+    for form in KIND_BY_006 if field == "006" else " ":
+        layout = layout_of(field, form, kind)
+        for element in layout.within(*span_of(position)) if layout else ():
+            if (element.position, element.name) == (position, name):
+                return element
+    return None
+
+
+def in_words(element: Element | None, field: str, position: str, value: str) -> str:
+    meaning = element.meaning(value) if element and element.defined else ""
+    if meaning or not value:
+        return meaning or "nothing"
+    return f"“{shown(field, position, value)}”" if value.strip(" ") else "blank"

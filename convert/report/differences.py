@@ -1,0 +1,113 @@
+"""A comparison as text, JSON, CSV, HTML or PICA Patch. Each streams, whatever the size."""
+
+import csv
+import json
+from collections.abc import Callable, Iterable
+from itertools import groupby
+from typing import Any, TextIO
+
+from ..diff.difference import Difference, record_of, sides, where
+from ..diff.findings import Findings
+from ..diff.patch import patches
+from ..formats.pica.plain import as_lines
+from ..visible import as_text, visible
+
+_ON_PAGE = 3000  # differences
+_COLOURS = {"added": "32", "removed": "31", "changed": "33", "moved": "36"}
+
+
+def _by_record(differences: Iterable[Difference]) -> Iterable[list[Difference]]:
+    return (list(group) for _, group in groupby(differences, lambda found: found[-2:]))
+
+
+def write_text(
+    findings: Findings, out: TextIO, *, colour: bool = False, only_unexplained: bool = False
+) -> None:
+    def line(text: str, code: str = "") -> None:
+        text = visible(text)
+        out.write(f"\x1b[{code}m{text}\x1b[0m\n" if colour and code else text + "\n")
+
+    def explanation(rule: str) -> str:
+        return f"  [{rule or 'UNEXPLAINED'}]" if rule or findings.audited else ""
+
+    if not only_unexplained:
+        line(
+            "Records: "
+            + ", ".join(f"{count:,} {name}" for name, count in findings.totals().items()),
+            "1",
+        )
+        if summary := findings.places():
+            line("")
+        for place in summary:
+            line(f"{place.number:>9,}  {place.where}: {place.kind}{explanation(place.rule)}")
+    shown = (found for found in findings.differences() if not (only_unexplained and found.rule))
+    for differences in _by_record(shown):
+        line("")
+        line(f"{record_of(differences[0])}  {differences[0].heading[:70]}".rstrip(), "1")
+        for found in differences:
+            line(
+                f"  {found}{explanation(found.rule)}",
+                "2" if found.rule else _COLOURS.get(found.kind, "31"),
+            )
+
+
+def write_json(findings: Findings, out: TextIO) -> None:
+    head = {
+        "records": findings.totals(),
+        "by_rule": findings.by_rule,
+        "summary": [place._asdict() for place in findings.places()],
+    }
+    out.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "differences": [')
+    for index, found in enumerate(findings.differences()):
+        out.write(f"{',' * bool(index)}\n  {json.dumps(found._asdict())}")
+    out.write("\n ]\n}\n")
+
+
+def write_csv(findings: Findings, out: TextIO) -> None:
+    columns = ("id", "before_record", "after_record", *Difference._fields[:9])
+    writer = csv.writer(out)
+    writer.writerow(columns)
+    for found in findings.differences():
+        (before, _), (after, _) = sides(found)
+        cells = found._replace(before=before, after=after)._asdict()
+        writer.writerow(as_text(visible(str(cells[name] or ""))) for name in columns)
+
+
+def write_html(findings: Findings, out: TextIO) -> None:
+    from .page import environment
+
+    def described(found: Difference) -> dict[str, Any]:
+        place = where(found.field, found.position, found.element)
+        return found._asdict() | {"where": place, "sides": sides(found), "record": record_of(found)}
+
+    sample, summary = findings.sample(_ON_PAGE), findings.places()
+    page = (
+        environment()
+        .get_template("diff.html")
+        .generate(
+            names=findings.names,
+            audited=findings.audited,
+            warnings=findings.warnings,
+            totals=findings.totals(),
+            places=summary,
+            records=[list(map(described, found)) for found in _by_record(sample)],
+            left_out=sum(place.number for place in summary) - len(sample),
+        )
+    )
+    out.writelines(page)
+
+
+def write_patch(findings: Findings, out: TextIO) -> None:
+    for index, lines in enumerate(patches(findings.index, findings.lens)):
+        out.write(
+            "\n" * bool(index)
+            + as_lines(list(map(visible, lines)) if out.isatty() else lines).decode()
+        )
+
+
+WRITERS: dict[str, Callable[[Findings, TextIO], None]] = {
+    "json": write_json,
+    "csv": write_csv,
+    "html": write_html,
+    "pica-patch": write_patch,
+}

@@ -1,0 +1,1 @@
+"""A site's configuration and decisions files."""

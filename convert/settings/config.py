@@ -1,0 +1,261 @@
+"""Reading a site's configuration file. docs/configuration.md describes it."""
+
+import re
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import closing
+from dataclasses import replace
+from os import PathLike, fspath
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
+
+from ...mappings.catalogue import covers, rules
+from ...mappings.errors import MarcferryError
+from ...mappings.kinds import KINDS, family_of
+from ...mappings.marc21.layout import layout_008, span_of
+from ...mappings.rules.fixed.blanks import clearing_of
+from ...mappings.site import DEFAULT_SITE, Clearing, Recoding, Site, SiteLabel
+from ...mappings.tables import nearest
+from ..formats.files.source import Source
+
+if TYPE_CHECKING:
+    from ...mappings.notis.labels import Label
+
+FORMAT_VERSION = 1
+_KINDS = [kind for kind in KINDS if kind != "unknown"]
+_LABEL = r"[A-Z][A-Z0-9/]+"
+_LOCAL_TAG = r"9[0-9]{2}|[0-9]9[0-9]|[0-9]{2}9(?<!009)"
+# The settings that each table may have.
+_TOP = "version organization local_field skip_deleted rules blanks cbs notis"
+_NOTIS = "unit date_order use_defaults defaults labels aliases recode diacritics"
+_TYPE_NAMES = {
+    str: "text in quotes",
+    bool: "true or false",
+    int: "a number",
+    list: "a list",
+    dict: "a table",
+}
+
+T = TypeVar("T")
+
+
+class _Table:
+    """One table of the file. Each value is checked as it is taken."""
+
+    def __init__(self, values: dict[str, Any], path: str, keys: Collection[str] | None) -> None:
+        self.values, self.path = values, path
+        for key in values:
+            if keys is not None and key not in keys:
+                raise self.error(key, f"is not a setting. {nearest(key, keys)}")
+
+    def error(self, key: str, complaint: str) -> MarcferryError:
+        return MarcferryError(f"{self.path}{key} {complaint}")
+
+    def get(self, key: str, kind: type[T], default: T | None = None) -> T:
+        value = self.values.get(key, default)
+        if value is None:
+            raise self.error(key, "is missing.")
+        if type(value) is not kind:
+            raise self.error(key, f"must be {_TYPE_NAMES[kind]}.")
+        return value
+
+    def text(self, key: str, pattern: str, shape: str, default: str | None = None) -> str:
+        value = self.get(key, str, default)
+        if key in self.values and not re.fullmatch(pattern, value):
+            raise self.error(key, f'is "{value}", but must be {shape}.')
+        return value
+
+    def choice(self, key: str, choices: Collection[str], default: str | None = None) -> str:
+        value = self.get(key, str, default)
+        return self.among(key, value, choices) if key in self.values else value
+
+    def among(self, key: str, value: str, choices: Collection[str]) -> str:
+        if value not in choices:
+            raise self.error(key, f'cannot be "{value}". {nearest(value, choices)}')
+        return value
+
+    def words(self, key: str) -> list[str]:
+        value = self.values.get(key, [])
+        words = value if isinstance(value, list) else [value]
+        if not all(isinstance(word, str) for word in words):
+            raise self.error(key, "must be a list of texts in quotes.")
+        return words
+
+    def table(self, key: str, keys: Collection[str] | None) -> "_Table":
+        return _Table(self.get(key, dict, {}), f"{self.path}{key}.", keys)
+
+    def tables(self, key: str, keys: Collection[str]) -> Iterator["_Table"]:
+        for number, values in enumerate(self.get(key, list, []), 1):
+            if not isinstance(values, dict):
+                raise self.error(key, f"must be written as [[{self.path}{key}]] tables.")
+            yield _Table(values, f"{self.path}{key}[{number}].", keys)
+
+
+def read_config(path: str | Path) -> str:
+    """The file's text, however Windows saved it."""
+    with closing(Source(path)) as source:
+        source.treat_as_text(None)
+        data = b"".join(source.blocks())
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def load_site(path: str | PathLike[str] | None) -> Site:
+    return parse_config(read_config(fspath(path)), fspath(path)) if path else DEFAULT_SITE
+
+
+def parse_config(text: str, name: str) -> Site:
+    try:
+        return _site(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise MarcferryError(f"{name} is not valid TOML: {error}.") from None
+    except MarcferryError as error:
+        raise MarcferryError(f"{name}: {error}") from None
+
+
+def _site(values: dict[str, Any]) -> Site:
+    top = _Table(values, "", _TOP.split())
+    if top.get("version", int, FORMAT_VERSION) > FORMAT_VERSION:
+        raise top.error("version", "is that of a later marcferry. Upgrade marcferry.")
+    blanks = top.table("blanks", ("kinds", "agencies", "clear"))
+    cbs = top.table("cbs", ("library", "ppn_links", "family"))
+    site = Site(
+        organization=top.text("organization", r"[^\s()]+", "a MARC organization code", ""),
+        local_field=top.text(
+            "local_field", _LOCAL_TAG, "a local tag such as 988", Site.local_field
+        ),
+        skip_deleted=top.get("skip_deleted", bool, False),
+        switches=_switches(top.table("rules", None)),
+        clearings=tuple(map(_clearing, blanks.tables("clear", ("positions", "kinds", "agencies")))),
+        clearing_limit=_scope(blanks),
+        cbs_library=cbs.text("library", r"\w+", "letters and digits", Site.cbs_library),
+        cbs_ppn_links=cbs.get("ppn_links", bool, False),
+        cbs_family=cbs.choice("family", ("authority", "bibliographic"), ""),
+    )
+    if site.cbs_ppn_links and not site.organization:
+        raise cbs.error("ppn_links", "needs organization, to write a link as $0 (ORG)ppn.")
+    return _with_notis(site, top.table("notis", _NOTIS.split())) if "notis" in values else site
+
+
+def _flattened(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads an unquoted dotted name as nested tables."""
+    for key, value in values.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _switches(table: _Table) -> dict[str, bool]:
+    flat = _Table(dict(_flattened(table.values)), table.path, None)
+    switches: dict[str, bool] = {}
+    for pattern in sorted(flat.values, key=len):  # so that a full name overrules its group
+        named = [rule for name, rule in rules().items() if covers(pattern, name)]
+        if not named:
+            raise flat.error(pattern, f"is not a rule. {nearest(pattern, rules())}")
+        if all(rule.default == "required" for rule in named):
+            raise flat.error(pattern, "cannot be switched: records cannot be carried without it.")
+        switches |= dict.fromkeys((rule.name for rule in named), flat.get(pattern, bool))
+    return switches
+
+
+def _kinds(table: _Table, key: str) -> list[str]:
+    names = [table.among(key, name, [*_KINDS, "bibliographic"]) for name in table.words(key)]
+    return [kind for kind in KINDS if kind in names or family_of(kind) in names]
+
+
+def _scope(table: _Table) -> Clearing:
+    return Clearing(
+        kinds=frozenset(_kinds(table, "kinds")), agencies=frozenset(table.words("agencies"))
+    )
+
+
+def _clearing(table: _Table) -> Clearing:
+    try:
+        [asked] = clearing_of(table.words("positions"))
+    except ValueError:
+        raise table.error("positions", 'is missing: give a list, or "all".') from None
+    except MarcferryError as error:
+        raise table.error("positions", f"is wrong: {error}") from None
+    return _scope(table)._replace(positions=asked.positions)
+
+
+def _site_label(table: _Table) -> SiteLabel:
+    kind = table.choice("kind", [*_KINDS, "bibliographic"])
+    position = table.text(
+        "position", r"[0-9]{2}(-[0-9]{2})?", "an 008 position such as 20 or 33-34"
+    )
+    start, end = span_of(position)
+    elements = layout_008(kind.replace("bibliographic", "unknown")).within(start, end)
+    if not elements or start < 6 or (elements[0].start, elements[-1].end) != (start, end):
+        raise table.error(
+            "position", f"is {position}, which is no run of whole elements for {kind}."
+        )
+    return SiteLabel(table.text("label", _LABEL, "a label in capitals"), kind, position)
+
+
+def _labels(kinds: Collection[str], site: Site) -> dict[str, "Label"]:
+    # Imported here, so that a run with no NOTIS settings starts without that mapping.
+    from ...mappings.notis.labels import labels_for
+
+    return {name: label for kind in kinds for name, label in labels_for(kind, site).items()}
+
+
+def _code(table: _Table, key: str, label: "Label") -> str:
+    width = label.end - label.start
+    return table.text(key, f"[!-~]{{1,{width}}}", f"a code of up to {width}, # for blank")
+
+
+def _recoding(table: _Table, site: Site) -> Recoding:
+    kind = table.choice("kind", _KINDS, "")
+    labels = _labels([kind] if kind else _KINDS, site)
+    label = labels[table.choice("label", labels)]
+    code, to = _code(table, "from", label), _code(table, "to", label)
+    reason = table.get("reason", str, "The site has a code of its own here.")
+    return Recoding(label.name, kind, code, to, reason)
+
+
+def _defaults(by_kind: _Table, site: Site) -> dict[tuple[str, str], str]:
+    defaults = {}
+    for kind in by_kind.values:
+        labels = _labels([kind], site)
+        table = by_kind.table(kind, labels)
+        for name in table.values:
+            defaults[kind, labels[name].name] = _code(table, name, labels[name])
+    return defaults
+
+
+def _aliases(table: _Table, site: Site) -> dict[str, str]:
+    from ...mappings.notis.labels import widths
+
+    for key in table.values:
+        if not re.fullmatch(_LABEL, key):
+            raise table.error(key, "must be a label in capitals.")
+    return {key: table.choice(key, widths(site)) for key in table.values}
+
+
+def _diacritics(table: _Table) -> dict[str, str]:
+    for key in table.values:
+        if len(key) != 1:
+            raise table.error(key, "must be the one character that follows the backslash.")
+    return {key: table.text(key, r"[^\x00-\x1f]+", "a character") for key in table.values}
+
+
+def _with_notis(site: Site, notis: _Table) -> Site:
+    # The site's own labels come first, as the other settings may name them.
+    labels = notis.tables("labels", ("label", "kind", "position"))
+    site = replace(site, notis_labels=tuple(map(_site_label, labels)))
+    recodings = notis.tables("recode", ("label", "kind", "from", "to", "reason"))
+    date_order = notis.choice("date_order", ("mdy", "dmy"), "")
+    return replace(
+        site,
+        notis_unit=notis.text("unit", "[A-Z]{2}", "two capitals", Site.notis_unit),
+        notis_date_order=cast(Literal["", "mdy", "dmy"], date_order),
+        notis_use_defaults=notis.get("use_defaults", bool, False),
+        notis_defaults=_defaults(notis.table("defaults", _KINDS), site),
+        notis_aliases=_aliases(notis.table("aliases", None), site),
+        notis_recodings=tuple(_recoding(table, site) for table in recodings),
+        notis_diacritics=_diacritics(notis.table("diacritics", None)),
+    )

@@ -1,0 +1,59 @@
+"""Every rule that can write a ledger row. Names are stable: decisions and config files hold them.
+
+default   applied: takes effect unless declined     proposed: takes effect once accepted
+          kept: counted, and applied once accepted  finding: a fault with no remedy
+          required: the record cannot be carried without it, so it cannot be declined
+basis     stated by the standard or the system's documentation; inferred from it; or this
+          project's own decision
+effect    what undoing the row means: a value (the default), a tag, the order of fields, the
+          encoding, or none (the row describes the file, not the record)
+by_value  false where values seldom repeat, so that the report groups by position alone
+formerly  what the replaced code meant, where it now means something else
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from ..kinds import KINDS
+from ..tables import table
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """One entry of the tables in this folder."""
+
+    name: str
+    title: str
+    reason: str
+    default: Literal["applied", "proposed", "finding", "required", "kept"]
+    basis: Literal["stated", "inferred", "project"]
+    effect: Literal["value", "tag", "order", "encoding", "none"] = "value"
+    by_value: bool = True
+    formerly: str = ""
+
+    @property
+    def decidable(self) -> bool:
+        return self.default in ("applied", "proposed", "kept")
+
+
+@cache
+def rules() -> dict[str, Rule]:
+    entries = {
+        name: entry
+        for path in sorted(Path(__file__).parent.glob("*.toml"))
+        for name, entry in table(f"catalogue/{path.stem}").items()
+    }
+    # A decision names no kind of record, so clearing blanks is a rule of its own for each.
+    clearing = entries.pop("blank.clear")
+    for kind, name in KINDS.items():
+        entries[f"blank.clear.{kind}"] = clearing | {
+            "title": f"{clearing['title']}: {name.lower()}"
+        }
+    return {name: Rule(name, **entry) for name, entry in entries.items()}
+
+
+def covers(pattern: str, rule: str) -> bool:
+    """Whether a rule's name, or its leading parts (`blank.clear`), name this rule."""
+    return rule == pattern or rule.startswith(pattern + ".")

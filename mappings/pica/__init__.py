@@ -1,0 +1,1 @@
+"""PICA+: the record, what its profiles share, and a folder for each profile."""

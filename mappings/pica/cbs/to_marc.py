@@ -1,0 +1,136 @@
+"""A CBS title, with its local and copy levels, as MARC 21 records."""
+
+from dataclasses import dataclass, field
+from itertools import chain
+
+from ...changes import WHOLE_RECORD, Journal
+from ...errors import RecordError
+from ...marc21.conversion import Conversion
+from ...marc21.entry import Entry
+from ...marc21.record import subfields
+from ...site import Site
+from ...tables import table
+from ..record import (
+    PicaField,
+    PicaRecord,
+    field_of,
+    first_field,
+    head_of,
+    parts_of,
+    tags_of,
+    value_of,
+)
+from .kept import NO_COPY
+from .level import Level
+
+
+@dataclass
+class _Library:
+    """One library's part of a title."""
+
+    local: list[PicaField] = field(default_factory=list)
+    copies: dict[str, list[PicaField]] = field(default_factory=dict)
+
+
+class FromCbs(Conversion):
+    """A bibliographic or authority record, then a holdings record for each copy."""
+
+    def __init__(self, pica: PicaRecord, site: Site, journal: Journal) -> None:
+        self._pica, self._site, self._journal = pica, site, journal
+        self._levels: list[Level] = []
+        self._in_order = True
+        title = [found for found in pica if found[0] == "0"]
+        if len(title) == len(pica) or tags_of(title) - {"003@"}:
+            self._levels.append(Level(title, assumed_kind(title, site), site, journal))
+        if len(title) < len(pica):
+            self._add_copies(title, _libraries(pica))
+
+    def _add_copies(self, title: PicaRecord, libraries: list[_Library]) -> None:
+        link = [("004", value_of(title, "003@", "0"))] if first_field(title, "003@") else []
+        expected, in_order = 1, title.copy()
+        for library in libraries:
+            in_order += chain(library.local, *library.copies.values())
+            local, expected = library.local, 1 if library.local else expected
+            copies = list(library.copies.items())
+            if local and all(self._will_be_skipped(fields) for _, fields in copies):
+                copies.append((NO_COPY, []))
+            for occurrence, fields in copies:
+                journal = Journal(self._journal.decisions) if self._levels else self._journal
+                bare = [field_of(tag, "", data) for tag, _, data in map(parts_of, fields)]
+                level = Level(bare, "holdings", self._site, journal)
+                level.other_controls += link
+                self._levels.append(level)
+                if not self._will_be_skipped(fields):  # or the local level would go with it
+                    level.add_local(local, "" if occurrence == f"{expected:02}" else occurrence)
+                    local, expected = [], int(occurrence.replace(NO_COPY, "0")) + 1
+        self._in_order = in_order == self._pica
+
+    def _will_be_skipped(self, copy: PicaRecord) -> bool:
+        if not self._site.skip_deleted:
+            return False
+        return bool(first_field(copy, "201E")) or value_of(copy, "202L", "b").lower() == "d"
+
+    def read_fixed_fields(self) -> None:
+        for level in self._levels:
+            level.read_header()
+
+    def read_variable_fields(self) -> None:
+        for level in self._levels:
+            level.read_variable()
+
+    def entries(self) -> list[Entry]:
+        entries = [Entry(level.record(), level.journal) for level in self._levels]
+        if not self._in_order or (len(entries) > 1 and entries[0].record.kind == "holdings"):
+            why = "The levels of this title will be arranged differently on the way back to PICA+."
+            heads = " ".join(map(head_of, self._pica))
+            self._journal.offer("cbs.renotated", WHOLE_RECORD, heads, "", why)
+        return entries
+
+
+def _libraries(pica: PicaRecord) -> list[_Library]:
+    libraries: list[_Library] = []
+    for at, found in enumerate(pica):
+        tag, occurrence, _ = parts_of(found)
+        if tag[0] == "1":
+            if not libraries or libraries[-1].copies or (tag == "101@" and libraries[-1].local):
+                libraries.append(_Library())
+            libraries[-1].local.append(found)
+        elif tag[0] == "2":
+            libraries = libraries or [_Library()]
+            copy = libraries[-1].copies.setdefault(occurrence or "01", [])
+            if tag == "203@" and first_field(copy, tag):  # another library's copy, with no 101@
+                copy = _take_opening(copy, pica, at)
+                libraries.append(_Library(copies={occurrence or "01": copy}))
+            copy.append(found)
+    return libraries
+
+
+def _take_opening(copy: list[PicaField], pica: PicaRecord, at: int) -> list[PicaField]:
+    """Take from a copy the fields that lead up to the next one's 203@, which is `pica[at]`."""
+    opening: list[PicaField] = []
+    while copy[-1] == pica[at - 1] and copy[-1][:4] < pica[at][:4]:
+        opening.insert(0, copy.pop())
+        at -= 1
+    return opening
+
+
+def assumed_kind(title: PicaRecord, site: Site) -> str:
+    """The kind of a title whose 002L does not say, judged by the two layouts of 014A."""
+    if value_of(title, "002L", "c"):
+        return "books"  # 002L overrules this
+    tags = {tag[1:] for tag in tags_of(title)}
+    for kind, template in table("pica/cbs/templates").items():
+        if template.get("tag", "") in tags - {"02L", "14A"}:
+            return kind
+    found = [pair for line in title if line[:4] == "014A" for pair in subfields(line)]
+    if any(code not in "abcdefgh" for code, _ in found):
+        return "authority"
+    lengths = {len(value) for code, value in found if code in "cdef"}
+    if lengths:
+        return "books" if max(lengths) > 1 else "authority"
+    if site.cbs_family:
+        return "authority" if site.cbs_family == "authority" else "books"
+    raise RecordError(
+        "it has no 002L $c, and its 014A could be authority or bibliographic. "
+        'Say which with family = "authority" or "bibliographic" under [cbs] in --config'
+    )

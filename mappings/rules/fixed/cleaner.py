@@ -1,0 +1,145 @@
+"""Runs the rules over a record."""
+
+from functools import cache, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...changes import Change, Journal, Place
+from ...decisions import Policy
+from ...kinds import MONOGRAPHIC_LEVELS, SERIAL_LEVELS, family_of, kind_of
+from ...marc21.layout import Element, Layout, layout_008, layout_of, leader_layout
+from ...marc21.record import ITEM_TAGS, Record
+from ...site import Site
+from .blanks import meaningful_blanks
+from .crosschecks import crosscheck, mark_missing_characters
+from .draft import Context
+from .evidence import agency_of
+from .length import fit_008
+from .notation import ALWAYS_PLACEHOLDERS, placeholders_in
+from .stretches import Stretch
+from .tally import Census
+
+# Where the stretches of an 008 begin and end.
+_BOUNDS = {
+    "bibliographic": (0, 6, 15, 18, 35, 40),
+    "authority": (0, 6, 40),
+    "holdings": (0, 6, 26, 32),
+}
+
+
+class _Plan(NamedTuple):
+    """What follows from a Leader."""
+
+    leader: str  # cleaned, but with neither lengths nor encoding
+    changes: list[Change]
+    layout: Layout  # of the 008
+    serial: bool | None
+
+
+class Cleaner:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._needs_agency = any(c.agencies for c in (*site.clearings, site.clearing_limit))
+        self._stretch = lru_cache(maxsize=128)(_stretch)
+        self._plan = lru_cache(maxsize=1024)(_plan)
+        self._stretches_008 = lru_cache(maxsize=128)(self._plan_008)
+
+    def clean(self, record: Record, journal: Journal) -> list[Census]:
+        """Apply the rules, and return what the 008 adds to the counts."""
+        leader, tagline = record.leader, record.tagline
+        has_items = leader[6] in "uvxy" and any(map(record.has, ITEM_TAGS))
+        signs = ALWAYS_PLACEHOLDERS if " " in leader else placeholders_in("LDR", leader)
+        new, changes, layout, serial = self._plan(
+            leader[5:12], leader[17:], signs, has_items, journal.policy
+        )
+        if changes:
+            journal.changes += changes
+            record.leader = (
+                leader[:5] + new[5:9] + leader[9] + new[10:12] + leader[12:17] + new[17:]
+            )
+        if "006" in tagline or "007" in tagline:
+            for tag in ("006", "007"):
+                for occurrence, index in enumerate(record.indexes(tag)):
+                    self._clean_006_or_007(record, index, occurrence, journal)
+        return self._clean_008(record, layout, serial, journal)
+
+    def _clean_006_or_007(
+        self, record: Record, index: int, occurrence: int, journal: Journal
+    ) -> None:
+        tag, text = record.tag(index), record.text(index)
+        layout = layout_of(tag, text, "")
+        if layout is None or (tag == "006" and len(text) != layout.length):
+            layout = _opaque(tag, min(len(text), 64))
+        end = max((e.end for e in layout.elements if e.end <= len(text)), default=0)
+        context = Context(placeholders_in(tag, text))
+        cleaned = self._stretch(layout, 0, end, context, journal.policy)[text[:end]]
+        if cleaned.changes:
+            journal.changes += [c._replace(occurrence=occurrence) for c in cleaned.changes]
+            record.set(index, cleaned.text + text[end:])
+
+    def _clean_008(
+        self, record: Record, layout: Layout, serial: bool | None, journal: Journal
+    ) -> list[Census]:
+        original = text = record.first("008")
+        if not text and not record.has("008"):
+            if not journal.offer("008.missing", Place("008", "", "Field"), "", layout.unfilled()):
+                return []
+            original = text = record.text(record.add("008", layout.unfilled()))
+        if len(text) != layout.length:
+            text, trusted = fit_008(text, layout, journal)
+            if not trusted:
+                return []
+        signs = ALWAYS_PLACEHOLDERS if " " in original else placeholders_in("008", original)
+        agency = agency_of(record) if self._needs_agency else ""
+        censuses = []
+        for stretch in self._stretches_008(layout, signs, serial, agency, journal.policy):
+            cleaned = stretch[text[stretch.span]]
+            censuses.append(cleaned.census)
+            if cleaned.changes:
+                journal.changes += cleaned.changes
+                text = text[: stretch.span.start] + cleaned.text + text[stretch.span.stop :]
+        crosscheck(record, text, layout, journal)
+        for change in journal.changes:
+            if change.rule == "encoding.unmappable":
+                text = mark_missing_characters(text, layout, journal)
+                break
+        if text != original:
+            record.set(record.indexes("008")[0], text)
+        return censuses
+
+    def _plan_008(
+        self, layout: Layout, signs: str, serial: bool | None, agency: str, policy: Policy
+    ) -> list[Stretch]:
+        context = Context(signs, serial, to_clear=self._positions_to_clear(layout.kind, agency))
+        bounds = pairwise(_BOUNDS[family_of(layout.kind)])
+        return [self._stretch(layout, *span, context, policy) for span in bounds]
+
+    def _positions_to_clear(self, kind: str, agency: str) -> frozenset[str] | None:
+        if not self._site.clearing_limit.covers(kind, agency):
+            return None
+        return frozenset(
+            position
+            for clearing in self._site.clearings
+            if clearing.covers(kind, agency)
+            for position in clearing.positions or meaningful_blanks(kind)
+        )
+
+
+def _plan(first: str, last: str, signs: str, has_items: bool, policy: Policy) -> _Plan:
+    """Given Leader/05-11 and 17-23."""
+    leader = f"00000{first[:4]}a{first[5:]}00000{last}"
+    kind, context = kind_of(leader), Context(signs, has_items=has_items)
+    cleaned = Stretch(leader_layout(kind), slice(0, 24), context, policy)[leader]
+    level = cleaned.text[7]
+    serial = True if level in SERIAL_LEVELS else False if level in MONOGRAPHIC_LEVELS else None
+    return _Plan(cleaned.text, cleaned.changes, layout_008(kind), serial)
+
+
+def _stretch(layout: Layout, start: int, end: int, context: Context, policy: Policy) -> Stretch:
+    return Stretch(layout, slice(start, end), context, policy)
+
+
+@cache
+def _opaque(tag: str, length: int) -> Layout:
+    """A layout for a field of unknown shape, in which only the notation can be judged."""
+    return Layout(tag, "", tuple(Element(tag, at, at + 1, "", "text", "") for at in range(length)))
