@@ -59,6 +59,13 @@ class Journal:
         journal.policy = policy
         return journal
 
+    def advice(self) -> "Journal":
+        """What still holds of a trial whose result is not used: all but the changes made."""
+        journal = Journal(self.decisions, self.stage)
+        journal.policy = self.policy
+        journal.changes = [change for change in self.changes if change.status != "applied"]
+        return journal
+
     def identify(self, record_id: str) -> None:
         """Bring in the decisions that were made for this record alone."""
         if self.decisions.name_records:

@@ -21,13 +21,13 @@ class System(NamedTuple):
     joins: Callable[[Sequence[Entry], Record], bool] | None = None
     # Conversions that a MARC record needs before the rules, because of where it came from.
     prepare: Callable[[Record, Site, Journal], None] | None = None
-    # Whether a record that goes from this system to itself, with no change, is written as it was.
-    keeps_untouched: bool = False
+    # Whether a record that goes from this system to itself cannot be written as it was read.
+    must_rewrite: Callable[[Any, Sequence[Entry], Site], bool] | None = None
 
-    def to_marc(self, native: Any, site: Site, journal: Journal) -> list[Entry]:
+    def to_marc(self, record: Any, site: Site, journal: Journal) -> list[Entry]:
         if self.conversion is None:
-            return [Entry(native, journal)]
-        return self.conversion(native, site, journal).run()
+            return [Entry(record, journal)]
+        return self.conversion(record, site, journal).run()
 
 
 def _marc() -> System:
@@ -53,10 +53,10 @@ def _notis() -> System:
 
 def _pica() -> System:
     from .pica.cbs.from_marc import from_marc, joins_title
-    from .pica.profiles import conversion_of
+    from .pica.profiles import conversion_of, must_rewrite
     from .pica.record import ppn_of
 
-    return System(ppn_of, conversion_of, from_marc, joins_title, keeps_untouched=True)
+    return System(ppn_of, conversion_of, from_marc, joins_title, must_rewrite=must_rewrite)
 
 
 _SYSTEMS = {"marc": _marc, "notis-marc": _notis_marc, "notis": _notis, "pica": _pica}

@@ -18,7 +18,8 @@ from marcferry.convert.cli import marcferry as command_line
 from marcferry.convert.formats import format_named
 from marcferry.convert.formats.base import Reading
 from marcferry.convert.pipeline.chunks import Inputs
-from marcferry.convert.pipeline.engine import Engine, Settings
+from marcferry.convert.pipeline.engine import Engine
+from marcferry.convert.pipeline.routes import Settings
 from marcferry.convert.settings.config import parse_config
 from marcferry.mappings.rules.fixed.blanks import clearing_of
 

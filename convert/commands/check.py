@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..formats.files.source import STANDARD_STREAM
+from ..pipeline.routes import checking
 from .plan import File, file_names, plan
 from .run import Progress
 from .summary import Summary
@@ -39,4 +40,5 @@ def check_file(
         jobs=jobs,
         executor=executor,
     )
+    run.settings = replace(run.settings, route=checking)
     return replace(run, force=force, full_workbook=full_workbook, progress=progress).execute()

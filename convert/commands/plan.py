@@ -12,7 +12,7 @@ from ...mappings.rules.fixed.blanks import clearing_of
 from ..formats import format_named, output_format
 from ..formats.files.source import STANDARD_STREAM, codec_name
 from ..pipeline.destination import is_stream
-from ..pipeline.engine import Settings
+from ..pipeline.routes import Settings
 from ..settings.config import parse_config, read_config
 from ..settings.decisions import read_decisions
 from .run import Run

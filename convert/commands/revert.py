@@ -3,6 +3,8 @@
 import hashlib
 from collections import Counter
 from contextlib import closing
+from dataclasses import replace
+from functools import partial
 from os import fspath
 from pathlib import Path
 
@@ -16,7 +18,8 @@ from ...mappings.tables import nearest
 from ..formats import format_named
 from ..ledger.queries import Ledger
 from ..ledger.schema import FAMILY
-from ..pipeline.engine import Engine
+from ..pipeline.passage import Passage
+from ..pipeline.routes import undoing
 from .plan import File, aim, plan, report_folder
 from .run import Progress
 from .summary import Summary
@@ -63,7 +66,11 @@ class _Undoer:
             and (self._recodes or rules()[change.rule].effect != "encoding")
         )
 
-    def __call__(self, number: int, record: Record, journal: Journal) -> None:
+    def __call__(self, passage: Passage) -> None:
+        for entry in passage.entries:
+            self._undo(passage.number, entry.record, entry.journal)
+
+    def _undo(self, number: int, record: Record, journal: Journal) -> None:
         found = [self._applied(*key) for key in self._find(number, record)]
         if not found:
             self._unknown += 1
@@ -140,7 +147,8 @@ def revert_file(
         undoer = _Undoer(
             earlier, rule, _is_own_output(fspath(input), earlier), run.target.name == "marc"
         )
-        run.engine, run.closing_notes = Engine(run.settings, undoer), undoer.notes
+        run.settings = replace(run.settings, route=partial(undoing, undoer))
+        run.in_process, run.closing_notes = True, undoer.notes
         run.force, run.progress = force, progress
         run.options |= {"ledger": fspath(ledger), "rule": rule}
         return run.execute()

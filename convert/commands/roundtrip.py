@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from ...mappings.errors import MarcferryError
 from ..formats.files.source import STANDARD_STREAM
+from ..pipeline.routes import exporting
 from .diff import Comparison, diff_files
 from .plan import File, aim, plan
 
@@ -47,6 +48,6 @@ def roundtrip_file(
             jobs=jobs,
         )
         aim(run, there, via, None)
-        run.settings, run.views = replace(run.settings, always_map=True), report is not None
+        run.settings, run.views = replace(run.settings, route=exporting), report is not None
         run.execute()
         return diff_files(input, there, ledger=folder, jobs=jobs)

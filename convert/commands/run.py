@@ -18,7 +18,8 @@ from ..ledger.store import LedgerWriter
 from ..pipeline.batch import Batch
 from ..pipeline.chunks import Chunk, Inputs
 from ..pipeline.destination import Output, check_target, writing
-from ..pipeline.engine import Engine, Settings, run_chunk
+from ..pipeline.engine import Engine, run_chunk
+from ..pipeline.routes import Settings
 from ..pipeline.titles import stitched
 from ..pipeline.workers import Workers
 from ..report.folder import ReportFolder
@@ -68,7 +69,7 @@ class Run:
     progress: Progress | None = None
     full_workbook: bool = False
     views: bool = True  # False leaves the ledger alone in the folder
-    engine: Engine | None = None  # one to use in this process, instead of workers
+    in_process: bool = False  # its stages have state, so no worker can take them
     closing_notes: Callable[[], list[str]] = list
     config: str = ""
     options: dict[str, Any] = field(default_factory=dict)
@@ -120,7 +121,7 @@ class Run:
         output.write(target.closing if target else b"")
         checksum = output.finish()
 
-        find_duplicates = settings.site.switches.get("id.duplicate", self.engine is None)
+        find_duplicates = settings.site.switches.get("id.duplicate", not self.in_process)
         ledger.finish(tally, settings.decisions, find_duplicates=find_duplicates)
         ledger.store(config=self.config, output_path=output.path and str(output.path))
         notes = inputs.notes + self.closing_notes()
@@ -151,8 +152,8 @@ class Run:
         return Summary.of(content.facts, self.report)
 
     def _batches(self, inputs: Inputs, workers: Workers) -> Generator[Batch, None, None]:
-        engine = self.engine or Engine(self.settings)
-        work = engine.run if self.engine else partial(run_chunk, pickle.dumps(self.settings))
+        engine = Engine(self.settings)
+        work = engine.run if self.in_process else partial(run_chunk, pickle.dumps(self.settings))
         with closing(workers.in_order(work, inputs.chunks())) as results:
             yield from stitched(_unless_foreign(results), partial(engine.run, hold_ends=False))
 

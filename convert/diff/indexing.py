@@ -87,7 +87,7 @@ def _records_in(parser: Parser, data: bytes, side: Side) -> Iterator[_Found]:
                     parser.system.prepare(known_as, side.reading.site, Journal(parser.decisions))
                 yield entry.record, family_of(known_as.kind), entry.id, entry.journal
             return
-    pica, journal = parser.native(data)
+    pica, journal = parser.parse(data)
     yield pica, "pica", ppn_of(pica), journal
 
 

@@ -101,17 +101,17 @@ class Parser:
         self.format, self.reading, self.decisions = format_named(format), reading, decisions
         self.system = system_named(self.format.system)
 
-    def native(self, data: bytes) -> tuple[Any, Journal]:
+    def parse(self, data: bytes) -> tuple[Any, Journal]:
         journal = Journal(self.decisions)
         return self.format.parse(data, self.reading, journal), journal
 
     def entries(self, data: bytes) -> list[Entry]:
         """A frame's MARC records as read, before any rule."""
-        native, journal = self.native(data)
+        record, journal = self.parse(data)
         try:
-            return self.system.to_marc(native, self.reading.site, journal)
+            return self.system.to_marc(record, self.reading.site, journal)
         except RecordError as error:
-            error.record_id = self.system.id_of(native)
+            error.record_id = self.system.id_of(record)
             raise
 
 

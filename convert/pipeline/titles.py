@@ -8,25 +8,28 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Record
-from .batch import Batch, Item
+from .batch import Batch
 from .chunks import Chunk
+from .passage import Passage
 
-Title = list[Item]
+Title = list[Passage]
 
 _MOST_HELD = 2000  # frames waiting for their title to end, well past what one title can take
 
 
-def titles(items: Iterable[Item], joins: Callable[[list[Entry], Record], bool]) -> Iterator[Title]:
+def titles(
+    passages: Iterable[Passage], joins: Callable[[list[Entry], Record], bool]
+) -> Iterator[Title]:
     """A rejected or skipped record does not end the title that it stands in."""
     title: Title = []
     so_far: list[Entry] = []
-    for item in items:
-        if title and not (so_far and (item.error or joins(so_far, item.entries[0].record))):
+    for passage in passages:
+        if title and not (so_far and (passage.error or joins(so_far, passage.entries[0].record))):
             yield title
             title, so_far = [], []
-        title.append(item)
-        if not item.error:
-            so_far += item.entries
+        title.append(passage)
+        if not passage.error:
+            so_far += passage.entries
     if title:
         yield title
 
@@ -45,11 +48,11 @@ def without_ends(found: Iterable[Title], batch: Batch) -> Iterator[Title]:
     batch.tail = len(held)
 
 
-def _may_go_on(item: Item, links: set[str]) -> bool:
+def _may_go_on(passage: Passage, links: set[str]) -> bool:
     """Whether the title that ended the last chunk may reach as far as this record."""
-    if item.error:
+    if passage.error:
         return True
-    links.add(item.entries[0].record.first("004"))
+    links.add(passage.entries[0].record.first("004"))
     return len(links) == 1 and "" not in links
 
 

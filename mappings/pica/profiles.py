@@ -1,11 +1,13 @@
 """Telling which database a PICA+ record comes from, since its tags mean nothing without that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..catalogue import rules
 from ..changes import Journal
 from ..errors import ForeignProfile
 from ..marc21.conversion import Conversion
+from ..marc21.entry import Entry
 from ..site import Site
 from .cbs.to_marc import FromCbs
 from .record import PicaRecord, first_field, tags_of, value_of
@@ -65,3 +67,13 @@ def conversion_of(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
             "but not made MARC"
         )
     return profile.conversion(pica, site, journal)
+
+
+def must_rewrite(pica: PicaRecord, entries: Sequence[Entry], site: Site) -> bool:
+    """Whether more was done to a record than its mapping. An accepted proposal is more."""
+    return any(
+        change.status == "applied"
+        and (change.stage != "read" or rules()[change.rule].default == "proposed")
+        for entry in entries
+        for change in entry.journal.changes
+    )

@@ -27,7 +27,7 @@ def explain_file(name: str, record_id: str | None, site: Site) -> Iterator[Expla
                     records = [entry.record for entry in parser.entries(frame[1])]
             except ForeignProfile as error:
                 if record_id in (None, error.record_id):
-                    pica, _ = parser.native(frame[1])
+                    pica, _ = parser.parse(frame[1])
                     yield from _explain_foreign(pica, f"record {number} ({error.record_id})")
             except RecordError as error:
                 if record_id in (None, error.record_id):

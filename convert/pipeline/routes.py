@@ -1,0 +1,123 @@
+"""Each job as its list of stages."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...mappings.changes import Journal
+from ...mappings.decisions import Decision
+from ...mappings.marc21.encoding import correct_label, transcode
+from ...mappings.marc21.entry import Entry
+from ...mappings.marc21.record import Encoding, Record
+from ...mappings.site import Site
+from ...mappings.systems import system_named
+from ..formats import format_named
+from ..formats.base import Format, Reading
+from . import stages
+from .passage import Passage
+from .stages import Stage, for_each_record
+
+
+class Route(NamedTuple):
+    stages: Sequence[Stage]
+    # Where several input records make one output record: which do, and the stages for each title.
+    joins: Callable[[Sequence[Entry], Record], bool] | None = None
+    title_stages: Sequence[Stage] = ()
+
+
+def converting(settings: "Settings", source: Format) -> Route:
+    """A legacy record that stays in its system is rewritten only if it has to be."""
+    target = format_named(settings.target)
+    system, site = system_named(target.system), settings.site
+    if source.system != target.system or (must_rewrite := system.must_rewrite) is None:
+        return exporting(settings, source)
+
+    def adopts(passage: Passage) -> bool:
+        return bool(passage.skipped) or must_rewrite(passage.record, passage.entries, site)
+
+    return Route(
+        [
+            stages.parsing(source, settings.reading),
+            stages.begin_trial,
+            *stages.mapping(system, site, foreign_passes=True),
+            *_rules(settings, source),
+            stages.writing_back(target, system, site, adopts),
+        ]
+    )
+
+
+def exporting(settings: "Settings", source: Format) -> Route:
+    """Every record goes through MARC 21, as a round trip must."""
+    return _written(settings, source, _rules(settings, source))
+
+
+def checking(settings: "Settings", source: Format) -> Route:
+    return Route([*_reading(settings, source, foreign_passes=True), *_rules(settings, source)])
+
+
+def undoing(undo: Stage, settings: "Settings", source: Format) -> Route:
+    steps = [*_preparing(settings, source), undo, *_recoding(settings), stages.seal]
+    return _written(settings, source, steps)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All that a worker needs to know of a run."""
+
+    site: Site
+    decisions: tuple[Decision, ...] = ()
+    encoding: str | None = None
+    route: Callable[["Settings", Format], Route] = converting
+    target: str = "marc"
+    separator: bytes = b""
+    to_encoding: Encoding | None = None
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.site, self.encoding)
+
+
+def _reading(settings: Settings, source: Format, *, foreign_passes: bool) -> list[Stage]:
+    return [
+        stages.parsing(source, settings.reading),
+        *stages.mapping(system_named(source.system), settings.site, foreign_passes=foreign_passes),
+    ]
+
+
+def _preparing(settings: Settings, source: Format) -> list[Stage]:
+    if (prepare := system_named(source.system).prepare) is None:
+        return []
+    return [for_each_record(lambda record, journal: prepare(record, settings.site, journal))]
+
+
+def _recoding(settings: Settings) -> list[Stage]:
+    """Only ISO 2709 can keep its encoding."""
+    if (encoding := settings.to_encoding if settings.target == "marc" else "utf-8") is None:
+        return []
+
+    def recode(record: Record, journal: Journal) -> None:
+        transcode(record, encoding, journal)
+
+    return [for_each_record(recode)]
+
+
+def _rules(settings: Settings, source: Format) -> list[Stage]:
+    return [
+        *_preparing(settings, source),
+        for_each_record(correct_label),
+        *_recoding(settings),
+        stages.cleaning_fixed_fields(settings.site),
+        stages.seal,
+        *([stages.skip_deleted] if settings.site.skip_deleted else []),
+    ]
+
+
+def _written(settings: Settings, source: Format, between: list[Stage]) -> Route:
+    target = format_named(settings.target)
+    system, site, stays = system_named(target.system), settings.site, source.system == target.system
+    steps = [*_reading(settings, source, foreign_passes=stays), *between]
+    if system.joins is None:
+        return Route([*steps, stages.writing_each(target, system, site)])
+    if stays:  # each title has its copies already
+        return Route([*steps, stages.writing_whole(target, system, site)])
+    return Route(steps, system.joins, [stages.writing_titles(target, system, site)])

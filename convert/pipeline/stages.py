@@ -1,0 +1,159 @@
+"""The stages. Each does one thing to a passage, or raises RecordError.
+
+A stage does not know which job it is in: `routes` chooses them before the run.
+"""
+
+from collections.abc import Callable
+
+from ...mappings.changes import Journal, Place
+from ...mappings.errors import ForeignProfile, SkippedRecord
+from ...mappings.kinds import KINDS
+from ...mappings.marc21.conversion import Conversion
+from ...mappings.marc21.entry import Entry
+from ...mappings.marc21.record import Record
+from ...mappings.rules.fixed.cleaner import Cleaner
+from ...mappings.site import Site
+from ...mappings.systems import System
+from ..formats.base import Format, Reading
+from .passage import Passage
+
+Stage = Callable[[Passage], None]
+
+
+def parsing(source: Format, reading: Reading) -> Stage:
+    def parse(passage: Passage) -> None:
+        passage.record = source.parse(passage.frame[1], reading, passage.journal)
+
+    return parse
+
+
+def mapping(source: System, site: Site, *, foreign_passes: bool = False) -> list[Stage]:
+    """With `foreign_passes`, PICA+ of an unknown profile goes on with no entries."""
+    if (conversion_of := source.conversion) is None:
+        return [_take_as_marc]
+
+    def begin(passage: Passage) -> None:
+        try:
+            passage.conversion = conversion_of(passage.record, site, passage.journal)
+        except ForeignProfile:
+            if not foreign_passes:
+                raise
+            passage.conversion = Conversion()
+
+    return [begin, _map_fixed_fields, _map_variable_fields, _take_entries]
+
+
+def _take_as_marc(passage: Passage) -> None:
+    passage.entries = (_ready_for_rules(Entry(passage.record, passage.journal)),)
+
+
+def _map_fixed_fields(passage: Passage) -> None:
+    passage.conversion.read_fixed_fields()
+
+
+def _map_variable_fields(passage: Passage) -> None:
+    passage.conversion.read_variable_fields()
+
+
+def _take_entries(passage: Passage) -> None:
+    passage.entries = list(map(_ready_for_rules, passage.conversion.entries()))
+
+
+def _ready_for_rules(entry: Entry) -> Entry:
+    entry.journal.identify(entry.id)
+    entry.journal.stage = "clean"
+    entry.first_008 = entry.record.first("008")
+    return entry
+
+
+def for_each_record(rule: Callable[[Record, Journal], None]) -> Stage:
+    def apply(passage: Passage) -> None:
+        for entry in passage.entries:
+            rule(entry.record, entry.journal)
+
+    return apply
+
+
+def cleaning_fixed_fields(site: Site) -> Stage:
+    cleaner = Cleaner(site)
+
+    def clean(passage: Passage) -> None:
+        for entry in passage.entries:
+            entry.censuses = cleaner.clean(entry.record, entry.journal)
+
+    return clean
+
+
+def seal(passage: Passage) -> None:
+    """The rules have had their say."""
+    for entry in passage.entries:
+        if entry.seal:
+            entry.seal()
+        entry.journal.stage = "write"
+
+
+def skip_deleted(passage: Passage) -> None:
+    passage.skipped = tuple(entry for entry in passage.entries if entry.record.deleted)
+    if not passage.skipped:
+        return
+    if not (kept := passage.kept()):
+        raise SkippedRecord("it is marked as deleted")
+    for entry in passage.skipped:
+        place = Place("001", "", KINDS[entry.record.kind])
+        kept[0].journal.offer("cbs.skipped-part", place, entry.id)
+
+
+def writing_each(target: Format, system: System, site: Site) -> Stage:
+    """An output record for each entry."""
+
+    def write(passage: Passage) -> None:
+        passage.output = [
+            target.write(system.from_marc((entry,), site), passage.number, entry.journal)
+            for entry in passage.kept()
+        ]
+
+    return write
+
+
+def writing_titles(target: Format, system: System, site: Site) -> Stage:
+    """One output record for a passage's entries and those of its copies."""
+
+    def write(passage: Passage) -> None:
+        copies = [entry for copy in passage.copies if not copy.error for entry in copy.kept()]
+        title = system.from_marc([*passage.kept(), *copies], site)
+        passage.output = (target.write(title, passage.number, passage.journal),)
+
+    return write
+
+
+def writing_whole(target: Format, system: System, site: Site) -> Stage:
+    """One output record for a passage's entries. With none, it is written as it was read."""
+
+    def write(passage: Passage) -> None:
+        record = system.from_marc(passage.kept(), site) if passage.entries else passage.record
+        passage.output = (target.write(record, passage.number, passage.journal),)
+
+    return write
+
+
+def begin_trial(passage: Passage) -> None:
+    """Let mapping and rules be a trial, whose rows count only if `writing_back` adopts it."""
+    passage.repairs, passage.journal = passage.journal, Journal(passage.journal.decisions)
+
+
+def writing_back(
+    target: Format, system: System, site: Site, adopts: Callable[[Passage], bool]
+) -> Stage:
+    """A record of the target's own system: as its trial left it, or else as it was read."""
+
+    def write(passage: Passage) -> None:
+        adopted = bool(passage.entries) and adopts(passage)
+        if not adopted:
+            for entry in passage.entries:
+                entry.journal = entry.journal.advice()
+            passage.journal = passage.entries[0].journal if passage.entries else passage.journal
+        passage.journal.changes[:0] = passage.repairs.changes
+        record = system.from_marc(passage.kept(), site) if adopted else passage.record
+        passage.output = (target.write(record, passage.number, passage.journal),)
+
+    return write
