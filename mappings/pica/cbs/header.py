@@ -13,8 +13,8 @@ from ...marc21.dates import NO_DATE_ENTERED, is_date
 from ...marc21.layout import BLANK, FILL, layout_008, layout_of, position_of
 from ...marc21.record import DELIMITER, Field, subfield
 from ..record import PicaRecord
+from ..stamps import date_in, read_005, stamp_for, write_005
 from .leader import read_leader, write_leader
-from .stamps import date_in, read_005, stamp_for, write_005
 from .templates import Template, read_fixed, template_for, write_fixed
 
 Header = list[tuple[str, str]]

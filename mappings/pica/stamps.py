@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from ...marc21.dates import is_date, with_century
-from ...marc21.record import DELIMITER, subfield
+from ..marc21.dates import is_date, with_century
+from ..marc21.record import DELIMITER, subfield
 
 _DATE = re.compile(r"(?:[^:]*:)?([0-9]{2})-([0-9]{2})-([0-9]{2})")
 _TIME = re.compile(r"([0-9]{2}):([0-9]{2}):([0-9]{2})(\.[0-9])?")

@@ -1,0 +1,90 @@
+"""The record's numbers in the GND, in the files that it was made from, and elsewhere."""
+
+from ..subfields import Pairs, first, only, values
+from .drafts import MarcDraft, PicaDraft
+from .links import number_from
+from .tables import GND, ISILS, Row
+
+_URI_PATH = "//d-nb.info/gnd/"
+_STORED_URI = "http:" + _URI_PATH
+_FILES = {isil: name for name, isil in ISILS.items()}
+
+
+def _labelled(file: str, number: str) -> str:
+    return f"({ISILS.get(file, file)}){number}" if file and number else number
+
+
+def _unlabelled(text: str) -> tuple[str, str]:
+    """The file and the number."""
+    isil, _, number = text[1:].partition(")")
+    return (_FILES.get(isil, isil), number) if text[:1] == "(" and isil and number else ("", text)
+
+
+def _gnd_uri(pairs: Pairs) -> str:
+    """Until 2017 the export had the URI in $a, with $2 uri."""
+    if first(pairs, "2") in ("gnd", "uri"):
+        return next((text for _, text in only(pairs, ("0", "a")) if _URI_PATH in text), "")
+    return ""
+
+
+def uri(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+    stored = first(pairs, "a")
+    if _URI_PATH in stored:
+        number = stored.rpartition("/")[2]
+        draft.add(row.marc, "7 ", [("a", number), ("0", stored), *row.locals(pairs)], "gnd")
+
+
+def uri_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+    if (stored := _gnd_uri(pairs)) and row.head not in draft.gathered:
+        draft.gather(row.head, [("a", stored), *row.locals_back(pairs)])
+
+
+def add_former_uris(numbers: Pairs, draft: PicaDraft) -> None:
+    """003U repeats the GND numbers in 035 $z, as URIs."""
+    if "003U" in draft.gathered:
+        former = [_unlabelled(text) for text in values(numbers, "z")]
+        draft.gather("003U", [("z", _STORED_URI + n) for file, n in former if file == "gnd"])
+
+
+def standard_number(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+    source = first(pairs, "S")
+    written = [("a", first(pairs, "0")), *row.locals(pairs)]
+    draft.add(row.marc, "7 " if source else "8 ", written, source)
+
+
+def standard_number_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+    if (number := first(pairs, "a")) and not _gnd_uri(pairs):
+        draft.add(row.head, [("S", first(pairs, "2")), ("0", number), *row.locals_back(pairs)])
+
+
+def gnd_number(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+    if first(pairs, "a") == "gnd":
+        draft.write(row, [("a", _labelled("gnd", first(pairs, "0"))), *row.locals(pairs)])
+
+
+def gnd_number_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+    if number := number_from(GND, pairs, "a"):
+        draft.add(row.head, [("a", "gnd"), ("0", number), *row.locals_back(pairs)])
+
+
+def former_number(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+    draft.write(row, [("z", _labelled(first(pairs, "a"), first(pairs, "0"))), *row.locals(pairs)])
+
+
+def former_number_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+    for file, number in map(_unlabelled, values(pairs, "z")):
+        draft.add(row.head, [("a", file), ("0", number), *row.locals_back(pairs)])
+
+
+def former_heading(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+    written = []
+    for code, value in row.copied(pairs):
+        if code == "0":
+            value = _labelled(first(pairs, "S"), value)
+        written.append((code, value.replace("@", "") if code == "a" else value))
+    draft.write(row, written)
+
+
+def former_heading_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+    copied = row.copied_back(pairs)
+    draft.add(row.head, [(c, _unlabelled(text)[1] if c == "0" else text) for c, text in copied])

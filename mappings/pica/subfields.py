@@ -1,0 +1,49 @@
+"""A field as pairs of code and value, and a sound PICA+ field from such pairs."""
+
+import re
+from collections.abc import Container, Iterable
+
+from ..marc21.record import DELIMITER
+from .record import PicaField
+
+Pair = tuple[str, str]
+Pairs = list[Pair]
+
+_BREAK = re.compile("[\n\r\x1d\x1e]")
+
+
+def pairs_of(field: str) -> Pairs:
+    """The subfields of a PICA+ or MARC 21 field, without the empty ones."""
+    return [(part[0], part[1:]) for part in field.split(DELIMITER)[1:] if len(part) > 1]
+
+
+def first(pairs: Pairs, code: str) -> str:
+    """Empty if there is none."""
+    for found, value in pairs:
+        if found == code:
+            return value
+    return ""
+
+
+def values(pairs: Pairs, code: str) -> list[str]:
+    return [value for found, value in pairs if found == code]
+
+
+def only(pairs: Pairs, codes: Container[str]) -> Pairs:
+    return [pair for pair in pairs if pair[0] in codes]
+
+
+def text_of(pairs: Iterable[Pair]) -> str:
+    """Subfields without a value are left out."""
+    return "".join([DELIMITER + code + value for code, value in pairs if value])
+
+
+def pica_field(head: str, pairs: Iterable[Pair]) -> PicaField:
+    """Empty if no subfield has a value."""
+    text = text_of(pairs)
+    return text and f"{head} {text}"
+
+
+def on_one_line(text: str) -> str:
+    """With a space for each character that would end a PICA+ field or record."""
+    return _BREAK.sub(" ", text)
