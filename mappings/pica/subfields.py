@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Iterable
 
-from ..marc21.record import DELIMITER
+from ..marc21.record import DELIMITER, Record
 from .record import PicaField
 
 Pair = tuple[str, str]
@@ -44,6 +44,10 @@ def pica_field(head: str, pairs: Iterable[Pair]) -> PicaField:
     return text and f"{head} {text}"
 
 
-def on_one_line(text: str) -> str:
-    """With a space for each character that would end a PICA+ field or record."""
-    return _BREAK.sub(" ", text)
+def texts_on_one_line(record: Record) -> list[str]:
+    """A MARC record's fields, with a space for each character that would end a PICA+ field."""
+    whole = record.whole_text()
+    texts = whole.split("\x1e")
+    if len(texts) != len(record.data) or "\n" in whole or "\r" in whole or "\x1d" in whole:
+        return [_BREAK.sub(" ", record.text(index)) for index in range(len(record.data))]
+    return texts

@@ -11,7 +11,7 @@ from ...marc21.record import DELIMITER, Record, subfield
 from ...site import Site
 from ..crosswalk import Crosswalk, Fate
 from ..record import PicaField, PicaRecord, head_of, ppn_of
-from ..subfields import Pairs, first, on_one_line, pairs_of, values
+from ..subfields import Pairs, first, pairs_of, texts_on_one_line, values
 from . import attributes, control, dates, headings, implied, numbers, terms
 from .drafts import MarcDraft, PicaDraft
 from .links import ABOUT_THE_NAME, NUMBER_MARK
@@ -105,8 +105,7 @@ def from_marc(record: Record, site: Site) -> PicaRecord:
     fixed: dict[str, str] = {}
     parsed: control.Parsed = {}
     heading = None
-    for index, tag in enumerate(record.tags):
-        text = on_one_line(record.text(index))
+    for tag, text in zip(record.tags, texts_on_one_line(record), strict=True):
         if tag < "010":
             fixed.setdefault(tag, text.replace(DELIMITER, " "))
             continue

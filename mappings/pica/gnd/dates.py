@@ -19,7 +19,7 @@ def joined(pairs: Pairs, codes: str) -> tuple[str, str]:
 
 
 def parted(date: str, codes: str) -> Pairs:
-    start, end, point, approximate = codes
+    start, end, point, approximate = tuple(codes)
     date = date.strip(" ")
     if date.startswith(CIRCA):
         return [(approximate, date.removeprefix(CIRCA).lstrip(" "))]

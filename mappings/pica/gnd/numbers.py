@@ -3,7 +3,7 @@
 from ..subfields import Pairs, first, only, values
 from .drafts import MarcDraft, PicaDraft
 from .links import number_from
-from .tables import GND, ISILS, Row
+from .tables import GND, ISILS, K10PLUS, Row
 
 _URI_PATH = "//d-nb.info/gnd/"
 _STORED_URI = "http:" + _URI_PATH
@@ -40,8 +40,8 @@ def uri_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
 
 
 def add_former_uris(numbers: Pairs, draft: PicaDraft) -> None:
-    """003U repeats the GND numbers in 035 $z, as URIs."""
-    if "003U" in draft.gathered:
+    """003U repeats the GND numbers in 035 $z, as URIs, except in K10plus's copy."""
+    if "003U" in draft.gathered and draft.catalogue != K10PLUS:
         former = [_unlabelled(text) for text in values(numbers, "z")]
         draft.gather("003U", [("z", _STORED_URI + n) for file, n in former if file == "gnd"])
 
