@@ -137,7 +137,7 @@ def _status(code: str, notes: Pairs) -> str:
 def _read_number(control: dict[str, str], parsed: Parsed, draft: PicaDraft) -> None:
     """003@ is for the catalogue's own number. Anyone else's would pass for one there."""
     number, owner = control.get("001", ""), control.get("003", "")
-    if owner == draft.catalogue and number:
+    if owner == draft.catalogue and number and not number.startswith("("):
         draft.add("003@", [("0", number)])
         return
     draft.add("003@", [("0", number_from(draft.catalogue, all_of(parsed, "035"), "a"))])

@@ -320,3 +320,8 @@ def test_odd_marc_gives_sound_pica(random, owner):
     pica = back(Record.of("00000cz  a2200000n  4500", [("003", owner), *fields]))
     assert_sound(pica)
     assert there(pica).kind == "authority"
+
+
+def test_a_gnd_number_in_001_is_not_taken_for_the_record_number():
+    pica = back(marc_of("001 (DE-588)2-2", "003 DE-101", "035 ## $a(DE-588)2-2", "150 ## $aX"))
+    assert plain(pica) == ["001U $0utf8", "002@ $0Ts1", "007K $agnd$02-2", "041A $aX"]
