@@ -26,6 +26,7 @@ class Change(NamedTuple):
     reason: str
     occurrence: int = 0  # which of the fields with this tag, from 0
     stage: Stage = "clean"
+    field_index: int = -1  # of a field added or removed, among all the record's; -1 if not stated
 
 
 class Place(NamedTuple):
@@ -35,6 +36,7 @@ class Place(NamedTuple):
     position: str = ""
     element: str = ""
     occurrence: int = 0
+    field_index: int = -1
 
 
 WHOLE_RECORD = Place("LDR", "", "Record")
@@ -81,7 +83,7 @@ class Journal:
     def record(
         self, rule: str, status: Status, place: Place, before: str, after: str, why: str = ""
     ) -> None:
-        field, position, element, occurrence = place
+        field, position, element, occurrence, field_index = place
         reason = why or rules()[rule].reason
         self.changes.append(
             Change(
@@ -95,5 +97,6 @@ class Journal:
                 reason,
                 occurrence,
                 self.stage,
+                field_index,
             )
         )

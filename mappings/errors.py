@@ -18,4 +18,4 @@ class SkippedRecord(RecordError):
 
 
 class ForeignProfile(RecordError):
-    """A sound PICA+ record from a database whose tags have no mapping."""
+    """A sound PICA+ record whose profile cannot be told."""

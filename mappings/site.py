@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+PROFILE_NAMES = ("cbs", "gnd")
+
 
 class Clearing(NamedTuple):
     """Blanks to clear. An empty set means all positions, kinds or agencies."""
@@ -42,6 +44,9 @@ class Site:
     switches: Mapping[str, bool] = field(default_factory=dict)
     clearings: tuple[Clearing, ...] = ()
     clearing_limit: Clearing = field(default_factory=Clearing)
+
+    pica_profile: str = ""
+    pica_local_field: bool = True
 
     cbs_library: str = "0000"
     cbs_ppn_links: bool = False

@@ -52,8 +52,8 @@ def _notis() -> System:
 
 
 def _pica() -> System:
-    from .pica.cbs.from_marc import from_marc, joins_title
-    from .pica.profiles import conversion_of, must_rewrite
+    from .pica.cbs.from_marc import joins_title
+    from .pica.profiles import conversion_of, from_marc, must_rewrite
     from .pica.record import ppn_of
 
     return System(ppn_of, conversion_of, from_marc, joins_title, must_rewrite=must_rewrite)

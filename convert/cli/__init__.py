@@ -13,7 +13,7 @@ from . import check, convert, diff, explain, revert, roundtrip
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(VERSION, message="%(prog)s %(version)s")
 def marcferry() -> None:
-    """Carry NOTIS and CBS/PICA+ records to MARC 21 and back, with every change accounted for.
+    """Carry NOTIS and PICA+ records to MARC 21 and back, with every change accounted for.
 
     Exit status: 0 done; 1 done, but something needs a look; 2 could not run.
     """

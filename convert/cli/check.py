@@ -16,6 +16,7 @@ from .terminal import guarded, progress_bar
 @options.from_format
 @options.encoding
 @options.decisions
+@options.profile
 @options.config
 @options.full_workbook
 @options.jobs

@@ -24,6 +24,7 @@ from .terminal import guarded, progress_bar, say
     help="Turn blanks with a meaning in these 008 positions into fill.",
 )
 @options.decisions
+@options.profile
 @options.config
 @options.report
 @options.full_workbook

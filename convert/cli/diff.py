@@ -33,6 +33,7 @@ from .terminal import guarded, say, standard_output, wants_colour
     "--strict", is_flag=True, help="Count lengths, encoding and Unicode form as differences."
 )
 @click.option("--encoding", metavar="NAME", help="BEFORE's encoding, if it cannot be told.")
+@options.profile
 @options.config
 @options.jobs
 @guarded

@@ -23,6 +23,7 @@ _HEADINGS = ("Position", "Element", "NOTIS", "PICA+", "Value", "Meaning")
     help=f"What a pasted value belongs to: {', '.join(k for k in KINDS if k != 'unknown')}. "
     "Default: the best fit.",
 )
+@options.profile
 @options.config
 @guarded
 def explain(subject: str, kind: str | None, **given: Any) -> bool:

@@ -4,6 +4,7 @@ import os
 
 import click
 
+from ...mappings.site import PROFILE_NAMES
 from ..formats import NAMES, WRITABLE
 
 
@@ -32,6 +33,12 @@ encoding = click.option(
     "--encoding",
     metavar="NAME",
     help="The input's encoding, if it cannot be told: cp1251, cp037, marc-8, ...",
+)
+profile = click.option(
+    "--profile",
+    type=click.Choice(PROFILE_NAMES, case_sensitive=False),
+    help="Which PICA+ is meant, where a record does not show it. For output from other MARC "
+    "records the default is cbs.",
 )
 decisions = click.option(
     "--decisions",

@@ -14,6 +14,7 @@ from .terminal import guarded, say, standard_output, wants_colour
 @options.from_format
 @options.encoding
 @options.decisions
+@options.profile
 @options.config
 @click.option("--report", metavar="DIR", help="Keep the report of the export in this folder.")
 @options.jobs

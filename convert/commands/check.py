@@ -19,6 +19,7 @@ def check_file(
     encoding: str | None = None,
     decisions: File | None = None,
     config: File | None = None,
+    profile: str | None = None,
     report: File | None = None,
     force: bool = False,
     full_workbook: bool = False,
@@ -37,6 +38,7 @@ def check_file(
         encoding=encoding,
         decisions=decisions,
         config=config,
+        profile=profile,
         jobs=jobs,
         executor=executor,
     )

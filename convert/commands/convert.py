@@ -20,6 +20,7 @@ def convert_file(
     clear_blanks: str | Iterable[str] = (),
     decisions: File | None = None,
     config: File | None = None,
+    profile: str | None = None,
     report: File | None = None,
     dry_run: bool = False,
     force: bool = False,
@@ -43,6 +44,7 @@ def convert_file(
         clear_blanks=clear_blanks,
         decisions=decisions,
         config=config,
+        profile=profile,
         jobs=jobs,
         executor=executor,
     )

@@ -19,7 +19,7 @@ from ..ledger.queries import Ledger
 from ..pipeline.chunks import Inputs
 from ..pipeline.destination import writing
 from ..pipeline.workers import Workers
-from ..settings.config import load_site, parse_config
+from ..settings.config import load_site, parse_config, with_profile
 from .plan import File, file_names
 
 
@@ -73,6 +73,7 @@ def diff_files(
     strict: bool = False,
     encoding: str | None = None,
     config: File | None = None,
+    profile: str | None = None,
     jobs: int = 1,
 ) -> Comparison:
     """Compare two files of any formats. The options are those of `marcferry diff`."""
@@ -85,7 +86,7 @@ def diff_files(
     with ExitStack() as stack, writing("The temporary index"):
         run = stack.enter_context(closing(Ledger(file_names(ledger)[0]))) if ledger else None
         workers = stack.enter_context(closing(Workers(jobs)))
-        inputs = _inputs(names, run, encoding, config)
+        inputs = _inputs(names, run, encoding, config, profile)
         with ExitStack() as on_failure:
             index = on_failure.enter_context(closing(Index()))
             _fill(index, inputs, replace(lens, with_label=bool(run)), keys, run, workers)
@@ -102,7 +103,11 @@ def diff_files(
 
 
 def _inputs(
-    names: list[str], run: Ledger | None, encoding: str | None, config: File | None
+    names: list[str],
+    run: Ledger | None,
+    encoding: str | None,
+    config: File | None,
+    profile: str | None,
 ) -> tuple[Inputs, Inputs]:
     """BEFORE is read as the run read it; AFTER is our own output, and needs no help."""
     if run and not config:
@@ -110,6 +115,7 @@ def _inputs(
     else:
         site = load_site(config)
     options = run.value("summary")["options"] if run else {}
+    site = with_profile(site, profile or options.get("profile"))
     stated = codec_name(encoding) if encoding else options.get("encoding")
     return (
         Inputs(names[:1], options.get("from"), Reading(site, stated)),

@@ -13,7 +13,7 @@ from ..formats import format_named, output_format
 from ..formats.files.source import STANDARD_STREAM, codec_name
 from ..pipeline.destination import is_stream
 from ..pipeline.routes import Settings
-from ..settings.config import parse_config, read_config
+from ..settings.config import parse_config, read_config, with_profile
 from ..settings.decisions import read_decisions
 from .run import Run
 
@@ -53,6 +53,7 @@ def plan(
     clear_blanks: str | Iterable[str] = (),
     decisions: File | None = None,
     config: File | None = None,
+    profile: str | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
 ) -> Run:
@@ -65,7 +66,7 @@ def plan(
     text = read_config(fspath(config)) if config else ""
     site, clearings = parse_config(text, fspath(config or "")), clearing_of(clear_blanks)
     settings = Settings(
-        replace(site, clearings=site.clearings + clearings),
+        replace(with_profile(site, profile), clearings=site.clearings + clearings),
         read_decisions(fspath(decisions)) if decisions else (),
         codec_name(encoding) if encoding else None,
     )
@@ -77,6 +78,7 @@ def plan(
         ],
         "decisions": decisions and fspath(decisions),
         "config": config and fspath(config),
+        "profile": profile,
     }
     jobs = jobs or (_JOBS_FOR_AN_EXECUTOR if executor else 1)
     return Run(

@@ -71,6 +71,7 @@ def read_records(
     from_format: str | None = None,
     encoding: str | None = None,
     config: File | None = None,
+    profile: str | None = None,
     on_change: Callable[[int, Change], None] | None = None,
     on_error: Callable[[RecordError], None] | None = None,
 ) -> Iterator[pymarc.Record]:
@@ -80,7 +81,7 @@ def read_records(
     that cannot be read raises RecordError, unless `on_error` takes it; then reading goes on.
     What concerns the whole file, such as a preamble passed over, comes as a warning.
     """
-    reading = Reading(load_site(config), codec_name(encoding) if encoding else None)
+    reading = Reading(load_site(config, profile), codec_name(encoding) if encoding else None)
     decisions = Decisions((), reading.site.switches)
     inputs = Inputs([fspath(input)], from_format, reading)
     for chunk in inputs.chunks():
@@ -114,13 +115,14 @@ def write_records(
     *,
     to_format: str | None = None,
     config: File | None = None,
+    profile: str | None = None,
     force: bool = False,
 ) -> list[tuple[int, Change]]:
     """Write records in UTF-8, and return what the format made it change, by record number.
 
     A record that cannot be written raises RecordError, and then no file appears.
     """
-    name, site = fspath(output), load_site(config)
+    name, site = fspath(output), load_site(config, profile)
     target, decisions = output_format(to_format, name), Decisions((), site.switches)
     system, changes = system_named(target.system), list[tuple[int, Change]]()
     check_target(name, (), force)

@@ -41,13 +41,13 @@ class _Undoer:
             while self._at < number:
                 self._at, self._found = self._at + 1, next(self._in_order)
             return [self._found]
-        query = (
-            f"SELECT record, part FROM records WHERE id = ? AND outcome = 'written' AND {FAMILY} "
-            "= ?"
-        )
-        return (
-            list(self._ledger.rows(query, record.id, family_of(record.kind))) if record.id else []
-        )
+        query = f"""
+            SELECT record, part FROM records
+            WHERE (id = ? AND output_id IS NULL OR output_id = ?)
+              AND outcome = 'written' AND {FAMILY} = ?
+        """
+        values = record.id, record.id, family_of(record.kind)
+        return list(self._ledger.rows(query, *values)) if record.id else []
 
     def _applied(self, record: int, part: int) -> list[Change]:
         return [

@@ -22,6 +22,7 @@ def roundtrip_file(
     encoding: str | None = None,
     decisions: File | None = None,
     config: File | None = None,
+    profile: str | None = None,
     report: File | None = None,
     jobs: int = 1,
 ) -> Comparison:
@@ -45,6 +46,7 @@ def roundtrip_file(
             encoding=encoding,
             decisions=decisions,
             config=config,
+            profile=profile,
             jobs=jobs,
         )
         aim(run, there, via, None)

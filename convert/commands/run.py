@@ -1,6 +1,7 @@
 """A run from start to end: chunks in, output and ledger out, and all of it or nothing."""
 
 import pickle
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ...mappings.errors import MarcferryError
+from ...mappings.pica.usage import Use, table_of
 from ...mappings.rules.fixed.tally import Tally
 from ..formats.base import Format, Reading
 from ..ledger.queries import Ledger
@@ -103,6 +105,7 @@ class Run:
         settings, target = self.settings, self.target
         inputs = Inputs(self.inputs, self.source_format, Reading(settings.site, settings.encoding))
         accounts, tally, foreign = _Accounts(), Tally(), 0
+        pica_uses = Counter[Use]()
         output.write(target.opening if target else b"")
         with closing(self._batches(inputs, workers)) as batches:
             for batch in batches:
@@ -112,6 +115,7 @@ class Run:
                 ledger.add(batch)
                 folder.keep_rejected(batch.rejections)
                 tally.add(batch.tally)
+                pica_uses.update(batch.pica_uses)
                 accounts.add(batch)
                 foreign += batch.foreign
                 if self.progress:
@@ -127,7 +131,7 @@ class Run:
         notes = inputs.notes + self.closing_notes()
         if foreign and target is None:
             notes.append(
-                f"{foreign:,} PICA+ records are not CBS MARC 21, so only their syntax was checked"
+                f"{foreign:,} PICA+ records are of no known profile; only their syntax was checked"
             )
         written = target and {"file": str(self.output), "format": target.name, "sha256": checksum}
         return {
@@ -138,6 +142,7 @@ class Run:
             "options": self.options,
             "inputs": [read._asdict() for read in inputs.read],
             "output": written,
+            "pica_fields": table_of(pica_uses),
         }
 
     def _report(
@@ -159,7 +164,7 @@ class Run:
 
 
 def _unless_foreign(results: Iterator[tuple[Chunk, Batch]]) -> Iterator[tuple[Chunk, Batch]]:
-    """Stop at a file that is plainly of another profile, rather than reject it record by record."""
+    """Stop at a file that is plainly of an unknown profile, rather than reject each record."""
     source = None
     for chunk, batch in results:
         if chunk.source != source and batch.refusal and len(batch.rejections) == len(chunk.frames):

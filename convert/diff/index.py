@@ -31,6 +31,7 @@ CREATE TABLE unreadable (side INTEGER, number INTEGER, id TEXT, place TEXT, caus
 CREATE TABLE pairs (
     before INTEGER PRIMARY KEY, after INTEGER, record INTEGER, part INTEGER, has_rows INTEGER
 );
+CREATE TABLE ledger (record, part, outcome, id, output_id, family, has_rows);
 CREATE TABLE unpaired (seq INTEGER PRIMARY KEY, kind TEXT, rule TEXT);
 """
 
@@ -71,24 +72,29 @@ UPDATE unpaired SET rule = 'identical in both files' WHERE seq IN (
 """
 
 # A run keeps records in order, so the ledger can tell apart those that share an id or lack one.
-_PAIR_BY_LEDGER = f"""
+_TOLD = f"""
+SELECT record, part, outcome, id, coalesce(output_id, id), {FAMILY},
+       EXISTS (SELECT * FROM steps WHERE (record, part) = (records.record, records.part))
+FROM records
+"""
+_PAIR_BY_LEDGER = """
 CREATE TABLE numbered AS
     SELECT seq, side, family, id,
            row_number() OVER (PARTITION BY side, family, id ORDER BY seq) AS nth
     FROM records;
 CREATE INDEX numbered_by_id ON numbered (id, family, side, nth);
 CREATE TABLE told AS
-    SELECT record, part, outcome, id, {FAMILY} AS family, row_number() OVER twins AS nth,
-           sum(outcome = 'written') OVER twins AS nth_written
-    FROM ledger.records WINDOW twins AS (PARTITION BY id, {FAMILY} ORDER BY record, part);
+    SELECT *, row_number() OVER (PARTITION BY id, family ORDER BY record, part) AS nth,
+           sum(outcome = 'written')
+               OVER (PARTITION BY output_id, family ORDER BY record, part) AS nth_written
+    FROM ledger;
 CREATE INDEX told_by_id ON told (id, family, nth);
 CREATE TABLE fates AS
-    SELECT b.seq, b.id, b.family, record, part, coalesce(outcome, 'written') AS outcome,
-           coalesce(nth_written, b.nth) AS nth
+    SELECT b.seq, coalesce(output_id, b.id) AS id, b.family, record, part, has_rows,
+           coalesce(outcome, 'written') AS outcome, coalesce(nth_written, b.nth) AS nth
     FROM numbered AS b LEFT JOIN told USING (id, family, nth) WHERE side = 0;
 INSERT INTO pairs
-    SELECT min(fates.seq), a.seq, record, part,
-           EXISTS (SELECT * FROM ledger.steps WHERE (record, part) = (fates.record, fates.part))
+    SELECT min(fates.seq), a.seq, record, part, has_rows
     FROM fates JOIN numbered AS a USING (id, family, nth)
     WHERE outcome = 'written' AND side = 1 GROUP BY a.seq;
 INSERT INTO unpaired
@@ -103,7 +109,7 @@ INSERT INTO unpaired
 class Index:
     def __init__(self) -> None:
         # A database with no name lives in a temporary file that goes when it is closed.
-        self.database = sqlite3.connect("file:", uri=True)
+        self.database = sqlite3.connect("")
         self.database.executescript(_SCHEMA)
         self._contents = TemporaryFile()  # noqa: SIM115
 
@@ -117,14 +123,11 @@ class Index:
             insert_values(self.database, "unreadable", indexed.unreadable, 5)
 
     def pair(self, ledger: Ledger | None) -> None:
-        self.database.commit()
         if ledger:
-            self.database.execute(
-                "ATTACH ? AS ledger", (f"{ledger.path.resolve().as_uri()}?mode=ro",)
+            self.database.executemany(
+                "INSERT INTO ledger VALUES (?, ?, ?, ?, ?, ?, ?)", ledger.rows(_TOLD)
             )
         self.database.executescript(_PAIR_BY_LEDGER if ledger else _PAIR_BY_KEY)
-        if ledger:
-            self.database.execute("DETACH ledger")
 
     def rows(self, query: str, *parameters: object) -> Iterator[Any]:
         return self.database.execute(query, parameters)

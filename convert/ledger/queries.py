@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ...mappings.changes import Change
 from ...mappings.decisions import Decision
 from ...mappings.errors import MarcferryError
-from .schema import APPLICATION_ID, CHANGE_COLUMNS, FILE_NAME, FORMAT_VERSION
+from .schema import APPLICATION_ID, CHANGE_COLUMNS, FILE_NAME, FORMAT_VERSION, MIGRATIONS
 
 if TYPE_CHECKING:
     import pandas
@@ -44,6 +44,7 @@ class Ledger:
                 f"{self.path} has ledger format {version}, and this marcferry reads up to "
                 f"{FORMAT_VERSION}. Upgrade marcferry."
             )
+        self.database.executescript(MIGRATIONS.get(version, ""))
 
     def close(self) -> None:
         self.database.close()

@@ -3,7 +3,7 @@
 from ...mappings.changes import Change
 
 FILE_NAME = "ledger.sqlite"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"MFRY")
 
 SCHEMA = """
@@ -11,12 +11,13 @@ CREATE TABLE run (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE records (
     record INTEGER, part INTEGER, id TEXT, kind TEXT, outcome TEXT DEFAULT 'written',
     heading TEXT DEFAULT '', before_008 TEXT DEFAULT '', after_008 TEXT DEFAULT '',
+    output_id TEXT,  -- where the run changed it
     PRIMARY KEY (record, part)
 ) WITHOUT ROWID;
 -- Many records undergo the very same edit, so a step only names it.
 CREATE TABLE edits (
     edit INTEGER PRIMARY KEY, field TEXT, position TEXT, element TEXT, before TEXT, after TEXT,
-    rule TEXT, status TEXT, reason TEXT, occurrence INTEGER, stage TEXT
+    rule TEXT, status TEXT, reason TEXT, occurrence INTEGER, stage TEXT, field_index INTEGER
 );
 CREATE TABLE steps (
     record INTEGER, part INTEGER, step INTEGER, edit INTEGER, PRIMARY KEY (record, part, step)
@@ -34,6 +35,15 @@ CREATE TABLE witnesses (
     kind TEXT, position TEXT, record INTEGER, id TEXT, heading TEXT, evidence TEXT
 );
 """
+# What makes an earlier format read like this one. Temporary views hide the tables of their name,
+# so the file is never written to.
+MIGRATIONS = {
+    1: """
+    CREATE TEMP VIEW records AS SELECT *, NULL AS output_id FROM main.records;
+    CREATE TEMP VIEW edits AS SELECT *, -1 AS field_index FROM main.edits;
+    CREATE TEMP VIEW changes AS SELECT * FROM steps JOIN edits USING (edit);
+    """
+}
 CHANGE_COLUMNS = ", ".join(Change._fields)
 # Bibliographic, authority and holdings records are numbered apart, so their ids may coincide.
 FAMILY = "CASE WHEN kind IN ('authority', 'holdings', 'pica') THEN kind ELSE 'bibliographic' END"

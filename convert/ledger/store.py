@@ -33,7 +33,7 @@ class LedgerWriter:
 
     def add(self, rows: Rows) -> None:
         insert_values(self.database, "records (record, part, id, kind)", rows.quiet_records, 4)
-        insert_values(self.database, "records", rows.records, 8)
+        insert_values(self.database, "records", rows.records, 9)
         self._add_changes(rows.steps, rows.edits)
         rejections = (
             (*found[:6], f"rejected{found.suffix}" if found.outcome == "rejected" else "")
@@ -46,7 +46,7 @@ class LedgerWriter:
         first, steps = self._edits + 1, steps.copy()
         steps[3::4] = [first + number for number in steps[3::4]]
         insert_values(self.database, "steps", steps, 4)
-        self._insert("edits", ((first + number, *edit) for edit, number in edits.items()), 11)
+        self._insert("edits", ((first + number, *edit) for edit, number in edits.items()), 12)
         self._edits += len(edits)
 
     def finish(self, tally: Tally, decisions: Iterable[Decision], *, find_duplicates: bool) -> None:
@@ -57,6 +57,9 @@ class LedgerWriter:
             "witnesses", ((*key[:2], *each) for key, found in witnesses for each in found), 6
         )
         self.database.execute("CREATE INDEX records_by_id ON records (id)")
+        self.database.execute(
+            "CREATE INDEX renumbered ON records (output_id) WHERE output_id IS NOT NULL"
+        )
         if find_duplicates:
             self._note_duplicates()
 
@@ -81,7 +84,7 @@ class LedgerWriter:
             """
             INSERT INTO edits
             SELECT edit, '001', '', 'Control number', id, '', 'id.duplicate', 'finding',
-                   ? || ' The first is record ' || first || '.', 0, 'clean'
+                   ? || ' The first is record ' || first || '.', 0, 'clean', -1
             FROM duplicates
             """,
             (rules()["id.duplicate"].reason,),

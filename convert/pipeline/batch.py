@@ -1,16 +1,22 @@
 """What became of a chunk of records: the output, and the accounting for each."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...mappings.changes import Journal
 from ...mappings.errors import ForeignProfile, SkippedRecord
+from ...mappings.marc21.entry import Entry
+from ...mappings.marc21.replay import is_replayable, redo
+from ...mappings.pica.usage import Usage, Use
 from ...mappings.rules.fixed.tally import Tally
 from ...mappings.systems import system_named
 from ..formats import format_named
 from ..ledger.rows import Rejection, Rows
 from .chunks import Chunk, cause_of
 from .passage import Passage
+
+_NO_DETAILS = ("", "", "", None)
 
 
 @dataclass(slots=True)
@@ -26,6 +32,8 @@ class Batch(Rows):
     foreign: int = 0  # PICA+ records of another profile, passed through as they are
     refusal: str = ""  # why such records could not be
     tally: Tally = field(default_factory=Tally)
+    pica_uses: Counter[Use] = field(default_factory=Counter)
+    _usage: list[Usage] = field(default_factory=list)
     _output: list[bytes] = field(default_factory=list)
 
     def add(self, passages: Iterable[Passage], chunk: Chunk) -> None:
@@ -44,11 +52,12 @@ class Batch(Rows):
             for part, entry in enumerate(passage.entries):
                 record = entry.record
                 if entry in passage.skipped:
-                    self.records += (number, part, entry.id, record.kind, "skipped", "", "", "")
+                    self.records += (number, part, entry.id, record.kind, "skipped", *_NO_DETAILS)
                     continue
+                self._usage += entry.usage
                 count(number, record, entry.censuses)
                 if entry.journal.changes:
-                    about = (record.heading, entry.first_008, record.first("008"))
+                    about = (record.heading, entry.first_008, record.first("008"), _new_id(entry))
                     self.records += (number, part, entry.id, record.kind, "written", *about)
                     changed |= self._log(number, part, entry.journal)
                 else:
@@ -57,7 +66,10 @@ class Batch(Rows):
 
     def finish(self, separator: bytes) -> None:
         self.output, self.output_records = separator.join(self._output), len(self._output)
-        self._output = []
+        for usage, times in Counter(self._usage).items():
+            for use in usage.uses:
+                self.pica_uses[use] += times
+        self._output, self._usage = [], []
         self.tally.settle()
 
     def _log(self, number: int, part: int, journal: Journal) -> bool:
@@ -80,7 +92,26 @@ class Batch(Rows):
         if isinstance(error, ForeignProfile):
             self.refusal = self.refusal or cause
         for part, entry in enumerate(passage.entries):
-            self.records += (passage.number, part, entry.id, entry.record.kind, outcome, "", "", "")
+            self.records += (
+                passage.number,
+                part,
+                entry.id,
+                entry.record.kind,
+                outcome,
+                *_NO_DETAILS,
+            )
+
+
+def _new_id(entry: Entry) -> str | None:
+    """The id by which a record will be read from the output, if that is another."""
+    rows = [row for row in entry.journal.changes if row.field == "001" and row.stage != "read"]
+    if not rows:
+        return None
+    record = entry.record.copy()
+    for row in rows:
+        if row.stage == "write" and is_replayable(row):
+            redo(record, row)
+    return record.id if record.id != entry.id else None
 
 
 def _id_of(passage: Passage, chunk: Chunk) -> str:

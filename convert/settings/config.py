@@ -14,7 +14,7 @@ from ...mappings.errors import MarcferryError
 from ...mappings.kinds import KINDS, family_of
 from ...mappings.marc21.layout import layout_008, span_of
 from ...mappings.rules.fixed.blanks import clearing_of
-from ...mappings.site import DEFAULT_SITE, Clearing, Recoding, Site, SiteLabel
+from ...mappings.site import DEFAULT_SITE, PROFILE_NAMES, Clearing, Recoding, Site, SiteLabel
 from ...mappings.tables import nearest
 from ..formats.files.source import Source
 
@@ -26,7 +26,7 @@ _KINDS = [kind for kind in KINDS if kind != "unknown"]
 _LABEL = r"[A-Z][A-Z0-9/]+"
 _LOCAL_TAG = r"9[0-9]{2}|[0-9]9[0-9]|[0-9]{2}9(?<!009)"
 # The settings that each table may have.
-_TOP = "version organization local_field skip_deleted rules blanks cbs notis"
+_TOP = "version organization local_field skip_deleted rules blanks pica cbs notis"
 _NOTIS = "unit date_order use_defaults defaults labels aliases recode diacritics"
 _TYPE_NAMES = {
     str: "text in quotes",
@@ -102,8 +102,16 @@ def read_config(path: str | Path) -> str:
         return data.decode("cp1252", "replace")
 
 
-def load_site(path: str | PathLike[str] | None) -> Site:
-    return parse_config(read_config(fspath(path)), fspath(path)) if path else DEFAULT_SITE
+def load_site(path: str | PathLike[str] | None, profile: str | None = None) -> Site:
+    site = parse_config(read_config(fspath(path)), fspath(path)) if path else DEFAULT_SITE
+    return with_profile(site, profile)
+
+
+def with_profile(site: Site, profile: str | None) -> Site:
+    """The option overrules the configuration."""
+    if profile and profile not in PROFILE_NAMES:
+        raise MarcferryError(f'"{profile}" is not a profile. {nearest(profile, PROFILE_NAMES)}')
+    return replace(site, pica_profile=profile) if profile else site
 
 
 def parse_config(text: str, name: str) -> Site:
@@ -120,6 +128,7 @@ def _site(values: dict[str, Any]) -> Site:
     if top.get("version", int, FORMAT_VERSION) > FORMAT_VERSION:
         raise top.error("version", "is that of a later marcferry. Upgrade marcferry.")
     blanks = top.table("blanks", ("kinds", "agencies", "clear"))
+    pica = top.table("pica", ("profile", "local_field"))
     cbs = top.table("cbs", ("library", "ppn_links", "family"))
     site = Site(
         organization=top.text("organization", r"[^\s()]+", "a MARC organization code", ""),
@@ -130,6 +139,8 @@ def _site(values: dict[str, Any]) -> Site:
         switches=_switches(top.table("rules", None)),
         clearings=tuple(map(_clearing, blanks.tables("clear", ("positions", "kinds", "agencies")))),
         clearing_limit=_scope(blanks),
+        pica_profile=pica.choice("profile", PROFILE_NAMES, ""),
+        pica_local_field=pica.get("local_field", bool, True),
         cbs_library=cbs.text("library", r"\w+", "letters and digits", Site.cbs_library),
         cbs_ppn_links=cbs.get("ppn_links", bool, False),
         cbs_family=cbs.choice("family", ("authority", "bibliographic"), ""),

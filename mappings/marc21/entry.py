@@ -14,7 +14,7 @@ class Entry:
     leaves that last step in `seal`.
     """
 
-    __slots__ = ("censuses", "first_008", "id", "journal", "record", "seal")
+    __slots__ = ("censuses", "first_008", "id", "journal", "record", "seal", "usage")
 
     def __init__(
         self, record: Record, journal: Journal, seal: Callable[[], None] | None = None
@@ -23,3 +23,4 @@ class Entry:
         self.id = record.id
         self.first_008 = ""  # as it was before the rules
         self.censuses: Sequence[Any] = ()  # what the rules saw, for the run's totals
+        self.usage: Sequence[Any] = ()  # what became of each PICA+ field, likewise

@@ -157,11 +157,16 @@ class Record:
     def retag(self, index: int, tag: str) -> None:
         self._splice_tags(index, index + 1, tag + _TAG_END)
 
-    def add(self, tag: str, text: str) -> int:
-        """Add a field after the last one whose tag is no higher, and return its index."""
+    def place_for(self, tag: str) -> int:
+        """The index after the last field whose tag is no higher."""
         index = len(self.data)
         while index and self.tag(index - 1) > tag:
             index -= 1
+        return index
+
+    def add(self, tag: str, text: str, index: int = -1) -> int:
+        """Add a field, by default where its tag belongs, and return its index."""
+        index = self.place_for(tag) if index < 0 else min(index, len(self.data))
         self._splice_tags(index, index, tag + _TAG_END)
         self.data.insert(index, b"")
         self.set(index, text)

@@ -38,12 +38,15 @@ def _replace(record: Record, change: Change, old: str, new: str, *, forwards: bo
         leader = _splice(record.leader, change.position, old, new)
         record.leader = leader or record.leader
         return leader is not None
-    if not old and not change.position:
-        record.add(change.field, new)
+    removes_empty = forwards and not new and change.field_index >= 0
+    if not (old or change.position or removes_empty):
+        record.add(change.field, new, change.field_index)
         return True
 
     indexes = record.indexes(old if effect == "tag" else change.field)
     occurrence = 0 if effect == "tag" and forwards else change.occurrence
+    if effect == "value" and not change.position:
+        occurrence = _nearest(record.texts(change.field), old, occurrence)
     if occurrence >= len(indexes):
         return False
     index = indexes[occurrence]
@@ -56,6 +59,12 @@ def _replace(record: Record, change: Change, old: str, new: str, *, forwards: bo
     elif text is not None:
         record.set(index, text)
     return text is not None
+
+
+def _nearest(texts: list[str], wanted: str, occurrence: int) -> int:
+    """A whole field is known by its text, though others of its tag have come or gone."""
+    found = [at for at, text in enumerate(texts) if text == wanted]
+    return min(found, key=lambda at: abs(at - occurrence), default=occurrence)
 
 
 def _splice(text: str, position: str, old: str, new: str) -> str | None:

@@ -1,79 +1,151 @@
 """Telling which database a PICA+ record comes from, since its tags mean nothing without that."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from ..catalogue import rules
 from ..changes import Journal
-from ..errors import ForeignProfile
+from ..errors import ForeignProfile, RecordError
+from ..kinds import family_of
 from ..marc21.conversion import Conversion
 from ..marc21.entry import Entry
+from ..marc21.record import Record
 from ..site import Site
-from .cbs.to_marc import FromCbs
+from ..tables import table
+from .local_field import mark_of
 from .record import PicaRecord, first_field, tags_of, value_of
+
+_AUTHORITY_TYPE = re.compile("T[pnbfgsu]")
+
+
+class Ways(NamedTuple):
+    to_marc: Callable[[PicaRecord, Site, Journal], Conversion]
+    from_marc: Callable[[Sequence[Entry], Site], PicaRecord]
+    # For a profile that only derives its fixed fields: from what, by "008/00-05" and the like.
+    origins: Mapping[str, str] | None = None
 
 
 class Profile(NamedTuple):
-    """A use of PICA+. Giving one a `conversion` is all it takes to convert its records."""
+    """A use of PICA+."""
 
-    name: str
+    name: str  # as --profile and the local field have it
+    title: str
     recognizes: Callable[[PicaRecord], bool]
-    conversion: Callable[[PicaRecord, Site, Journal], Conversion] | None = None
+    admits: Callable[[PicaRecord], bool]  # whether the user's word can make a record this
+    families: tuple[str, ...]  # of the MARC records that it has a place for
+    ways: Callable[[], Ways]  # loaded when first needed
 
 
-def _is_cbs(pica: PicaRecord) -> bool:
+def _type_of(pica: PicaRecord) -> str:
+    return value_of(pica, "002@", "0")
+
+
+def is_cbs(pica: PicaRecord) -> bool:
     if first_field(pica, "002L") or first_field(pica, "202L"):
         return True
     tags = tags_of(pica)
     return "002@" not in tags and ("014A" in tags or "214X" in tags)
 
 
+def _may_be_cbs(pica: PicaRecord) -> bool:
+    return not _type_of(pica)
+
+
+def _may_be_gnd(pica: PicaRecord) -> bool:
+    return bool(_AUTHORITY_TYPE.match(_type_of(pica))) and not first_field(pica, "002L")
+
+
 def _is_gnd(pica: PicaRecord) -> bool:
-    return value_of(pica, "002@", "0").startswith("T")
+    return _may_be_gnd(pica) and value_of(pica, "007K", "a") == "gnd"
 
 
-def _is_zdb(pica: PicaRecord) -> bool:
-    tags = tags_of(pica)
-    return "006Z" in tags and "007G" not in tags
+@cache
+def _cbs() -> Ways:
+    from .cbs.from_marc import from_marc
+    from .cbs.to_marc import FromCbs
+
+    return Ways(FromCbs, from_marc)
 
 
-def _is_k10plus(pica: PicaRecord) -> bool:
-    return not tags_of(pica).isdisjoint(("003S", "007G", "017L"))
+@cache
+def _gnd() -> Ways:
+    from .crossing import Crossing, write_one
+    from .gnd import CROSSWALK
+
+    return Ways(
+        partial(Crossing, CROSSWALK),
+        lambda entries, site: write_one(CROSSWALK, entries[0], site),
+        table("pica/gnd/origins"),
+    )
 
 
-CBS_MARC_21 = Profile("CBS MARC 21", _is_cbs, FromCbs)
-PROFILES = (
-    CBS_MARC_21,
-    Profile("GND", _is_gnd),
-    Profile("ZDB", _is_zdb),
-    Profile("K10plus", _is_k10plus),
-)
-UNKNOWN = Profile("an unknown profile", lambda _: True)
+_ALL_FAMILIES = ("bibliographic", "authority", "holdings")
+CBS = Profile("cbs", "CBS MARC 21", is_cbs, _may_be_cbs, _ALL_FAMILIES, _cbs)
+GND = Profile("gnd", "GND", _is_gnd, _may_be_gnd, ("authority",), _gnd)
+PROFILES = {profile.name: profile for profile in (CBS, GND)}
 
 
-def profile_of(record: PicaRecord) -> Profile:
-    for profile in PROFILES:
-        if profile.recognizes(record):
+def profile_of(pica: PicaRecord, site: Site) -> Profile:
+    """The profile that the site names, unless the record is plainly of another."""
+    if site.pica_profile and PROFILES[site.pica_profile].admits(pica):
+        return PROFILES[site.pica_profile]
+    for profile in PROFILES.values():
+        if profile.recognizes(pica):
             return profile
-    return UNKNOWN
+    fitting = next((profile for profile in PROFILES.values() if profile.admits(pica)), None)
+    raise ForeignProfile(
+        "it is PICA+ of no profile that marcferry recognizes, so its tags may mean anything. "
+        + (
+            f"If it follows the {fitting.title} format, say so with --profile {fitting.name}"
+            if fitting
+            else "It can be written as PICA+ again (--to pica) and compared, but not made MARC"
+        )
+    )
 
 
 def conversion_of(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
-    profile = profile_of(pica)
-    if profile.conversion is None:
-        raise ForeignProfile(
-            f"this is PICA+ from {profile.name}, not CBS MARC 21, and its tags mean other things. "
-            "It can be written as PICA+ again (--to pica, pica-xml, ...), explained and compared, "
-            "but not made MARC"
-        )
-    return profile.conversion(pica, site, journal)
+    return profile_of(pica, site).ways().to_marc(pica, site, journal)
+
+
+def _profile_for(record: Record, site: Site) -> Profile:
+    """The profile that the site names, else the one that the local field names, else CBS."""
+    family, asked = family_of(record.kind), PROFILES.get(site.pica_profile)
+    if asked and family in asked.families:
+        return asked
+    for text in record.texts(site.local_field):
+        for profile in PROFILES.values():
+            if text.startswith(mark_of(profile.name)) and family in profile.families:
+                return profile
+    if asked is None:
+        return CBS
+    others = (f"--profile {p.name}" for p in PROFILES.values() if family in p.families)
+    raise RecordError(
+        f"the {asked.title} format has no place for {family} records. "
+        f"Convert it with {' or '.join(others)}"
+    )
+
+
+def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
+    return _profile_for(entries[0].record, site).ways().from_marc(entries, site)
 
 
 def must_rewrite(pica: PicaRecord, entries: Sequence[Entry], site: Site) -> bool:
-    """Whether more was done to a record than its mapping. An accepted proposal is more."""
+    """Whether a PICA+ record cannot be written just as it was read.
+
+    CBS stores the Leader and 008, so any cleanup changes it. The others only derive them, and
+    stay as they are unless the library has asked for a change, or for another profile.
+    """
+    profile, asked = profile_of(pica, site), PROFILES.get(site.pica_profile)
+    if asked and asked is not profile and family_of(entries[0].record.kind) in asked.families:
+        return True
     return any(
         change.status == "applied"
-        and (change.stage != "read" or rules()[change.rule].default == "proposed")
+        and (
+            rules()[change.rule].default in ("proposed", "kept")
+            or (profile is CBS and change.stage != "read")
+        )
         for entry in entries
         for change in entry.journal.changes
     )

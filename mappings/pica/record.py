@@ -7,6 +7,7 @@ subfields each led by the delimiter. So `field[:4]` is the tag, and fields sort 
 import re
 from functools import cache
 
+from ..changes import Journal, Place
 from ..errors import RecordError
 from ..marc21.record import DELIMITER, data_field, subfield
 
@@ -14,9 +15,11 @@ PicaField = str
 PicaRecord = list[PicaField]
 
 TAG = r"[012][0-9][0-9][A-Z@]"
+HEAD = rf"{TAG}(?:/[0-9]{{2,3}})?"
 _HEAD = re.compile(rf"({TAG})(?:/([0-9]{{2,3}}))?")
 _SUBFIELDS = re.compile(r"(?:\x1f[A-Za-z0-9][^\x1d-\x1f\ud800-\udfff]*)+")
 _BAD_CODE = re.compile(r"\x1f[^A-Za-z0-9]")
+_STRAY = re.compile(r"\x1f[^A-Za-z0-9\x1f][^\x1f]*")
 _PLAIN_SIGN = re.compile(r"\$(\$?)")
 
 
@@ -34,24 +37,33 @@ def head_of(field: PicaField) -> str:
     return field.partition(" ")[0]
 
 
-def checked_field(head: str, data: str) -> PicaField:
-    """A field from its tag with any occurrence, and its subfields."""
+def checked_field(head: str, data: str, journal: Journal | None = None) -> PicaField:
+    """A field from its tag with any occurrence, and its subfields.
+
+    With a journal, a system field may lose a subfield with no valid code, as old GND dumps need.
+    """
     found = _HEAD.fullmatch(head)
     if not found:
         raise RecordError(f'"{head[:20]}" is not a PICA+ tag such as 021A or 209A/01')
     tag, occurrence = found[1], found[2] or ""
     if len(occurrence) == 3 and tag[0] != "2":
         raise RecordError(f"{head} has a three-digit occurrence, which only a copy may have")
+    if journal and tag[:3] in ("001", "201") and _STRAY.search(data):
+        for stray in _STRAY.findall(data):
+            journal.offer("file.stray-subfield", Place(tag, "", "Field"), to_plain(stray))
+        data = _STRAY.sub("", data)
     if not _SUBFIELDS.fullmatch(data):
         raise RecordError(f"{head} must consist of subfields, each with a letter or digit as code")
     return field_of(tag, occurrence if occurrence.strip("0") else "", data)
 
 
-def field_from_pairs(tag: str, occurrence: str, pairs: list[tuple[str, str]]) -> PicaField:
+def field_from_pairs(
+    tag: str, occurrence: str, pairs: list[tuple[str, str]], journal: Journal
+) -> PicaField:
     data = data_field("", pairs)
     if data.count(DELIMITER) != len(pairs) or any(len(code) != 1 for code, _ in pairs):
         raise RecordError(f"{tag} has a subfield whose code is not one character")
-    return checked_field(f"{tag}/{occurrence.zfill(2)}" if occurrence else tag, data)
+    return checked_field(f"{tag}/{occurrence.zfill(2)}" if occurrence else tag, data, journal)
 
 
 def well_formed(text: str, end: str) -> PicaRecord | None:
@@ -83,9 +95,9 @@ def to_plain(text: str) -> str:
     return text.replace("$", "$$").replace(DELIMITER, "$")
 
 
-def from_plain(line: str) -> PicaField:
+def from_plain(line: str, journal: Journal | None = None) -> PicaField:
     head, _, text = line.partition(" ")
-    return checked_field(head, from_dollars(text))
+    return checked_field(head, from_dollars(text), journal)
 
 
 def tags_of(pica: PicaRecord) -> set[str]:

@@ -19,7 +19,12 @@ __all__ = ["Explanation", "explain"]
 
 
 def explain(
-    subject: "File", *, id: str | None = None, kind: str | None = None, config: "File | None" = None
+    subject: "File",
+    *,
+    id: str | None = None,
+    kind: str | None = None,
+    config: "File | None" = None,
+    profile: str | None = None,
 ) -> Iterator[Explanation]:
     """Explain a file's fixed fields, or a Leader, 008, 014A, M08A or NOTIS line given as text.
 
@@ -29,10 +34,10 @@ def explain(
     if kind and kind not in KINDS:
         raise MarcferryError(f'"{kind}" is not a kind of record. {nearest(kind, KINDS)}')
     name, site = fspath(subject), DEFAULT_SITE
-    if config:
+    if config or profile:
         from ...settings.config import load_site
 
-        site = load_site(config)
+        site = load_site(config, profile)
     if _is_file(name):
         from .files import explain_file
 

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from ....mappings.decisions import Decisions
 from ....mappings.errors import ForeignProfile, RecordError
 from ....mappings.marc21.record import Record
-from ....mappings.pica.profiles import profile_of
 from ....mappings.pica.record import PicaRecord, parts_of, to_plain
 from ....mappings.site import Site
 from ...formats.base import Reading
 from ...formats.files.limits import naming
 from ...pipeline.chunks import Inputs, Parser
-from .rows import Explanation, explain_record
+from .rows import Explanation, explain_record, in_profile
 
 # The few PICA+ fields that mean the same in every database.
 _COMMON_PICA = {"001A": "Entered", "001B": "Last changed", "002@": "Type and status", "003@": "PPN"}
@@ -25,6 +24,7 @@ def explain_file(name: str, record_id: str | None, site: Site) -> Iterator[Expla
             try:
                 with naming(name):
                     records = [entry.record for entry in parser.entries(frame[1])]
+                    pica = parser.parse(frame[1])[0] if parser.format.system == "pica" else None
             except ForeignProfile as error:
                 if record_id in (None, error.record_id):
                     pica, _ = parser.parse(frame[1])
@@ -35,7 +35,8 @@ def explain_file(name: str, record_id: str | None, site: Site) -> Iterator[Expla
             else:
                 for record in records:
                     if record_id in (None, record.id):
-                        yield from explain_record(record, site, _title(number, record))
+                        rows = explain_record(record, site, _title(number, record))
+                        yield from in_profile(rows, pica, site) if pica else rows
 
 
 def _title(number: int, record: Record) -> str:
@@ -48,7 +49,7 @@ def _unreadable(number: int, why: str) -> Explanation:
 
 
 def _explain_foreign(pica: PicaRecord, title: str) -> Iterator[Explanation]:
-    kind = f"PICA+ from {profile_of(pica).name}, which has no Leader or 008"
+    kind = "PICA+ of an unknown profile"
     for tag, _, data in map(parts_of, pica):
         if name := _COMMON_PICA.get(tag):
             yield Explanation(title, kind, tag, element=name, pica=tag, value=to_plain(data))

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ....mappings.changes import Journal
-from ....mappings.errors import MarcferryError
+from ....mappings.errors import MarcferryError, RecordError
 from ....mappings.kinds import KINDS, kind_of, typical_leader
 from ....mappings.marc21.layout import BLANK, layout_008, layout_of
 from ....mappings.notis.label_text import parse_labels
 from ....mappings.notis.labels import kind_from, resolve
 from ....mappings.site import Site
-from .rows import Explanation, explain_fields, explain_record, state_in
+from .rows import Explanation, explain_fields, explain_record, in_profile, state_in
 
 _PICA_LINE = re.compile(r"(?:[02]\d\d[A-Z@](?:/\d+)?|[MC]0\d[0-9A-Z]) \$")
 _TAGGED = re.compile(r"=?(LDR|00[678]) +(.*)", re.S)
@@ -56,13 +57,29 @@ def _explain_pica(value: str, kind: str | None, site: Site) -> Iterator[Explanat
     from ....mappings.pica.cbs.header import header_of, read_header
     from ....mappings.pica.cbs.notation import read_notation
     from ....mappings.pica.cbs.to_marc import assumed_kind
+    from ....mappings.pica.record import first_field
 
     pica = read_notation([line.strip() for line in value.splitlines() if line.strip()])
+    if first_field(pica, "002@") and not first_field(pica, "002L"):
+        return _explain_derived(pica, site)
     header = header_of(pica)
     leader, fields = read_header(header, kind or assumed_kind(pica, site), Journal())
     if "02L" in dict(header):
         fields = [("LDR", leader), *fields]
     return explain_fields(fields, kind_of(leader), site)
+
+
+def _explain_derived(pica: list[str], site: Site) -> Iterator[Explanation]:
+    """The Leader and 008 that a GND record or a title would get from these fields."""
+    from ....mappings.pica.profiles import PROFILES, conversion_of
+
+    fitting = [profile.name for profile in PROFILES.values() if profile.admits(pica)]
+    site = replace(site, pica_profile=fitting[0]) if fitting else site
+    try:
+        record = conversion_of(pica, site, Journal()).run()[0].record
+    except RecordError as error:
+        raise MarcferryError(f"This cannot be explained: {error}.") from None
+    return iter(in_profile(explain_record(record, site), pica, site))
 
 
 def _explain_notis(value: str, kind: str | None, site: Site) -> Iterator[Explanation]:

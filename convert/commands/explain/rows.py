@@ -41,6 +41,21 @@ def explain_record(record: Record, site: Site, title: str = "") -> Iterator[Expl
     return explain_fields([("LDR", record.leader), *record.fields()], record.kind, site, title)
 
 
+def in_profile(rows: Iterable[Explanation], pica: list[str], site: Site) -> Iterable[Explanation]:
+    """The rows of a record made from PICA+, with that profile's fields in place of CBS's."""
+    from ....mappings.pica.profiles import profile_of
+
+    if (origins := profile_of(pica, site).ways().origins) is None:
+        return rows
+
+    def origin_of(row: Explanation) -> str:
+        place = f"{row.field}/{row.position}"
+        names = (f"{row.kind} {place}", f"{row.kind} {row.field}", place, row.field)
+        return next((origins[name] for name in names if name in origins), "")
+
+    return (row._replace(pica=origin_of(row)) for row in rows)
+
+
 def explain_fields(
     fields: Iterable[Field], kind: str, site: Site, title: str = ""
 ) -> Iterator[Explanation]:

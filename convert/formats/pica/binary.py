@@ -61,10 +61,10 @@ def _import_frames(source: Source, _: Reading) -> Iterator[Frame]:
             note_passed_over(source, line, passed)
 
 
-def _fields(parts: list[str]) -> PicaRecord:
+def _fields(parts: list[str], journal: Journal) -> PicaRecord:
     if not parts:
         raise RecordError("it has no fields")
-    return [checked_field(head, data) for head, _, data in (part.partition(" ") for part in parts)]
+    return [checked_field(*part.partition(" ")[::2], journal) for part in parts]
 
 
 def _parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
@@ -88,13 +88,13 @@ def _parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
                 why = "This label stood before the first field and was dropped."
                 journal.offer("file.stray-bytes", WHOLE_RECORD, label, "", why)
         fields += parts
-    return _fields(fields)
+    return _fields(fields, journal)
 
 
 def _parse_import(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     lines = lines_of(decode_text(data, reading, journal).removeprefix(RECORD_END))
     return _fields(
-        [line.removeprefix(FIELD_END) for line in lines if line[0] != "#" and line != "'"]
+        [line.removeprefix(FIELD_END) for line in lines if line[0] != "#" and line != "'"], journal
     )
 
 

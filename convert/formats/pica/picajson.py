@@ -19,13 +19,13 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
     return frames_from(source, _START)
 
 
-def _field(entry: Any) -> PicaField:
+def _field(entry: Any, journal: Journal) -> PicaField:
     match entry:
         case [str(tag), str() | None as occurrence, *rest] if len(rest) % 2 == 0 and all(
             isinstance(part, str) for part in rest
         ):
             pairs = list(zip(rest[0::2], rest[1::2], strict=True))
-            return field_from_pairs(tag, (occurrence or "").removeprefix("/"), pairs)
+            return field_from_pairs(tag, (occurrence or "").removeprefix("/"), pairs, journal)
     raise RecordError(
         f"{excerpt(str(entry))} is not a tag, an occurrence and pairs of code and value"
     )
@@ -35,7 +35,7 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     value = parse_value(data, reading, journal)
     if not isinstance(value, list) or not value:
         raise RecordError("it is not a list of PICA+ fields")
-    return [_field(entry) for entry in value]
+    return [_field(entry, journal) for entry in value]
 
 
 def write(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:

@@ -13,12 +13,12 @@ from ..files import xml_frames as xml
 _LEVELS = ("global", "owner", "local", "copy")  # PPXML's wrappers, which the tags repeat
 
 
-def _fields(parent: etree._Element) -> list[PicaField]:
+def _fields(parent: etree._Element, journal: Journal) -> list[PicaField]:
     fields = []
     for element in xml.children(parent):
         name = xml.local_name(element)
         if name in _LEVELS:
-            fields += _fields(element)
+            fields += _fields(element, journal)
         elif name in ("datafield", "tag"):
             tag = element.get("tag") or element.get("id") or ""
             occurrence = element.get("occurrence") or element.get("occ") or ""
@@ -26,14 +26,14 @@ def _fields(parent: etree._Element) -> list[PicaField]:
                 (child.get("code") or child.get("id") or "", xml.text_of(child))
                 for child in xml.children(element)
             ]
-            fields.append(field_from_pairs(tag, occurrence, pairs))
+            fields.append(field_from_pairs(tag, occurrence, pairs, journal))
         else:
             raise RecordError(f"<{name}> is not part of PICA/XML or PPXML")
     return fields
 
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
-    fields = _fields(xml.parse_record(data, reading, journal))
+    fields = _fields(xml.parse_record(data, reading, journal), journal)
     if not fields:
         raise RecordError("it has no fields")
     return fields

@@ -7,7 +7,7 @@ from ....mappings.changes import Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.marc21.record import DELIMITER
 from ....mappings.pica.cbs.notation import NAME, read_notation, write_notation
-from ....mappings.pica.profiles import CBS_MARC_21, profile_of
+from ....mappings.pica.profiles import is_cbs
 from ....mappings.pica.record import (
     TAG,
     PicaRecord,
@@ -74,7 +74,7 @@ def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
         if line[:2] == "- ":
             journal.offer("file.patch-line", Place(from_plain(line[2:])[:4], "", "Field"), line[2:])
         else:
-            fields.append(from_plain(line.removeprefix("+ ").lstrip(" \t")))
+            fields.append(from_plain(line.removeprefix("+ ").lstrip(" \t"), journal))
     return _one_record(fields)
 
 
@@ -83,7 +83,7 @@ def _parse_winibw(data: bytes, reading: Reading, journal: Journal) -> PicaRecord
     for line in lines_of(decode_text(data, reading, journal)):
         if not line.startswith(_WINIBW_MESSAGES):
             head, _, text = line.partition(" ")
-            fields.append(checked_field(head, text.replace("ƒ", DELIMITER)))
+            fields.append(checked_field(head, text.replace("ƒ", DELIMITER), journal))
     return _one_record(fields)
 
 
@@ -117,7 +117,7 @@ def _write_plain(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:
 
 
 def _write_notation(pica: PicaRecord, number: int, journal: Journal) -> bytes:
-    if profile_of(pica) is not CBS_MARC_21:  # the notation's names would be false
+    if not is_cbs(pica):  # the notation's names would be false
         return _write_plain(pica, number, journal)
     return as_lines(write_notation(pica))
 

@@ -87,9 +87,9 @@ def test_mixed_inputs_standard_streams_and_gzip():
     assert gzip.decompress(Path("out.mrc.gz").read_bytes()) == book("b1")
 
 
-def test_another_pica_profile_is_refused_by_name():
+def test_pica_of_no_known_profile_is_refused_with_the_option_that_settles_it():
     result = run("convert", saved("gnd.pica", "002@ $0Tp1\n003@ $01\n"), "-o", "out.mrc")
-    assert (result.exit_code, "GND" in result.stderr) == (2, True)
+    assert (result.exit_code, "--profile gnd" in result.stderr) == (2, True)
     assert [path.name for path in Path().iterdir()] == ["gnd.pica"]
 
 

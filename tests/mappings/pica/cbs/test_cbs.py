@@ -277,17 +277,11 @@ def test_an_ambiguous_014a_asks():
 
 
 @pytest.mark.parametrize(
-    ("fields", "name"),
-    [
-        ("002@ $0Tp1\n028A $aName", "GND"),
-        ("002@ $0Aau\n007G $iGBV\n021A $aTitel", "K10plus"),
-        ("002@ $0Abvz\n006Z $0123-4", "ZDB"),
-        ("021A $aTitel", "an unknown profile"),
-    ],
+    ("fields", "name"), [("002@ $0Tp1\n028A $aName", "gnd"), ("021A $aTitel", "cbs")]
 )
-def test_other_profiles_are_named_and_never_mapped(fields, name):
+def test_a_record_of_no_known_profile_is_never_mapped_unasked(fields, name):
     text = f"003@ $01\n{fields}\n"
-    assert f"PICA+ from {name}," in through(text).cause
+    assert f"--profile {name}" in through(text).cause
     assert through(text, "pica").output.decode() == text
 
 

@@ -1,0 +1,122 @@
+"""Taking a record over a crosswalk and back, with nothing lost unless a row says so."""
+
+import re
+from functools import partial
+from unicodedata import normalize
+
+from ..changes import Journal, Place
+from ..errors import RecordError
+from ..marc21.conversion import Conversion
+from ..marc21.entry import Entry
+from ..marc21.outcome import log_outcome
+from ..marc21.record import FIXED_TAGS, Record, subfields
+from ..site import Site
+from . import local_field
+from .crosswalk import Crosswalk
+from .local_field import HOMELESS, Note, Restoration
+from .record import PicaRecord, from_plain, ppn_of, to_plain
+from .usage import Usage, usage_of
+
+_WORD = re.compile(r"\w+")
+_CODE = re.compile("\x1f.")
+
+
+class Crossing(Conversion):
+    """A PICA+ record that makes one MARC record."""
+
+    def __init__(
+        self, crosswalk: Crosswalk, pica: PicaRecord, site: Site, journal: Journal
+    ) -> None:
+        journal.identify(ppn_of(pica))
+        self._cross = partial(cross, crosswalk, pica, site, journal)
+
+    def entries(self) -> list[Entry]:
+        return [self._cross()]
+
+
+def cross(crosswalk: Crosswalk, pica: PicaRecord, site: Site, journal: Journal) -> Entry:
+    record = crosswalk.to_marc(pica, site, journal)
+    original = list(map(crosswalk.bare, pica))
+    returned = list(map(crosswalk.bare, crosswalk.from_marc(record, site)))
+    notes = local_field.notes_for(original, returned, record, crosswalk)
+    usage = usage_of(original, crosswalk, {from_plain(t) for c, t in notes if c == HOMELESS})
+    _report_unknown(original, usage, journal)
+    if site.pica_local_field:
+        for text in local_field.as_fields(crosswalk.name, notes):
+            record.add(site.local_field, text)
+    else:
+        _report_dropped(notes, journal)
+    entry = Entry(record, journal)
+    entry.usage = usage
+    return entry
+
+
+def _report_unknown(pica: PicaRecord, usage: list[Usage], journal: Journal) -> None:
+    for field, use in zip(pica, usage, strict=True):
+        if use.fate == "unknown":
+            journal.offer("pica.unknown-field", Place(field[:4], "", "Field"), to_plain(field))
+        elif use.unknown_codes:
+            for code, value in subfields(field):
+                if code in use.unknown_codes:
+                    place = Place(field[:4], "", f"Subfield ${code}")
+                    journal.offer("pica.unknown-subfield", place, f"${code}{value}")
+
+
+def _report_dropped(notes: list[Note], journal: Journal) -> None:
+    for note in notes:
+        if literals := list(local_field.literals_of(note)):
+            head = literals[0][0]
+            text = "".join(f"${code}{to_plain(value)}" for _, code, value in literals)
+            journal.offer("pica.dropped", Place(head[:4], "", "Field"), f"{head} {text}")
+
+
+def cross_back(crosswalk: Crosswalk, record: Record, site: Site, journal: Journal) -> PicaRecord:
+    """The fields for a MARC record, as its local field corrects them."""
+    record, mark, texts = record.copy(), local_field.mark_of(crosswalk.name), list[str]()
+    for index in reversed(record.indexes(site.local_field)):
+        if record.text(index).startswith(mark):
+            texts.insert(0, record.text(index))
+            record.remove(index)
+    returned = crosswalk.from_marc(record, site)
+    if not texts:
+        return returned
+    restored = Restoration(returned, local_field.notes_in(texts), record, crosswalk)
+    for note in restored.overruled:
+        head = next(local_field.literals_of(note), (note.text.partition("#")[0],))[0]
+        journal.offer("pica.edit-wins", Place(head[:4], "", "Field"), note.text)
+    return restored.fields
+
+
+def write_one(crosswalk: Crosswalk, entry: Entry, site: Site) -> PicaRecord:
+    pica = cross_back(crosswalk, entry.record, site, entry.journal)
+    if not pica:
+        raise RecordError(f"none of its fields has a place in the {crosswalk.name} profile")
+    log_return(entry, cross(crosswalk, pica, site, Journal()).record, site)
+    return pica
+
+
+def log_return(entry: Entry, returned: Record, site: Site) -> None:
+    """Give a row to every way in which a record will differ once it is read from PICA+ again."""
+    old, new = entry.record.leader, returned.leader
+    returned.leader = old[:5] + new[5:12] + old[12:17] + new[17:]  # lengths are no content
+    words: set[str] = set()
+
+    def rule_for(tag: str, before: str, after: str) -> str:
+        if tag == site.local_field and (before or after).startswith("  \x1f2"):
+            return "pica.local-field"
+        if tag in FIXED_TAGS and before:
+            return "pica.fixed-field"
+        if not before:
+            return "pica.supplied"
+        if not words:
+            words.update(*map(_words_in, returned.all_texts()))
+        if _words_in(before) <= words:
+            return "pica.rearranged"
+        return "pica.partly-carried" if after else "pica.no-home"
+
+    log_outcome(entry.record, returned, rule_for, "pica.field-order", entry.journal)
+
+
+def _words_in(text: str) -> set[str]:
+    values = _CODE.sub(" ", text[2:] if "\x1f" in text else text)
+    return set(_WORD.findall(normalize("NFC", values).casefold()))

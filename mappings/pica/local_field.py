@@ -1,0 +1,305 @@
+"""What waits in the local field, so that the way back to GND or K10plus is exact.
+
+It is the difference between a record and what its MARC fields alone give back:
+
+    $2 gnd                                the profile
+    $a 001D $09999:06-04-08               a field with no MARC home, in Plain notation
+    $b 001A#q3Zk $0=1250:01-07-88         this field is to be written otherwise
+    $b 037A#Lw0e 046X $a$f<b              ... under another tag; its $a; its $b as $f
+    $c 041#x9Ab 010@ $ager                a field that has merged into this MARC field
+    $d 001U#77aa                          this field was not in the record
+    $o 0-4 7 5-6                          the order, where it is not that of the tags
+    $x                                    the subfield before it goes on
+
+After # stands a checksum. If it no longer fits, someone has edited the record, and the edit wins.
+Every field here is without the text that CBS copies in behind a link.
+"""
+
+import re
+from base64 import b64encode
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+from unicodedata import normalize
+from zlib import crc32
+
+from ..errors import RecordError
+from ..marc21.record import DELIMITER, Record, data_field, subfields
+from .crosswalk import Crosswalk
+from .record import HEAD, PicaField, PicaRecord, from_plain, head_of, to_plain
+
+HOMELESS, REWRITTEN, MERGED, UNWANTED, ORDER, _CONTINUED = "abcdox"
+
+_LONGEST = 2400  # characters in one field; at four bytes each, ISO 2709 still has room
+_CHECK = r"\S+#[\w+/]{4}"
+_STEP = re.compile(r"\$([A-Za-z0-9])(?:<([A-Za-z0-9])|(=)((?:[^$]|\$\$)*))?")
+_FIELD = rf"{HEAD} \$[A-Za-z0-9].*"
+_SHAPES = {
+    HOMELESS: re.compile(_FIELD, re.S),
+    REWRITTEN: re.compile(rf"{_CHECK} (?:{HEAD} )?(?:{_STEP.pattern})++"),
+    MERGED: re.compile(rf"{_CHECK} {_FIELD}", re.S),
+    UNWANTED: re.compile(_CHECK),
+    ORDER: re.compile(r"[0-9]{1,5}(?:[- ][0-9]{1,5})*"),
+}
+
+
+class Note(NamedTuple):
+    """One subfield of the local field."""
+
+    code: str
+    text: str
+
+
+def mark_of(profile: str) -> str:
+    return f"  {DELIMITER}2{profile}{DELIMITER}"
+
+
+def as_fields(profile: str, notes: list[Note]) -> list[str]:
+    fields: list[list[tuple[str, str]]] = []
+    room = 0
+    for code, text in notes:
+        for at in range(0, len(text), _LONGEST):
+            piece = text[at : at + _LONGEST]
+            if len(piece) > room:
+                fields.append([("2", profile)])
+                room = _LONGEST
+            fields[-1].append((_CONTINUED if at else code, piece))
+            room -= len(piece) + 2
+    return [data_field("  ", pairs) for pairs in fields]
+
+
+def notes_in(texts: Iterable[str]) -> list[Note]:
+    """Raises RecordError if someone has damaged the local fields."""
+    notes: list[Note] = []
+    for text in texts:
+        for code, value in list(subfields(text))[1:]:
+            if code == _CONTINUED and notes:
+                code, start = notes.pop()
+                value = start + value
+            notes.append(Note(code, value))
+    for code, text in notes:
+        if code not in _SHAPES or not _SHAPES[code].fullmatch(text):
+            raise RecordError(
+                f'its local field has been damaged at "${code}{text[:40]}". Mend or remove that'
+            )
+    return notes
+
+
+def _check(name: str, text: str) -> str:
+    """Systems compose and decompose letters as they please, which is no edit."""
+    checksum = crc32(normalize("NFC", text).encode()) & 0xFFFFFF
+    return f"{name}#{b64encode(checksum.to_bytes(3)).decode()}"
+
+
+def _check_of(field: PicaField) -> str:
+    return _check(head_of(field), field)
+
+
+def notes_for(
+    original: PicaRecord, returned: PicaRecord, record: Record, crosswalk: Crosswalk
+) -> list[Note]:
+    """What must be kept of `original`, whose MARC `record` gives back only `returned`."""
+    if original == returned:
+        return []
+    lacking, surplus = _without(original, returned), _without(returned, original)
+    partners = _partners(lacking, surplus)
+    notes = [
+        Note(REWRITTEN, _recipe(field, surplus[partners[index]]))
+        if index in partners
+        else _whole(field, record, crosswalk)
+        for index, field in enumerate(lacking)
+    ]
+    taken = set(partners.values())
+    notes += [Note(UNWANTED, _check_of(f)) for index, f in enumerate(surplus) if index not in taken]
+    restored = Restoration(returned, notes, record, crosswalk).fields
+    if restored == original:
+        return notes
+    if sorted(restored) != sorted(original):  # two fields have one checksum
+        notes = [Note(UNWANTED, _check_of(field)) for field in returned]
+        notes += [Note(HOMELESS, to_plain(field)) for field in original]
+        restored = sorted(original, key=head_of)
+    return [*notes, Note(ORDER, _order(restored, original))]
+
+
+def _without(fields: PicaRecord, others: PicaRecord) -> PicaRecord:
+    known = set(others)
+    if len(set(fields)) == len(fields):
+        return [field for field in fields if field not in known]
+    counts, left = Counter(others), []
+    for field in fields:
+        counts[field] -= 1
+        if counts[field] < 0:
+            left.append(field)
+    return left
+
+
+def _partners(lacking: PicaRecord, surplus: PicaRecord) -> dict[int, int]:
+    """For each field, the one that it has turned into: that which shares most of its text."""
+    holders: dict[str, list[int]] = defaultdict(list)
+    for other, field in enumerate(surplus):
+        for key in {head_of(field), *(DELIMITER + value for _, value in subfields(field))}:
+            holders[key].append(other)
+    scores: dict[tuple[int, int], int] = defaultdict(int)
+    for index, field in enumerate(lacking):
+        for other in holders.get(head_of(field), ()):
+            scores[index, other] += 3
+        for value in {value for _, value in subfields(field) if len(value) > 2}:
+            for other in holders.get(DELIMITER + value, ()):
+                scores[index, other] += len(value)
+    partners: dict[int, int] = {}
+    taken = set()
+    for index, other in sorted(scores, key=lambda pair: (-scores[pair], pair)):
+        if index not in partners and other not in taken:
+            partners[index] = other
+            taken.add(other)
+    return partners
+
+
+def _values_by_code(field: PicaField) -> dict[str, deque[str]]:
+    values: dict[str, deque[str]] = defaultdict(deque)
+    for code, value in subfields(field):
+        values[code].append(value)
+    return values
+
+
+def _recipe(field: PicaField, returned: PicaField) -> str:
+    values, steps = _values_by_code(returned), []
+    for code, value in subfields(field):
+        source = next((c for c in (code, *values) if values[c] and values[c][0] == value), None)
+        if source is None:
+            steps.append(f"${code}={value.replace('$', '$$')}")
+        else:
+            values[source].popleft()
+            steps.append(f"${code}" if source == code else f"${code}<{source}")
+    head = "" if head_of(field) == head_of(returned) else f"{head_of(field)} "
+    return f"{_check_of(returned)} {head}{''.join(steps)}"
+
+
+def _whole(field: PicaField, record: Record, crosswalk: Crosswalk) -> Note:
+    """A field that MARC holds in part must not come back once that part has been deleted."""
+    head = head_of(field)
+    mapped = [value for code, value in subfields(field) if crosswalk.fate(head, code) == "mapped"]
+    if value := max(mapped, key=len, default=""):
+        holders = [found for found in record.fields() if found[0] > "009" and value in found[1]]
+        exact = (found for found in holders if value in (v for _, v in subfields(found[1])))
+        if holders:
+            return Note(MERGED, f"{_check(*next(exact, holders[0]))} {to_plain(field)}")
+    return Note(HOMELESS, to_plain(field))
+
+
+def _order(fields: PicaRecord, wanted: PicaRecord) -> str:
+    places: dict[PicaField, deque[int]] = defaultdict(deque)
+    for index, field in enumerate(fields):
+        places[field].append(index)
+    runs: list[list[int]] = []
+    for index in (places[field].popleft() for field in wanted):
+        if runs and runs[-1][1] == index - 1:
+            runs[-1][1] = index
+        else:
+            runs.append([index, index])
+    return " ".join(f"{first}-{last}" if last > first else f"{first}" for first, last in runs)
+
+
+def literals_of(note: Note) -> Iterator[tuple[str, str, str]]:
+    """The tag, code and value of each subfield that a note holds in full."""
+    if note.code == REWRITTEN:
+        _, head, steps = _parts_of_recipe(note.text)
+        for code, _, is_literal, value in _STEP.findall(steps):
+            if is_literal:
+                yield head, code, value.replace("$$", "$")
+    elif note.code in (HOMELESS, MERGED):
+        field = from_plain(note.text if note.code == HOMELESS else note.text.partition(" ")[2])
+        yield from ((head_of(field), code, value) for code, value in subfields(field))
+
+
+def _parts_of_recipe(recipe: str) -> tuple[str, str, str]:
+    check, _, steps = recipe.partition(" ")
+    if steps[0] == "$":
+        return check, check.partition("#")[0], steps
+    head, _, steps = steps.partition(" ")
+    return check, head, steps
+
+
+class Restoration:
+    """The fields that a MARC record gives back, as the notes correct them.
+
+    `overruled` lists the notes that an edit has put out of date.
+    """
+
+    def __init__(
+        self, returned: PicaRecord, notes: list[Note], record: Record, crosswalk: Crosswalk
+    ) -> None:
+        self._crosswalk, self._record = crosswalk, record
+        self._fields = list(returned)
+        self._unclaimed: dict[str, list[int]] = defaultdict(list)
+        for index, field in enumerate(returned):
+            self._unclaimed[head_of(field)].append(index)
+        self.overruled = [note for note in notes if not self._follow(note)]
+        for note in self.overruled:
+            self._salvage(note)
+        self.fields = sorted(filter(None, self._fields), key=head_of)
+        for note in notes:
+            if note.code == ORDER:
+                self._arrange(note.text)
+
+    def _claim(self, check: str) -> int | None:
+        indexes = self._unclaimed[check.partition("#")[0]]
+        for index in indexes:
+            if _check_of(self._crosswalk.bare(self._fields[index])) == check:
+                indexes.remove(index)
+                return index
+        return None
+
+    def _follow(self, note: Note) -> bool:
+        if note.code == HOMELESS:
+            self._fields.append(from_plain(note.text))
+        elif note.code == MERGED:
+            check, _, line = note.text.partition(" ")
+            tag = check.partition("#")[0]
+            if check not in (_check(tag, text) for text in self._record.texts(tag)):
+                return False
+            self._fields.append(from_plain(line))
+        elif note.code == UNWANTED and (index := self._claim(note.text)) is not None:
+            self._fields[index] = ""
+        elif note.code == REWRITTEN:
+            check, head, steps = _parts_of_recipe(note.text)
+            if (index := self._claim(check)) is None:
+                return False
+            self._fields[index] = self._rewritten(self._fields[index], head, steps)
+        return True
+
+    def _rewritten(self, expanded: PicaField, head: str, steps: str) -> PicaField:
+        bare = self._crosswalk.bare(expanded)
+        values, pairs = _values_by_code(bare), []
+        for code, source, is_literal, value in _STEP.findall(steps):
+            if is_literal:
+                pairs.append((code, value.replace("$$", "$")))
+            elif values[source or code]:
+                pairs.append((code, values[source or code].popleft()))
+        field = data_field(f"{head} ", pairs) if pairs else ""
+        if bare == expanded or not (link := re.search("\x1f9[^\x1f]*", expanded)):
+            return field
+        expansion = expanded[link.end() : link.end() + len(expanded) - len(bare)]
+        whole = field.replace(link[0], link[0] + expansion, 1)
+        return whole if self._crosswalk.bare(whole) == field else field
+
+    def _salvage(self, note: Note) -> None:
+        """An edited field keeps the subfields that MARC never showed, if it is the only one."""
+        head = note.text.partition("#")[0]
+        indexes = self._unclaimed[head]
+        rivals = [other for other in self.overruled if other.text.startswith(f"{head}#")]
+        if note.code == REWRITTEN and len(indexes) == len(rivals) == 1:
+            field = self._fields[indexes[0]]
+            for own_head, code, value in literals_of(note):
+                unseen = self._crosswalk.fate(own_head, code) != "mapped"
+                if unseen and own_head == head and DELIMITER + code not in field:
+                    self._fields[indexes[0]] += DELIMITER + code + value
+
+    def _arrange(self, order: str) -> None:
+        """Once fields have come or gone, the order of their tags is the best there is."""
+        indexes: list[int] = []
+        for run in order.split():
+            first, last = int(run.split("-")[0]), int(run.split("-")[-1])
+            indexes += range(first, min(last, len(self.fields)) + 1)
+        if sorted(indexes) == list(range(len(self.fields))):
+            self.fields = [self.fields[index] for index in indexes]
