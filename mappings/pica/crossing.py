@@ -1,6 +1,7 @@
 """Taking a record over a crosswalk and back, with nothing lost unless a row says so."""
 
 import re
+from collections.abc import Container, Sequence
 from functools import partial
 from unicodedata import normalize
 
@@ -9,7 +10,7 @@ from ..errors import RecordError
 from ..marc21.conversion import Conversion
 from ..marc21.entry import Entry
 from ..marc21.outcome import log_outcome
-from ..marc21.record import FIXED_TAGS, Record, subfields
+from ..marc21.record import FIXED_TAGS, Field, Record, subfields
 from ..site import Site
 from . import local_field
 from .crosswalk import Crosswalk
@@ -18,6 +19,7 @@ from .record import PicaRecord, from_plain, ppn_of, to_plain
 from .usage import Usage, usage_of
 
 _WORD = re.compile(r"\w+")
+_LINK = re.compile(r"\x1f[0w](\([^\x1e\x1f]+)")
 _CODE = re.compile("\x1f.")
 
 
@@ -34,13 +36,16 @@ class Crossing(Conversion):
         return [self._cross()]
 
 
-def cross(crosswalk: Crosswalk, pica: PicaRecord, site: Site, journal: Journal) -> Entry:
+def cross(
+    crosswalk: Crosswalk, pica: PicaRecord, site: Site, journal: Journal, also: Sequence[Note] = ()
+) -> Entry:
+    """`also` is what the local field must hold of the levels around these fields."""
     record = crosswalk.to_marc(pica, site, journal)
     original = list(map(crosswalk.bare, pica))
     returned = list(map(crosswalk.bare, crosswalk.from_marc(record, site)))
-    notes = local_field.notes_for(original, returned, record, crosswalk)
-    usage = usage_of(original, crosswalk, {from_plain(t) for c, t in notes if c == HOMELESS})
-    _report_unknown(original, usage, journal)
+    notes = [*also, *local_field.notes_for(original, returned, record, crosswalk)]
+    held_back = {from_plain(text) for code, text in notes if code == HOMELESS}
+    usage = account_for(original, crosswalk, held_back, journal)
     if site.pica_local_field:
         for text in local_field.as_fields(crosswalk.name, notes):
             record.add(site.local_field, text)
@@ -51,7 +56,11 @@ def cross(crosswalk: Crosswalk, pica: PicaRecord, site: Site, journal: Journal) 
     return entry
 
 
-def _report_unknown(pica: PicaRecord, usage: list[Usage], journal: Journal) -> None:
+def account_for(
+    pica: PicaRecord, crosswalk: Crosswalk, held_back: set[str], journal: Journal
+) -> list[Usage]:
+    """What became of each field, with a row for whatever no table knows."""
+    usage = usage_of(pica, crosswalk, held_back)
     for field, use in zip(pica, usage, strict=True):
         if use.fate == "unknown":
             journal.offer("pica.unknown-field", Place(field[:4], "", "Field"), to_plain(field))
@@ -60,6 +69,7 @@ def _report_unknown(pica: PicaRecord, usage: list[Usage], journal: Journal) -> N
                 if code in use.unknown_codes:
                     place = Place(field[:4], "", f"Subfield ${code}")
                     journal.offer("pica.unknown-subfield", place, f"${code}{value}")
+    return usage
 
 
 def _report_dropped(notes: list[Note], journal: Journal) -> None:
@@ -70,8 +80,18 @@ def _report_dropped(notes: list[Note], journal: Journal) -> None:
             journal.offer("pica.dropped", Place(head[:4], "", "Field"), f"{head} {text}")
 
 
+def notes_of(crosswalk: Crosswalk, record: Record, site: Site) -> list[Note]:
+    mark = local_field.mark_of(crosswalk.name)
+    return local_field.notes_in(t for t in record.texts(site.local_field) if t.startswith(mark))
+
+
 def cross_back(crosswalk: Crosswalk, record: Record, site: Site, journal: Journal) -> PicaRecord:
     """The fields for a MARC record, as its local field corrects them."""
+    fields = _restored(crosswalk, record, site, journal)
+    return list(map(crosswalk.bare, fields)) if site.pica_bare_links else fields
+
+
+def _restored(crosswalk: Crosswalk, record: Record, site: Site, journal: Journal) -> PicaRecord:
     record, mark, texts = record.copy(), local_field.mark_of(crosswalk.name), list[str]()
     for index in reversed(record.indexes(site.local_field)):
         if record.text(index).startswith(mark):
@@ -95,11 +115,15 @@ def write_one(crosswalk: Crosswalk, entry: Entry, site: Site) -> PicaRecord:
     return pica
 
 
-def log_return(entry: Entry, returned: Record, site: Site) -> None:
-    """Give a row to every way in which a record will differ once it is read from PICA+ again."""
+def log_return(entry: Entry, returned: Record, site: Site, copies: Container[Field] = ()) -> None:
+    """Give a row to every way in which a record will differ once it is read from PICA+ again.
+
+    `copies` are the record's fields that have been written as copies.
+    """
     old, new = entry.record.leader, returned.leader
     returned.leader = old[:5] + new[5:12] + old[12:17] + new[17:]  # lengths are no content
     words: set[str] = set()
+    bare_links = set(_LINK.findall(returned.whole_text())) if site.pica_bare_links else set()
 
     def rule_for(tag: str, before: str, after: str) -> str:
         if tag == site.local_field and (before or after).startswith("  \x1f2"):
@@ -108,10 +132,14 @@ def log_return(entry: Entry, returned: Record, site: Site) -> None:
             return "pica.fixed-field"
         if not before:
             return "pica.supplied"
+        if (tag, before) in copies:
+            return "copy.embedded"
         if not words:
             words.update(*map(_words_in, returned.all_texts()))
         if _words_in(before) <= words:
             return "pica.rearranged"
+        if bare_links.intersection(_LINK.findall(before)):
+            return "link.written-bare"
         return "pica.partly-carried" if after else "pica.no-home"
 
     log_outcome(entry.record, returned, rule_for, "pica.field-order", entry.journal)

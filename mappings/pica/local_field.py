@@ -11,6 +11,13 @@ It is the difference between a record and what its MARC fields alone give back:
     $o 0-4 7 5-6                          the order, where it is not that of the tags
     $x                                    the subfield before it goes on
 
+A title with copies, and its holdings records, have these as well:
+
+    $h 852#Qk3v 2                         852 $a as written; which 101@, if several are alike
+    $l 101@ $a20                          a field of the copy's library, or of one with no copies
+    $p 101@#0bXe 0-30 41 31-40            the order of the whole, if it is not title, then copies
+    $e 924                                the embedded copies only repeat the holdings records
+
 After # stands a checksum. If it no longer fits, someone has edited the record, and the edit wins.
 Every field here is without the text that CBS copies in behind a link.
 """
@@ -26,20 +33,27 @@ from zlib import crc32
 from ..errors import RecordError
 from ..marc21.record import DELIMITER, Record, data_field, subfields
 from .crosswalk import Crosswalk
+from .order import arranged, order_of
 from .record import HEAD, PicaField, PicaRecord, from_plain, head_of, to_plain
 
 HOMELESS, REWRITTEN, MERGED, UNWANTED, ORDER, _CONTINUED = "abcdox"
+HOLDER, LOCAL_LEVEL, LAYOUT, EMBEDDED = "hlpe"
 
 _LONGEST = 2400  # characters in one field; at four bytes each, ISO 2709 still has room
 _CHECK = r"\S+#[\w+/]{4}"
 _STEP = re.compile(r"\$([A-Za-z0-9])(?:<([A-Za-z0-9])|(=)((?:[^$]|\$\$)*))?")
 _FIELD = rf"{HEAD} \$[A-Za-z0-9].*"
+_ORDER = r"[0-9]{1,5}(?:[- ][0-9]{1,5})*"
 _SHAPES = {
     HOMELESS: re.compile(_FIELD, re.S),
     REWRITTEN: re.compile(rf"{_CHECK} (?:{HEAD} )?(?:{_STEP.pattern})++"),
     MERGED: re.compile(rf"{_CHECK} {_FIELD}", re.S),
     UNWANTED: re.compile(_CHECK),
-    ORDER: re.compile(r"[0-9]{1,5}(?:[- ][0-9]{1,5})*"),
+    ORDER: re.compile(_ORDER),
+    HOLDER: re.compile(rf"{_CHECK}(?: [0-9]{{1,5}})?"),
+    LOCAL_LEVEL: re.compile(rf"(?=1){_FIELD}", re.S),
+    LAYOUT: re.compile(rf"{_CHECK} {_ORDER}"),
+    EMBEDDED: re.compile("924|98X"),
 }
 
 
@@ -85,14 +99,14 @@ def notes_in(texts: Iterable[str]) -> list[Note]:
     return notes
 
 
-def _check(name: str, text: str) -> str:
+def checksum(name: str, text: str) -> str:
     """Systems compose and decompose letters as they please, which is no edit."""
-    checksum = crc32(normalize("NFC", text).encode()) & 0xFFFFFF
-    return f"{name}#{b64encode(checksum.to_bytes(3)).decode()}"
+    short = crc32(normalize("NFC", text).encode()) & 0xFFFFFF
+    return f"{name}#{b64encode(short.to_bytes(3)).decode()}"
 
 
 def _check_of(field: PicaField) -> str:
-    return _check(head_of(field), field)
+    return checksum(head_of(field), field)
 
 
 def notes_for(
@@ -183,7 +197,8 @@ def _whole(field: PicaField, record: Record, crosswalk: Crosswalk) -> Note:
         holders = [found for found in record.fields() if found[0] > "009" and value in found[1]]
         exact = (found for found in holders if value in (v for _, v in subfields(found[1])))
         if holders:
-            return Note(MERGED, f"{_check(*next(exact, holders[0]))} {to_plain(field)}")
+            fullest = max(holders, key=lambda found: sum(part in found[1] for part in mapped))
+            return Note(MERGED, f"{checksum(*next(exact, fullest))} {to_plain(field)}")
     return Note(HOMELESS, to_plain(field))
 
 
@@ -191,13 +206,7 @@ def _order(fields: PicaRecord, wanted: PicaRecord) -> str:
     places: dict[PicaField, deque[int]] = defaultdict(deque)
     for index, field in enumerate(fields):
         places[field].append(index)
-    runs: list[list[int]] = []
-    for index in (places[field].popleft() for field in wanted):
-        if runs and runs[-1][1] == index - 1:
-            runs[-1][1] = index
-        else:
-            runs.append([index, index])
-    return " ".join(f"{first}-{last}" if last > first else f"{first}" for first, last in runs)
+    return order_of(places[field].popleft() for field in wanted)
 
 
 def literals_of(note: Note) -> Iterator[tuple[str, str, str]]:
@@ -207,8 +216,8 @@ def literals_of(note: Note) -> Iterator[tuple[str, str, str]]:
         for code, _, is_literal, value in _STEP.findall(steps):
             if is_literal:
                 yield head, code, value.replace("$$", "$")
-    elif note.code in (HOMELESS, MERGED):
-        field = from_plain(note.text if note.code == HOMELESS else note.text.partition(" ")[2])
+    elif note.code in (HOMELESS, MERGED, LOCAL_LEVEL):
+        field = from_plain(note.text.partition(" ")[2] if note.code == MERGED else note.text)
         yield from ((head_of(field), code, value) for code, value in subfields(field))
 
 
@@ -240,7 +249,7 @@ class Restoration:
         self.fields = sorted(filter(None, self._fields), key=head_of)
         for note in notes:
             if note.code == ORDER:
-                self._arrange(note.text)
+                self.fields = arranged(self.fields, note.text)
 
     def _claim(self, check: str) -> int | None:
         indexes = self._unclaimed[check.partition("#")[0]]
@@ -256,7 +265,7 @@ class Restoration:
         elif note.code == MERGED:
             check, _, line = note.text.partition(" ")
             tag = check.partition("#")[0]
-            if check not in (_check(tag, text) for text in self._record.texts(tag)):
+            if check not in (checksum(tag, text) for text in self._record.texts(tag)):
                 return False
             self._fields.append(from_plain(line))
         elif note.code == UNWANTED and (index := self._claim(note.text)) is not None:
@@ -294,12 +303,3 @@ class Restoration:
                 unseen = self._crosswalk.fate(own_head, code) != "mapped"
                 if unseen and own_head == head and DELIMITER + code not in field:
                     self._fields[indexes[0]] += DELIMITER + code + value
-
-    def _arrange(self, order: str) -> None:
-        """Once fields have come or gone, the order of their tags is the best there is."""
-        indexes: list[int] = []
-        for run in order.split():
-            first, last = int(run.split("-")[0]), int(run.split("-")[-1])
-            indexes += range(first, min(last, len(self.fields)) + 1)
-        if sorted(indexes) == list(range(len(self.fields))):
-            self.fields = [self.fields[index] for index in indexes]

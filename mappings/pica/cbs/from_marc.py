@@ -8,19 +8,19 @@ from ...marc21.entry import Entry
 from ...marc21.record import CONTROL_TAGS, DELIMITER, Field, Record
 from ...marc21.replay import log_order
 from ...site import Site
+from ..levels import MOST_COPIES
 from ..record import PicaField, PicaRecord, field_of, parts_of
 from .header import Header, header_of, header_order, read_header, write_header
 from .kept import NO_COPY, Kept
 from .slots import by_slot, slot_of
 from .variable import CARRIER, PICA_TAGS, carry, write_fields, write_subfields
 
-_MOST_COPIES = 999  # an occurrence has three digits
 _NOTHING_KEPT = Kept()
 
 
 def joins_title(title: Sequence[Entry], record: Record) -> bool:
     """Whether a record is a copy that belongs inside the title made of the records before it."""
-    if record.kind != "holdings" or len(title) > _MOST_COPIES:
+    if record.kind != "holdings" or len(title) > MOST_COPIES:
         return False
     first, link = title[0].record, record.first("004")
     is_linked = bool(link) and link.isprintable() and link == first.first("001")

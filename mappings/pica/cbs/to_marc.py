@@ -1,6 +1,5 @@
 """A CBS title, with its local and copy levels, as MARC 21 records."""
 
-from dataclasses import dataclass, field
 from itertools import chain
 
 from ...changes import WHOLE_RECORD, Journal
@@ -10,8 +9,8 @@ from ...marc21.entry import Entry
 from ...marc21.record import subfields
 from ...site import Site
 from ...tables import table
+from ..levels import Library, libraries_of
 from ..record import (
-    PicaField,
     PicaRecord,
     field_of,
     first_field,
@@ -22,14 +21,6 @@ from ..record import (
 )
 from .kept import NO_COPY
 from .level import Level
-
-
-@dataclass
-class _Library:
-    """One library's part of a title."""
-
-    local: list[PicaField] = field(default_factory=list)
-    copies: dict[str, list[PicaField]] = field(default_factory=dict)
 
 
 class FromCbs(Conversion):
@@ -43,15 +34,16 @@ class FromCbs(Conversion):
         if len(title) == len(pica) or tags_of(title) - {"003@"}:
             self._levels.append(Level(title, assumed_kind(title, site), site, journal))
         if len(title) < len(pica):
-            self._add_copies(title, _libraries(pica))
+            self._add_copies(title, libraries_of(pica, "01"))
 
-    def _add_copies(self, title: PicaRecord, libraries: list[_Library]) -> None:
+    def _add_copies(self, title: PicaRecord, libraries: list[Library]) -> None:
         link = [("004", value_of(title, "003@", "0"))] if first_field(title, "003@") else []
         expected, in_order = 1, title.copy()
         for library in libraries:
-            in_order += chain(library.local, *library.copies.values())
-            local, expected = library.local, 1 if library.local else expected
-            copies = list(library.copies.items())
+            local = [self._pica[at] for at in library.local]
+            copies = [(n, [self._pica[at] for at in copy]) for n, copy in library.copies.items()]
+            in_order += chain(local, *(fields for _, fields in copies))
+            expected = 1 if local else expected
             if local and all(self._will_be_skipped(fields) for _, fields in copies):
                 copies.append((NO_COPY, []))
             for occurrence, fields in copies:
@@ -85,33 +77,6 @@ class FromCbs(Conversion):
             heads = " ".join(map(head_of, self._pica))
             self._journal.offer("cbs.renotated", WHOLE_RECORD, heads, "", why)
         return entries
-
-
-def _libraries(pica: PicaRecord) -> list[_Library]:
-    libraries: list[_Library] = []
-    for at, found in enumerate(pica):
-        tag, occurrence, _ = parts_of(found)
-        if tag[0] == "1":
-            if not libraries or libraries[-1].copies or (tag == "101@" and libraries[-1].local):
-                libraries.append(_Library())
-            libraries[-1].local.append(found)
-        elif tag[0] == "2":
-            libraries = libraries or [_Library()]
-            copy = libraries[-1].copies.setdefault(occurrence or "01", [])
-            if tag == "203@" and first_field(copy, tag):  # another library's copy, with no 101@
-                copy = _take_opening(copy, pica, at)
-                libraries.append(_Library(copies={occurrence or "01": copy}))
-            copy.append(found)
-    return libraries
-
-
-def _take_opening(copy: list[PicaField], pica: PicaRecord, at: int) -> list[PicaField]:
-    """Take from a copy the fields that lead up to the next one's 203@, which is `pica[at]`."""
-    opening: list[PicaField] = []
-    while copy[-1] == pica[at - 1] and copy[-1][:4] < pica[at][:4]:
-        opening.insert(0, copy.pop())
-        at -= 1
-    return opening
 
 
 def assumed_kind(title: PicaRecord, site: Site) -> str:
