@@ -18,7 +18,7 @@ _SIGEL_TO_ISIL = str.maketrans({" ": "", "/": "-", "ä": "ae", "ö": "oe", "ü":
 class Holder(NamedTuple):
     code: str  # for 852 $a: the ISIL, or failing that, what the record calls the library
     is_isil: bool = False
-    is_own: bool = False  # whether it is the site's library, or a branch under that one's ILN
+    is_own: bool = False  # whether it is the site's library, or one of its branches
 
 
 @cache
@@ -32,6 +32,11 @@ def _ilns() -> dict[str, str]:
     return {isil: iln for iln, isil in reversed(_isils().items())}
 
 
+def _isil_like(sigel: str) -> str:
+    """Most German ISILs were made so. It is written only if that ISIL is known to exist."""
+    return sigel and "DE-" + sigel.translate(_SIGEL_TO_ISIL)
+
+
 class Libraries:
     """What is known of the libraries in one catalogue."""
 
@@ -42,7 +47,7 @@ class Libraries:
     def holder_of(self, local: PicaRecord, copy: PicaRecord) -> Holder:
         iln, sigel = value_of(local, LIBRARY, "a"), value_of(copy, "209A", "B")
         lender = value_of(copy, "209A", "b")  # a Sigel in some libraries, a branch in others
-        like_sigel = sigel and "DE-" + sigel.translate(_SIGEL_TO_ISIL)
+        like_sigel = _isil_like(sigel)
         isils = [
             value_of(local, LIBRARY, "b"),
             value_of(copy, "247C", "T"),
@@ -51,9 +56,11 @@ class Libraries:
         ]
         if not (iln or sigel or any(isils)):
             isils.append(self._own)
+        parent = "" if iln else _isil_like(sigel.partition("/")[0])  # 77/001 is a branch of 77
+        is_own = bool(self._own) and self._own in (*isils, parent)
         if isil := next(filter(None, isils), ""):
-            return Holder(isil, True, bool(self._own) and self._own in isils)
-        return Holder(sigel or (f"ILN {iln}" if iln else lender))
+            return Holder(isil, True, is_own)
+        return Holder(sigel or (f"ILN {iln}" if iln else lender), False, is_own)
 
     def _knows(self, isil: str) -> bool:
         return isil == self._own or isil in _ilns() or isil in self._named.values()

@@ -96,7 +96,7 @@ def back(found, site=DEFAULT_SITE):
 
 
 def lines(record, tags=""):
-    found = [("LDR", record.leader), *record.fields()]
+    found = [("LDR", f"00000{record.leader[5:12]}00000{record.leader[17:]}"), *record.fields()]
     return [f"{tag} {display(tag, text)}" for tag, text in found if not tags or tag in tags]
 
 
@@ -281,6 +281,12 @@ def test_only_the_sites_own_copies_are_kept():
     title, copy = records(text, site)
     assert lines(title, "924") == ["924 0#$a333$bDE-89$cGBV$gB 7"]
     assert back([title, copy], site) == (TITLE + text[text.index("101@ $a70") :], set())
+
+
+def test_without_101_a_branchs_copy_is_the_sites_own():
+    site = Site(k10plus_isil="DE-77", k10plus_own_copies_only=True)
+    text = TITLE + "209A/01 $B77\n209A/02 $B77/001\n209A/03 $B770\n209A/04 $x00"
+    assert [entry.skipped for entry in there(text, site)[1:]] == [False, False, True, False]
 
 
 @needs_shared
