@@ -1,0 +1,13 @@
+"""K10plus titles (level 0) to MARC 21 Bibliographic and back, in the style of K10plus's export."""
+
+from functools import cache, partial
+
+from ...crosswalk import Crosswalk
+from .crosswalk import fate, from_marc, to_marc
+from .expansions import bare
+
+
+@cache
+def crosswalk_for(agency: str) -> Crosswalk:
+    """`agency` is the ISIL of the catalogue whose numbers 003@ and $9 hold, such as DE-627."""
+    return Crosswalk("k10plus", partial(to_marc, agency), partial(from_marc, agency), bare, fate)

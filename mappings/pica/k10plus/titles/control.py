@@ -1,0 +1,238 @@
+"""The Leader, the control fields, 040 and 951, there and back."""
+
+import re
+
+from ....marc21.dates import is_date
+from ... import stamps
+from ...subfields import Pairs, first, only, values
+from .drafts import MarcDraft, MarcField, PicaDraft
+from .tables import codes, codes_back, countries
+from .text import each
+
+_LANGUAGE, _RULES = "ger", "rakwb"  # of a record that has no 010E
+_NO_LIBRARY = "9999"
+_CARRIER_OF_FORM = {"O": "cr", "S": "cu", "E": "hu"}
+_UNKNOWN_DETAILS = " uuu---uuuuu"
+_PART_OF_SET = {"c": "a", "F": "b", "f": "c", "v": "c"}
+_KIND_OF_PART = {"a": "c", "b": "F", "c": "f"}
+_YEAR = re.compile("[0-9u]{4}")
+_CODED_RESOURCE = re.compile("c[a-z] [ -~]{11}")
+_LANGUAGE_CODE = re.compile("[a-z]{3}")
+
+
+class Material:
+    """What kind of thing a title describes, which decides its fixed fields."""
+
+    def __init__(self, draft: MarcDraft) -> None:
+        self._draft = draft
+        self._kinds = draft.values("013H", "a")
+        self._terms = [field.link.title or first(field.pairs, "a") for field in draft.all("013D")]
+        stated = draft.value("002E", "b")
+        is_code = len(stated) == 2 and stated.isascii()
+        self._carrier = stated if is_code else _CARRIER_OF_FORM.get(draft.form, "  ")
+        self.is_online = draft.form == "O" or self._carrier == "cr"
+        self.type = self._type()
+        if draft.kind in "bd":
+            self.level = "s"
+        else:
+            self.level = "a" if draft.kind == "s" else "i" if "lo" in self._kinds else "m"
+
+    def _type(self) -> str:
+        form = self._draft.form
+        if form in "ZV":
+            return "o" if form == "Z" else "r"
+        if self._draft.value("002C", "b") in ("cop", "cod"):
+            return "m"
+        for kind, letter in codes("material").items():
+            if kind in self._kinds:
+                return str(letter)
+        if "kart" in self._kinds and not self.is_online:
+            return "e"
+        return "t" if form == "H" else "a"
+
+    def physical_descriptions(self) -> list[str]:
+        """The 007s: one for an electronic or microform carrier, and one for the content."""
+        if self._draft.form in "ZV":
+            return ["ou" if self._draft.form == "Z" else "zz"]
+        carrier, kinds, found = self._carrier, self._kinds, []
+        coded = self._draft.value("016A", "0")
+        if carrier[0] == "c" and _CODED_RESOURCE.fullmatch(coded):
+            found.append(coded)
+        elif carrier[0] in "ch":
+            found.append(carrier + _UNKNOWN_DETAILS)
+        if "vide" in kinds:
+            video = carrier if carrier[0] == "v" else "vu"
+            found.append("vd uvuuuu" if video == "vd" else f"{video} uuuuuu")
+        elif "muto" in kinds or "soto" in kinds:
+            found.append(f"{carrier if carrier[0] == 's' else 'su'} uuuuuuuuuuu")
+        elif "muno" in kinds:
+            found.append("qu")
+        elif "kart" in kinds:
+            found.append("au |u|||")
+        return found or ["tu"]
+
+    def _form_of_item(self) -> str:
+        if self.is_online:
+            return "o"
+        if self._carrier[0] == "c":
+            return " " if self.type == "o" else "q"
+        return {"he": "b", "hg": "c"}.get(self._carrier, "a") if self._carrier[0] == "h" else " "
+
+    def _coded_terms(self, name: str, width: int) -> str:
+        found = dict.fromkeys(codes(name).get(term, "") for term in self._terms)
+        return "".join(found).ljust(width)[:width]
+
+    def details(self) -> str:
+        """008/18-34."""
+        form = self._form_of_item()
+        if self.type == "e":
+            return f"|||||| |   {form} | ||"
+        if self.type in "cij":
+            return f"|||||{form}|||| |{'  ' if self.type == 'j' else '||'} | "
+        if self.type in "gor":
+            return f"||| |      {'o' if self.is_online else '|'}   {self._visual_type()}|"
+        if self.type == "m":
+            return f"    |{form}  |        "
+        conference = int("Konferenzschrift" in self._terms)
+        if self.type == "a" and self.level in "si":
+            frequency = codes("frequency").get(self._draft.value("018@", "a")[:1], "u")
+            kind, contents = self._coded_terms("continuing", 1), self._coded_terms("contents", 3)
+            return f"{frequency}| {kind}|{form} {contents} {conference}   |0"
+        festschrift = int("Festschrift" in self._terms)
+        return f"|||||{form}{self._coded_terms('contents', 4)} {conference}{festschrift}| ||"
+
+    def _visual_type(self) -> str:
+        if self.type == "o":
+            return "b"
+        return "v" if self._carrier[0] == "v" else "g" if "Spiel" in self._terms else "|"
+
+
+def _year(value: str) -> str:
+    """Empty unless it can stand in 008."""
+    year = value.replace("X", "u").replace("x", "u")
+    return year if _YEAR.fullmatch(year) else ""
+
+
+def _dates(draft: MarcDraft, level: str) -> str:
+    """008/06-14."""
+    start, end, original = (_year(draft.value("011@", code)) for code in "abr")
+    start = start or "uuuu"
+    if level == "s":
+        return f"d{start}{end}" if end else f"c{start}{'uuuu' if 'u' in start else '9999'}"
+    if "u" in start:
+        return f"n{start}uuuu"
+    if original:
+        return f"r{start}{original}"
+    return f"m{start}{end or '9999'}" if end or draft.kind == "c" else f"s{start}    "
+
+
+def _stamp(draft: MarcDraft, tag: str) -> str:
+    return found[0].text if (found := draft.all(tag)) else ""
+
+
+def write_control(draft: MarcDraft) -> str:
+    """Returns the Leader."""
+    material, agency = Material(draft), draft.agency
+    entered, changed = (stamps.date_in(_stamp(draft, tag)) for tag in ("001A", "001B"))
+    if ppn := draft.value("003@", "0"):
+        draft.add_control("001", ppn)
+        draft.add_control("003", agency)
+        draft.add("035", "  ", [("a", f"({agency}){ppn}")])
+    draft.add_control("005", stamps.read_005(_stamp(draft, "001B")))
+    if material.is_online and material.type in "gij":
+        draft.add_control("006", "m     o  | |      ")
+    for description in material.physical_descriptions():
+        draft.add_control("007", description)
+    place = draft.value("019@", "a").split("-")
+    country = countries().get(place[1] if len(place) > 1 else "", "xx")
+    language = draft.value("010@", "a")
+    draft.add_control(
+        "008",
+        f"{entered or changed:6}{_dates(draft, material.level)}{country:3}{material.details()}"
+        f"{language if _LANGUAGE_CODE.fullmatch(language) else 'und'} c",
+    )
+    source = [("a", agency), ("b", draft.value("010E", "b") or _LANGUAGE), ("c", agency)]
+    draft.add("040", "  ", source + each("e", draft.values("010E", "e") or [_RULES]))
+    draft.add("951", "  ", [("a", codes("kind").get(draft.kind, ""))])
+    status = "d" if draft.all("001E") else "n" if changed in (entered, "") else "c"
+    level = "2" if draft.status in "nr" else " "
+    part = _PART_OF_SET.get(draft.kind, " ")
+    return f"00000{status}{material.type}{material.level} a2200000{level}c{part}4500"
+
+
+Fixed = dict[str, list[str]]  # a MARC record's control fields
+
+
+def fixed_text(fixed: Fixed, tag: str) -> str:
+    return fixed[tag][0] if tag in fixed else ""
+
+
+def record_type(leader: str, fixed: Fixed, fields: list[MarcField]) -> str:
+    """002@."""
+    carrier = fixed_text(fixed, "007")[:2]
+    if leader[6] in "or":
+        form = "Z" if leader[6] == "o" else "V"
+    elif carrier[:1] in ("c", "h"):
+        form = "O" if carrier == "cr" else "S" if carrier[0] == "c" else "E"
+    else:
+        form = "H" if leader[6] in "tdf" else "B" if leader[6] in "gijk" else "A"
+    stated = [first(field.pairs, "a") for field in fields if field.tag == "951"]
+    if leader[7] in "ab":
+        kind = "s"
+    elif leader[7] == "s":
+        is_series = "JT" not in stated and fixed_text(fixed, "008")[21:22] == "m"
+        kind = "d" if is_series or "ST" in stated else "b"
+    else:
+        kind = "v" if "JV" in stated else _KIND_OF_PART.get(leader[19], "a")
+    return form + kind + ("r" if leader[17] == "2" else "u")
+
+
+def take_number(fixed: Fixed, fields: list[MarcField], agency: str) -> str:
+    """The PPN, whose 035 is taken out of `fields`. Another agency's 001 is put in as a 035."""
+    number, owner = fixed_text(fixed, "001").strip(), fixed_text(fixed, "003").strip()
+    if not number:
+        return ""
+    own = MarcField("035", "  ", [("a", f"({agency}){number}")])
+    if owner == agency or (not owner and own in fields):
+        if own in fields:
+            fields.remove(own)
+        return number
+    foreign = MarcField("035", "  ", [("a", f"({owner}){number}" if owner else number)])
+    if foreign not in fields:
+        fields.append(foreign)
+    return ""
+
+
+def read_control(leader: str, fixed: Fixed, draft: PicaDraft) -> None:
+    general = fixed_text(fixed, "008").ljust(40)
+    entered = stamps.stamp_for(general[:6], _NO_LIBRARY) if is_date(general[:6]) else ""
+    transaction = fixed_text(fixed, "005")
+    changed = stamps.write_005(transaction, _NO_LIBRARY)
+    if not entered and changed:
+        entered = stamps.stamp_for(transaction[2:8], _NO_LIBRARY)
+    draft.add_text("001A", entered)
+    draft.add_text("001B", changed)
+    if leader[5] == "d":
+        draft.add_text("001E", changed or entered or stamps.stamp_for("999999", _NO_LIBRARY))
+    draft.add("001U", [("0", "utf8")])
+    for source in draft.all("040")[:1]:
+        stated = [pair for pair in only(source.pairs, "b") if pair[1] != _LANGUAGE]
+        rules = values(source.pairs, "e")
+        draft.add("010E", stated + each("e", [] if rules == [_RULES] else rules))
+    coded = fixed_text(fixed, "007")
+    if _CODED_RESOURCE.fullmatch(coded) and coded[2:] != _UNKNOWN_DETAILS:
+        draft.add("016A", [("0", coded)])
+    if leader[6] == "a" and leader[7] in "si":
+        draft.add("018@", [("a", codes_back("frequency").get(general[18], ""))])
+
+
+def years_in(fixed: Fixed) -> Pairs:
+    """The $a, $b and $r of 011@ that 008 has."""
+    general = fixed_text(fixed, "008").ljust(15)
+    second = "r" if general[6] == "r" else "b" if general[6] in "dmikq" else ""
+    found = ("a", general[7:11]), (second, general[11:15])
+    return [
+        (code, year.replace("u", "X"))
+        for code, year in found
+        if code and _YEAR.fullmatch(year) and year not in ("uuuu", "9999")
+    ]

@@ -1,0 +1,196 @@
+"""Fields that their row describes in full, or nearly so."""
+
+import re
+
+from ...subfields import Pairs, first, only, values
+from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .links import scheme_numbers
+from .tables import SWB, Row, codes, codes_back
+from .text import each, joined, recoded, run_together
+
+_FILING_TITLE = "Ansetzungssachtitel"
+_LICENCES = {"Creative Commons": "cc"}
+_LOCAL_CODES = {"016B": {"a": "a"}, "013H": {"c": "a"}, "009@": {"h": "a", "i": "b"}}
+_LOCAL_CODES |= {"037M": {"m": "a"}, "007S": {"e": "0"}}
+_PREVIOUS_OWNER = "Vorbesitz: "
+_COPY = re.compile(r"(?:Exemplarsatz-ID: ([^,]*)(?:, |$))?(?:Signatur: )?(.*)", re.S)
+
+
+def exported(row: Row, pairs: Pairs) -> Pairs:
+    """The subfields with their MARC codes, in the order of the export."""
+    known = [pair for pair in pairs if pair[0] in row.places]
+    if len(known) > 1:
+        known.sort(key=lambda pair: row.places[pair[0]])
+    found = [(row.to_marc[code], row.prefix + value) for code, value in known]
+    return run_together(found, row.join) if row.join else found
+
+
+def imported(row: Row, pairs: Pairs) -> Pairs:
+    """The reverse of `exported`."""
+    found: Pairs = []
+    for code, value in pairs:
+        if code in row.appends and found:
+            found[-1] = found[-1][0], f"{found[-1][1]} {value}"
+        elif code in row.to_pica and (code, value) != ("2", row.source):
+            found.append((row.to_pica[code], value.removeprefix(row.prefix)))
+    if row.order:
+        found.sort(key=lambda pair: row.order.find(pair[0]))
+    return found
+
+
+def _with_source(row: Row, pairs: Pairs) -> Pairs:
+    return [*pairs, ("2", row.source)] if row.source and pairs and not first(pairs, "2") else pairs
+
+
+def copy(field: TitleField, draft: MarcDraft) -> None:
+    row = field.row
+    draft.add(row.marc, row.indicators, _with_source(row, exported(row, field.pairs)))
+    for code, (tag, indicators, marc_code) in row.elsewhere.items():
+        for value in values(field.pairs, code):
+            draft.add(tag, indicators.replace("#", " "), [(marc_code, value)])
+
+
+def copy_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+    draft.add(row.head, imported(row, field.pairs))
+
+
+def filing_title(field: TitleField, draft: MarcDraft) -> None:
+    if title := exported(field.row, field.pairs):
+        draft.add("246", "1 ", [("i", _FILING_TITLE), *title])
+
+
+def filing_title_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+    label, title = first(field.pairs, "i"), " ".join(v for _, v in only(field.pairs, "abnp"))
+    if label == _FILING_TITLE:
+        draft.add(row.head, [("a", title)])
+    else:
+        draft.add("046C", [("i", label), ("a", title)])
+
+
+def term(field: TitleField, draft: MarcDraft) -> None:
+    """A term that may be linked: its words, its numbers, and last its source or role."""
+    row, link = field.row, field.link
+    pairs = exported(row, field.pairs)
+    if word := first(link.name + link.rest, "a") or first(link.rest, "p"):
+        further = only(link.name + link.rest, "bg")
+        if row.marc in ("751", "650"):
+            pairs = [("a", word), *further, *pairs]
+        else:
+            pairs.insert(0, (_term_code(row), joined(", ", word, *(v for _, v in further))))
+    last = only(pairs, "24")
+    pairs = [pair for pair in pairs if pair not in last] + link.authority_numbers(draft.agency)
+    if pairs:
+        draft.add_linked(field, row.marc, row.indicators, _with_source(row, pairs + last))
+
+
+def _term_code(row: Row) -> str:
+    return row.to_marc.get("a", "a")
+
+
+def term_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+    draft.add(row.head, term_subfields(row, field, draft))
+
+
+def term_subfields(row: Row, field: MarcField, draft: PicaDraft) -> Pairs:
+    ppn, numbers = draft.linked(field)
+    own = imported(row, field.pairs)
+    if not ppn:
+        return own and own + scheme_numbers(numbers)
+    code = row.to_pica[_term_code(row)]
+    word = first(own, code)
+    if not word:
+        return [("9", ppn), *own]
+    own.remove((code, word))
+    qualifiers = recoded(field.pairs, {"g": "g"}) if row.marc in ("751", "650") else []
+    numbered = [*scheme_numbers(numbers), ("3", numbers.get(SWB, ""))]
+    return [("9", ppn), *numbered, (code, word), *qualifiers, *own]
+
+
+def rights(field: TitleField, draft: MarcDraft) -> None:
+    pairs = [(c, _LICENCES.get(v, v) if c == "2" else v) for c, v in exported(field.row, field.pairs)]
+    heading = [] if first(pairs, "a") else only(field.link.rest, "a")
+    numbers = field.link.authority_numbers(draft.agency)
+    draft.add_linked(field, "540", "  ", heading + pairs + numbers)
+
+
+def rights_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+    names = {code: name for name, code in _LICENCES.items()}
+    own = [(c, names.get(v, v) if c == "g" else v) for c, v in imported(row, field.pairs)]
+    draft.add(row.head, [*own, ("9", draft.linked(field)[0])])
+
+
+def _spelt(value: str, words: dict[str, str]) -> str:
+    """A code may have a remark behind it: `H; 1.1990 -`."""
+    code, separator, remark = value.partition(";")
+    return words.get(code, code) + separator + remark
+
+
+def address(field: TitleField, draft: MarcDraft) -> None:
+    lists = {"x": codes("origin"), "4": codes("licence")}
+    spelt = [(c, _spelt(v, lists[c]) if c in lists else v) for c, v in field.pairs]
+    access = codes("access").get(first(field.pairs, "4").partition(";")[0], "")
+    draft.add("856", field.row.indicators, [*exported(field.row, spelt), ("7", access)])
+
+
+def address_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+    pairs = []
+    for code, value in imported(row, field.pairs):
+        if code == "z" and value.lower() in codes_back("licence"):
+            pairs.append(("4", codes_back("licence")[value.lower()]))
+        else:
+            pairs.append((code, _spelt(value, codes_back("origin")) if code == "x" else value))
+    draft.add(row.head, sorted(pairs, key=lambda pair: "umnqtvxy3z4".find(pair[0])))
+
+
+def local_codes(field: TitleField, draft: MarcDraft) -> None:
+    if field.tag != "013H":
+        copy(field, draft)
+    elif field is draft.all("013H")[0]:
+        draft.add("935", "  ", each("c", dict.fromkeys(draft.values("013H", "a"))))
+    if field.tag == "009@" and ("b", "sf") in field.pairs:
+        draft.add("090", "  ", [("a", "a")])
+
+
+def local_codes_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+    for tag, new_codes in _LOCAL_CODES.items():
+        draft.add(tag, recoded(field.pairs, new_codes))
+
+
+def preservation(field: TitleField, draft: MarcDraft) -> None:
+    action = first(field.pairs, "a")
+    spelt = [(c, codes("preservation").get(v, v) if c == "a" else v) for c, v in field.pairs]
+    pairs = exported(field.row, spelt)
+    if is_coded := len(action) == 2:
+        pairs.insert(len(pairs) - len(values(pairs, "5")), ("2", field.row.source))
+    draft.add("583", field.row.indicators, pairs)
+    if is_coded:
+        draft.add("850", "  ", [("a", action)])
+
+
+def preservation_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+    coded = codes_back("preservation")
+    pairs = imported(row, field.pairs)
+    draft.add(row.head, [(c, coded.get(v, v) if c == "a" else v) for c, v in pairs])
+
+
+def provenance(field: TitleField, draft: MarcDraft) -> None:
+    pairs, link = field.pairs, field.link
+    epn, shelfmark = first(pairs, "2"), first(pairs, "3")
+    item = joined(", ", epn and f"Exemplarsatz-ID: {epn}", shelfmark and f"Signatur: {shelfmark}")
+    owner = first(pairs, "a") or ", ".join(value for _, value in link.heading())
+    note = joined("; ", owner, *(value for _, value in only(pairs, "bcdk")))
+    if note and first(pairs, "S") == "vb":
+        note = _PREVIOUS_OWNER + note
+    written = [*only(pairs, "5"), ("3", item), ("a", note), *only(pairs, "u")]
+    draft.add(field.row.marc, "  ", written + link.authority_numbers(draft.agency))
+    if link.ppn and not owner:
+        draft.report("link.no-heading", field.row.marc, field)
+
+
+def provenance_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+    note, (ppn, numbers) = first(field.pairs, "a"), draft.linked(field)
+    item = _COPY.fullmatch(first(field.pairs, "3"))
+    pairs = [*only(field.pairs, "5"), *zip("23", item.groups("") if item else "  ", strict=True)]
+    pairs.append(("S", "vb" if note.startswith(_PREVIOUS_OWNER) else ""))
+    pairs += [("a", note.removeprefix(_PREVIOUS_OWNER)), *only(field.pairs, "u")]
+    draft.add(row.head, [*pairs, ("9", ppn), *scheme_numbers(numbers)])

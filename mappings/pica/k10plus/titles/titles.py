@@ -1,0 +1,131 @@
+"""The title statement, of a whole or of a dependent part, and the titles within a compilation."""
+
+from ...subfields import Pairs, first, only, values
+from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .tables import Row
+from .text import each, joined, with_mark
+
+
+def full_title(pairs: Pairs) -> str:
+    """`Title : other title information = parallel title / responsibility`."""
+    title = joined(" : ", _proper(pairs), *values(pairs, "d"))
+    return joined(" / ", joined(" = ", title, *values(pairs, "f")), *values(pairs, "h"))
+
+
+def _proper(pairs: Pairs) -> str:
+    return joined(" / ", " ; ".join(values(pairs, "a")), *values(pairs, "e"))
+
+
+def _title_parts(text: str) -> Pairs:
+    """The reverse of `full_title`."""
+    title, _, responsibility = text.partition(" / ")
+    proper, _, other = title.partition(" : ")
+    return [("a", proper), ("d", other), ("h", responsibility)]
+
+
+def set_link(draft: MarcDraft) -> TitleField | None:
+    """The link from a dependent part to the whole."""
+    return next(iter(draft.all("036D", "036F")), None) if draft.is_dependent else None
+
+
+def title(draft: MarcDraft) -> None:
+    own = next(iter(draft.all("021A")), None)
+    levels = draft.all("036C") if draft.is_dependent else []
+    whole = next((level for level in levels if not level.occurrence), None)
+    upward = set_link(draft)
+    parts: Pairs = []
+    if whole and first(whole.pairs, "a"):
+        main, skipped = whole.pairs, whole.nonfiling
+    elif upward and upward.link.title:
+        main, skipped = [("a", upward.link.title)], upward.link.nonfiling
+    elif own:
+        main, skipped, own = own.pairs, own.nonfiling, None
+        upward = None
+    else:
+        return
+    number = first(whole.pairs, "l") if whole else ""
+    parts.append(("n", number or (first(upward.pairs, "l") if upward else "")))
+    for section in [level for level in levels if level.occurrence] + draft.all("021C"):
+        parts.append(("n", " ".join(value for _, value in only(section.pairs, "ml"))))
+        parts.append(("p", full_title(section.pairs)))
+    if own:
+        parts.append(("p", full_title(own.pairs)))
+    other = " : ".join(values(main, "d"))
+    for parallel in [*values(main, "f"), *(_parallel(f.pairs) for f in draft.all("021G"))]:
+        other += parallel and f" = {parallel}"
+    responsibility = " ; ".join(values(main, "h"))
+    pairs = [("a", _proper(main)), ("b", other), *parts, ("c", responsibility)]
+    draft.add("245", f"{int(draft.has_creator)}{skipped}", pairs)
+
+
+def _parallel(pairs: Pairs, other: str = "d") -> str:
+    return joined(" : ", first(pairs, "a"), *values(pairs, other))
+
+
+def title_back(draft: PicaDraft) -> None:
+    for field in draft.all("245")[:1]:
+        pairs = field.pairs
+        proper = " ".join(value for _, value in only(pairs, "afgks"))
+        main = [
+            ("a", with_mark(proper, field.indicators[1])),
+            ("d", _without_parallels(" : ".join(values(pairs, "b")), draft)),
+            ("h", " ; ".join(values(pairs, "c"))),
+        ]
+        parts = only(pairs, "np")
+        names_whole = any(f.indicators == "18" and first(f.pairs, "a") for f in draft.all("773"))
+        if draft.kind in "fv" and (parts or names_whole):
+            _dependent_back(main, parts, draft)
+        else:
+            draft.add("021A", main)
+            for number, name in _sections(parts):
+                draft.add("021C", [("l", number), *_title_parts(name)])
+
+
+def _without_parallels(other: str, draft: PicaDraft) -> str:
+    for field in reversed(draft.all("246")):
+        if field.indicators[1] == "1":
+            parallel = _parallel(field.pairs, "b").replace("@", "")
+            other = f" {other}" if other.startswith("= ") else other
+            other = "" if other == parallel else other.removesuffix(f" = {parallel}")
+    return other
+
+
+def _sections(parts: Pairs) -> list[tuple[str, str]]:
+    """Each number with the name that follows it."""
+    sections: list[tuple[str, str]] = []
+    for code, value in parts:
+        if code == "p" and sections and not sections[-1][1]:
+            sections[-1] = sections[-1][0], value
+        else:
+            sections.append((value, "") if code == "n" else ("", value))
+    return sections
+
+
+def _dependent_back(main: Pairs, parts: Pairs, draft: PicaDraft) -> None:
+    if parts and parts[-1][0] == "p":
+        draft.add("021A", _title_parts(parts.pop()[1]))
+    if parts and parts[0][0] == "n":
+        main.append(("l", parts.pop(0)[1]))
+    draft.add("036C", main)
+    for level, (number, name) in enumerate(_sections(parts), 1):
+        draft.add("036C", [("l", number), ("a", name)], level)
+
+
+def compilation(draft: MarcDraft) -> None:
+    pairs: Pairs = []
+    for field in draft.all("021M"):
+        pairs += [("a", _parallel(field.pairs)), *each("v", values(field.pairs, "h"))]
+    draft.add("249", "  ", pairs + each("b", draft.values("021N", "a")))
+
+
+def compilation_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+    works: list[Pairs] = []
+    for code, value in only(field.pairs, "av"):
+        if code == "a":
+            works.append(list(zip("ad", value.split(" : ", 1), strict=False)))
+        elif works:
+            works[-1].append(("h", value))
+    for work in works:
+        draft.add(row.head, work)
+    for _, statement in only(field.pairs, "bc"):
+        draft.add("021N", [("a", statement)])
