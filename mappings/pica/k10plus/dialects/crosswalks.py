@@ -34,9 +34,9 @@ def build(name: str, agency: str, expand: Expand | None) -> Crosswalk:
     if name == "k10plus":
         return Crosswalk(name, k10plus_to_marc, k10plus_from_marc, titles.bare, titles.fate)
     if name == "gbv":
-        dialect = Dialect(tables_of("gbv"), expansions.GBV, titles)
+        dialect = Dialect(tables_of("gbv", name), expansions.GBV, titles)
     else:
-        dialect = NationalDialect(tables_of("dnb"), expansions.DNB, titles)
+        dialect = NationalDialect(tables_of("dnb", name), expansions.DNB, titles)
 
     def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Record:
         fields = dialect.to_k10plus(pica)

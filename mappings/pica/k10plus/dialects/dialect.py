@@ -1,4 +1,4 @@
-"""A catalogue's fields in K10plus terms and back, so that one mapping to MARC 21 serves them all."""
+"""A catalogue's fields in K10plus terms and back, so that one mapping to MARC 21 serves all."""
 
 from ....marc21.record import DELIMITER
 from ...crosswalk import Crosswalk, Fate
@@ -32,7 +32,8 @@ class Dialect:
 
     def from_k10plus(self, pica: PicaRecord) -> PicaRecord:
         rows = self._rows_back
-        return list(filter(None, (self._written(rows[f[:4]], f) for f in pica if f[:4] in rows)))
+        written = (self._written(_best(rows[f[:4]], f), f) for f in pica if f[:4] in rows)
+        return list(filter(None, written))
 
     def bare(self, field: PicaField) -> PicaField:
         """A field of unknown layout stays whole, since its own text could start anywhere."""
@@ -102,6 +103,14 @@ class Dialect:
             expansion = whole[start : start + len(whole) - len(own)]
             pairs = _linked(pairs, self._layout.write(row, expansion))
         return pica_field(head, pairs)
+
+
+def _best(rows: list[Row], field: PicaField) -> Row:
+    """Of several fields that K10plus has as one, the first with room for most subfields."""
+    if len(rows) == 1:
+        return rows[0]
+    codes = [code for code, _ in pairs_of(field)]
+    return max(rows, key=lambda row: sum(code in (row.codes_back or codes) for code in codes))
 
 
 def _head_for(row: Row, head: str) -> str:

@@ -116,6 +116,17 @@ def _related_isbn_back(pairs: Pairs) -> Pairs:
     ]
 
 
+def _keywords(pairs: Pairs) -> list[Pairs]:
+    """Each keyword makes a field, with any subheadings ($f, $h) that follow it."""
+    fields: list[Pairs] = []
+    for code, value in only(pairs, "agtfh"):
+        if fields and code in "fh":
+            fields[-1].append((code, value))
+        else:
+            fields.append([("a", value)])
+    return fields
+
+
 def _kind_of_publication(pairs: Pairs) -> list[Pairs]:
     return [[pair for pair in pairs if pair[1] not in DECIDING_CODES]]
 
@@ -131,6 +142,6 @@ RULES = {
     "typed_subject": Rule(_typed_subject, _typed_subject_back, makes=_UNLINKED_SUBJECTS),
     "prefixed_subject": Rule(_prefixed_subject, _prefixed_subject_back, makes=_UNLINKED_SUBJECTS),
     "related_isbn": Rule(_related_isbn, _related_isbn_back, makes="C"),
-    "keywords": Rule(lambda pairs: [[pair] for pair in pairs]),
+    "keywords": Rule(_keywords),
     "kind_of_publication": Rule(_kind_of_publication, lambda p: _kind_of_publication(p)[0]),
 }

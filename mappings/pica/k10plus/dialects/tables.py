@@ -17,6 +17,7 @@ rule   a function in rules.py, for what renaming cannot do
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ....tables import table
@@ -42,7 +43,7 @@ class Row:
 
 class Tables(NamedTuple):
     rows: dict[str, list[Row]]  # by the catalogue's own tag
-    rows_back: dict[str, Row]  # by the K10plus tag
+    rows_back: dict[str, list[Row]]  # by the K10plus tag, the likeliest first
     links: dict[str, Row]  # the fields with an expansion of the catalogue's own, placed or not
 
 
@@ -68,18 +69,21 @@ def _row(tag: str, entry: dict[str, Any]) -> Row:
 
 
 @cache
-def tables_of(name: str) -> Tables:
+def tables_of(name: str, dialect: str) -> Tables:
     source = table(f"pica/k10plus/dialects/{name}")
     entries = {tag: {} for tag in source["same"].split()} | source["fields"]
     rows = {
         tag: [_row(tag, part) for part in (entry if isinstance(entry, list) else [entry])]
         for tag, entry in entries.items()
     }
-    back: dict[str, Row] = {}
-    # Where several fields become one, the way back takes that with the same tag, else the first.
-    for row in sorted(sum(rows.values(), []), key=lambda row: row.k10plus[:4] != row.tag):
+    back: dict[str, list[Row]] = {}
+    preferred = source.get("preferred", {}).get(dialect, "").split()
+    for row in sorted(
+        chain.from_iterable(rows.values()),
+        key=lambda row: (row.tag not in preferred, row.k10plus[:4] != row.tag),
+    ):
         for tag in (row.k10plus[:4], *row.also):
-            back.setdefault(tag, row)
+            back.setdefault(tag, []).append(row)
     links = {tag: found[0] for tag, found in rows.items() if found[0].link}
     for link, tags in source.get("other_links", {}).items():
         links |= {tag: _row(tag, {"link": link}) for tag in tags.split()}

@@ -81,6 +81,7 @@ def test_the_catalogue_is_recognized(lines, dialect):
             "041A $9100000010$04000001-1$gSachsen$Zgik",
             "689 00$Dg$0(DE-588)4000001-1$0(DE-101)100000010$aSachsen$2gnd",
         ),
+        ("dnb", "044F $gRecht$hBibliographien", "650 #4$aRecht$xBibliographien"),
         ("dnb", "036G $aReihe$l3", "490 0#$aReihe$v3"),
         ("gbv", "016H $0Mikroform", "245 00$aTitel$hMikroform"),
         ("gbv", "005A $019952848", "022 ##$a1995-2848"),
