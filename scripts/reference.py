@@ -3,10 +3,15 @@
 
 from pathlib import Path
 
-from reference_pages import gnd, mappings, rules
+from reference_pages import gnd, k10plus, mappings, rules
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "reference"
-PAGES = {"gnd.md": gnd.page, "mappings.md": mappings.page, "rules.md": rules.page}
+PAGES = {
+    "gnd.md": gnd.page,
+    "k10plus.md": k10plus.page,
+    "mappings.md": mappings.page,
+    "rules.md": rules.page,
+}
 
 
 def pages() -> dict[Path, str]:

@@ -3,10 +3,8 @@
 from ...subfields import Pairs, first, only, values
 from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
 from .links import scheme_numbers
-from .tables import SWB, Row
+from .tables import RVK, SWB, Row
 from .text import each, recoded
-
-_RVK = "(DE-625)"
 
 
 def notation(field: TitleField, draft: MarcDraft) -> None:
@@ -16,7 +14,9 @@ def notation(field: TitleField, draft: MarcDraft) -> None:
         draft.add("084", "  ", [("a", code), ("2", row.source)])
     elif not field.link.ppn:
         return
-    further = [(marc, v) for pica, marc in row.to_marc.items() if pica != "a" for v in values(pairs, pica)]
+    further = [
+        (marc, v) for pica, marc in row.to_marc.items() if pica != "a" for v in values(pairs, pica)
+    ]
     number = field.link.title_numbers(draft.agency)
     written = [("a", code), *further, *recoded(number, {"w": "0"})]
     draft.add_linked(field, "936", row.indicators, written)
@@ -25,7 +25,9 @@ def notation(field: TitleField, draft: MarcDraft) -> None:
 def _is_told_in_full(row: Row, field: MarcField, draft: PicaDraft) -> bool:
     """Whether a 936 has the notation of this 084."""
     code = first(field.pairs, "a")
-    return any(f.indicators == row.indicators and first(f.pairs, "a") == code for f in draft.all("936"))
+    return any(
+        f.indicators == row.indicators and first(f.pairs, "a") == code for f in draft.all("936")
+    )
 
 
 def notation_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
@@ -43,7 +45,7 @@ def rvk(field: TitleField, draft: MarcDraft) -> None:
     code, caption = first(pairs, "a"), first(pairs, "j")
     numbers = link.authority_numbers(draft.agency)
     if code:
-        own = [pair for pair in numbers if pair[1].startswith(_RVK)]
+        own = [pair for pair in numbers if pair[1].startswith(f"({RVK})")]
         sources = each("q", values(pairs, "A")[:1])
         draft.add("084", "  ", [("a", code), *sources, ("2", "rvk"), *own])
     path = each("k", [*(value for _, value in only(pairs, "kJ")), caption])

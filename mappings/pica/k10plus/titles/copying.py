@@ -1,6 +1,7 @@
 """Fields that their row describes in full, or nearly so."""
 
 import re
+from unicodedata import normalize
 
 from ...subfields import Pairs, first, only, values
 from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
@@ -39,7 +40,10 @@ def imported(row: Row, pairs: Pairs) -> Pairs:
 
 
 def _with_source(row: Row, pairs: Pairs) -> Pairs:
-    return [*pairs, ("2", row.source)] if row.source and pairs and not first(pairs, "2") else pairs
+    if not (row.source and pairs) or first(pairs, "2"):
+        return pairs
+    field_links = only(pairs, "8")
+    return [*pairs[: len(pairs) - len(field_links)], ("2", row.source), *field_links]
 
 
 def copy(field: TitleField, draft: MarcDraft) -> None:
@@ -107,7 +111,9 @@ def term_subfields(row: Row, field: MarcField, draft: PicaDraft) -> Pairs:
 
 
 def rights(field: TitleField, draft: MarcDraft) -> None:
-    pairs = [(c, _LICENCES.get(v, v) if c == "2" else v) for c, v in exported(field.row, field.pairs)]
+    pairs = [
+        (c, _LICENCES.get(v, v) if c == "2" else v) for c, v in exported(field.row, field.pairs)
+    ]
     heading = [] if first(pairs, "a") else only(field.link.rest, "a")
     numbers = field.link.authority_numbers(draft.agency)
     draft.add_linked(field, "540", "  ", heading + pairs + numbers)
@@ -116,6 +122,7 @@ def rights(field: TitleField, draft: MarcDraft) -> None:
 def rights_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
     names = {code: name for name, code in _LICENCES.items()}
     own = [(c, names.get(v, v) if c == "g" else v) for c, v in imported(row, field.pairs)]
+    own.sort(key=lambda pair: row.places[pair[0]])
     draft.add(row.head, [*own, ("9", draft.linked(field)[0])])
 
 
@@ -170,7 +177,9 @@ def preservation(field: TitleField, draft: MarcDraft) -> None:
 def preservation_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
     coded = codes_back("preservation")
     pairs = imported(row, field.pairs)
-    draft.add(row.head, [(c, coded.get(v, v) if c == "a" else v) for c, v in pairs])
+    draft.add(
+        row.head, [(c, coded.get(normalize("NFC", v), v) if c == "a" else v) for c, v in pairs]
+    )
 
 
 def provenance(field: TitleField, draft: MarcDraft) -> None:

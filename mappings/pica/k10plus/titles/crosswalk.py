@@ -9,7 +9,7 @@ from ....marc21.record import DELIMITER, Record
 from ....site import Site
 from ...crosswalk import Fate
 from ...record import PicaRecord, ppn_of, value_of
-from ...subfields import first, texts_on_one_line
+from ...subfields import texts_on_one_line
 from . import control, description, scripts
 from .drafts import MarcDraft, MarcField, PicaDraft, TitleField, Written, marc_field, title_field
 from .rules import RULES, STEPS_BACK, STEPS_THERE
@@ -61,14 +61,21 @@ def from_marc(agency: str, record: Record, site: Site) -> PicaRecord:
             fixed.setdefault(tag, []).append(text.replace(DELIMITER, " "))
         else:
             fields.append(marc_field(tag, text))
-    ppn, record_type = control.take_number(fixed, fields, agency), control.record_type(leader, fixed, fields)
+    ppn = control.take_number(fixed, fields, agency)
+    fields.sort(key=itemgetter(0))  # as the export has them
+    record_type = control.record_type(leader, fixed, fields)
     convert = partial(_pica_fields, agency, record_type, leader, fixed, ppn)
     written = scripts.with_twins(fields, convert) if record.has("880") else convert(fields)
     return [f"{field.tag} {field.text}" for field in sorted(written, key=itemgetter(0))]
 
 
 def _pica_fields(
-    agency: str, record_type: str, leader: str, fixed: control.Fixed, ppn: str, fields: list[MarcField]
+    agency: str,
+    record_type: str,
+    leader: str,
+    fixed: control.Fixed,
+    ppn: str,
+    fields: list[MarcField],
 ) -> list[Written]:
     draft = PicaDraft(fields, agency, record_type)
     draft.add("002@", [("0", record_type)])
@@ -85,13 +92,9 @@ def _pica_fields(
 
 
 def _row_taking(field: MarcField) -> Row | None:
-    for row, (one, two), test in claims().get(field.tag, ()):
-        if one not in ("?", field.indicators[0]) or two not in ("?", field.indicators[1]):
-            continue
-        if not test:
-            return row
-        if first(field.pairs, test[1]) if test[0] == "$" else (first(field.pairs, "2") or "-") == test:
-            return row
+    for claim in claims().get(field.tag, ()):
+        if claim.fits(field.indicators, field.pairs):
+            return claim.row
     return None
 
 

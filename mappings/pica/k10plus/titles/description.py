@@ -2,7 +2,7 @@
 
 import re
 
-from ....marc21.record import DELIMITER
+from ....marc21.record import DELIMITER, data_field
 from ...subfields import Pairs, first, only, pairs_of, values
 from .copying import exported, imported
 from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
@@ -160,21 +160,24 @@ def numbering_back(draft: PicaDraft) -> None:
         new_codes = {marc: code for code, marc in (_END if is_end else _START).items()}
         if found := recoded(field.pairs, new_codes):
             if pairs and (ended or not is_end):
-                pairs.append(("0", ";"))
+                pairs.append(("0", " "))
             pairs += sorted(found, key=lambda pair: "debcjnolmk".index(pair[0]))
-            pairs.append(("6", "-" if field.indicators == "01" else ""))
+            if field.indicators == "01":
+                pairs.append(("6", ""))
             ended = is_end
-    draft.add("031N", pairs)
+    draft.add_text("031N", data_field("", pairs))
 
 
 def contents(field: TitleField, draft: MarcDraft) -> None:
     """Free text is a 501, unless it lists titles as MARC 21 does."""
     pairs = field.pairs
-    title = joined(" = ", joined(" : ", *values(pairs, "a"), *values(pairs, "d")), *values(pairs, "f"))
+    title = joined(
+        " = ", joined(" : ", *values(pairs, "a"), *values(pairs, "d")), *values(pairs, "f")
+    )
     rest = run_together(exported(field.row, only(pairs, "hglpu")), " ; ")
     if title or only(rest, "rg"):
         draft.add("505", "80", [("t", title), *rest])
-    elif " -- " in first(rest, "a"):
+    elif "--" in first(rest, "a"):
         draft.add("505", "8 ", rest)
     else:
         draft.add("501", "  ", rest)
@@ -192,7 +195,9 @@ def contents_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
 
 
 def incipit(draft: MarcDraft) -> None:
-    draft.add("290", "  ", each("a", draft.values("037K", "a")) + each("b", draft.values("037L", "a")))
+    draft.add(
+        "290", "  ", each("a", draft.values("037K", "a")) + each("b", draft.values("037L", "a"))
+    )
 
 
 def incipit_back(row: Row, field: MarcField, draft: PicaDraft) -> None:

@@ -53,14 +53,19 @@ def _heading(text: str, link: str, tag: str) -> Pairs:
     name, title = parts[:title_at], parts[title_at:]
     present = {code for code, _ in name}
     may_be_inverted = title or tag == "033J"
-    if dates or "P" in present or tag[:3] == "028":
-        kind = "p"
-    elif may_be_inverted and _INVERTED.fullmatch(first(name, "a")):
+    if (
+        dates
+        or "P" in present
+        or tag[:3] == "028"
+        or (may_be_inverted and _INVERTED.fullmatch(first(name, "a")))
+    ):
         kind = "p"
     elif "d" in present:
         kind = "f"
     elif title or link == "name" or "b" in present:
         kind = "b"
+    elif "z" in present:  # a region, or a point of the compass
+        return [("V", "Tg"), *parts]
     else:
         return [("V", "Tu" if link == "work" or "p" in present else "Ts"), *parts]
     named = _person(name, dates) if kind == "p" else recoded(name, _BODY)
@@ -90,7 +95,7 @@ def _notation(text: str) -> Pairs:
     """`17.23$jName` or `17.23 Name`."""
     parts = [("X" if code == "x" else code, value) for code, value in _parts(text)]
     notation, _, caption = first(parts, "a").partition(" ")
-    return [("a", notation), ("j", caption), *parts[1:]]
+    return [("a", notation), ("j", caption.removeprefix("; ")), *parts[1:]]
 
 
 def _rvk(text: str) -> Pairs:

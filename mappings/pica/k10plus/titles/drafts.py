@@ -75,7 +75,8 @@ class MarcDraft:
         self._by_tag: dict[str, list[TitleField]] = {}
         for field in fields:
             self._by_tag.setdefault(field.tag, []).append(field)
-        self.form, self.kind, self.status = self.value("002@", "0").ljust(3)[:3]
+        record_type = self.value("002@", "0").ljust(3)
+        self.form, self.kind, self.status = record_type[0], record_type[1], record_type[2]
         self.is_dependent = self.kind in "fv"
         self.has_creator = "028A" in self._by_tag or "029A" in self._by_tag
         self.written: list[Written] = []
@@ -120,7 +121,7 @@ class MarcDraft:
 class PicaDraft:
     def __init__(self, fields: Iterable[MarcField], agency: str, record_type: str) -> None:
         self.agency = agency
-        self.form, self.kind = record_type[:2]
+        self.form, self.kind = record_type[0], record_type[1]
         self._by_tag: dict[str, list[MarcField]] = {}
         for field in fields:
             self._by_tag.setdefault(field.tag, []).append(field)

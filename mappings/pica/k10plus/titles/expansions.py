@@ -7,7 +7,7 @@ import re
 
 from ....marc21.record import DELIMITER
 from ...record import PicaField, head_of
-from ...subfields import Pairs
+from ...subfields import Pairs, first
 from .tables import row_for
 
 PPN = re.compile("[0-9]{1,9}[0-9Xx]")
@@ -16,8 +16,8 @@ _NOTATION = re.compile(r"[0-9]{2}\.")
 
 _NAME = "VWw37ADCPNLEMFGh"
 _COPIED = {
-    "name": frozenset(_NAME + "1adcnlbgx"),
-    "subject": frozenset(_NAME + "6afglmnoprstx"),
+    "name": frozenset(_NAME + "15adcnlbgx"),
+    "subject": frozenset(_NAME + "6afglmnoprstxz"),
     "work": frozenset(_NAME + "6afgmnprst"),
     "term": frozenset("Vw37AFGag"),
     "class": frozenset("Vw37ajkNJX"),
@@ -54,9 +54,8 @@ def _length(following: Pairs, link: str, tag: str) -> int:
             return at
         if code == "A" and (named or (at == 0 and link in ("subject", "term"))):
             return at  # not a surname, but the agency that assigned the heading
-        if code == "C" and link == "title" and following[at + 1 : at + 2] != []:
-            if following[at + 1][0] == "6":
-                return at  # not a name's prefix, but the kind of the number that follows
+        if code == "C" and link == "title" and first(following[at + 1 : at + 2], "6"):
+            return at  # not a name's prefix, but the kind of the number that follows
         if code == "h" and link == "work" and titled:
             return at
         named = named or code in "AaP"

@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 
 from ...subfields import Pairs, first, values
 from . import display
-from .tables import GND, SWB, ZDB
+from .tables import GND, RVK, STW, SWB, ZDB
 from .text import each, joined, nonfiling, recoded, unmarked
 
-_AUTHORITIES = {"gnd": GND, "stw": "DE-STW", "rvk": "DE-625"}
+_AUTHORITIES = {"gnd": GND, "stw": STW, "rvk": RVK}
 _CREATOR_BY_TAG = {"028A": "p", "029A": "b"}
 _BODY = {"A": "a", "F": "b", "G": "g", "N": "n", "D": "d", "C": "c"}
 _CONFERENCE = _BODY | {"F": "e"}
-_BODY_BACK = {marc: pica for pica, marc in _BODY.items()} | {"e": "F", "x": "x"}
-_TITLE_PARTS = {code: code for code in "afglmnoprsx"} | {"t": "a"}
+_BODY_BACK = {marc: pica for pica, marc in _BODY.items()} | {"e": "F", "x": "x", "z": "z"}
+_TITLE_PARTS = {code: code for code in "afglmnoprsxz"} | {"t": "a"}
 
 
 @dataclass(slots=True)
@@ -41,9 +41,13 @@ class Link:
 
     def authority_numbers(self, agency: str) -> Pairs:
         known = self.numbers.get
-        rvk = known("rvk") and f"rvk/{known('rvk')}"
-        found = (GND, known("gnd")), (agency, self.ppn), ("DE-STW", known("stw"))
-        found += ("DE-625", rvk), (SWB, known("swb"))  # type: ignore[assignment]
+        found = [
+            (GND, known("gnd")),
+            (agency, self.ppn),
+            (STW, known("stw")),
+            (RVK, known("rvk") and f"rvk/{known('rvk')}"),
+            (SWB, known("swb")),
+        ]
         return [("0", f"({source}){number}") for source, number in found if number]
 
     def title_numbers(self, agency: str, *schemes: str) -> Pairs:

@@ -3,7 +3,7 @@
 from itertools import zip_longest
 
 from ...subfields import Pairs, first, only, values
-from .copying import exported, imported
+from .copying import imported
 from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
 from .links import Link, authority_expansion, parted, scheme_numbers
 from .tables import Row, rows
@@ -56,11 +56,7 @@ def _unlinked_back(pairs: Pairs, kind: str, is_forename: bool) -> Pairs:
         return recoded(pairs, new_codes | {"e": "b"} if kind == "f" else new_codes)
     surname, _, forenames = first(pairs, "a").partition(", ")
     lead = [("P", first(pairs, "a"))] if is_forename else [("d", forenames), ("a", surname)]
-    return lead + sorted(recoded(pairs, {"b": "n", "c": "l", "d": "h"}), reverse=True, key=_code)
-
-
-def _code(pair: tuple[str, str]) -> str:
-    return pair[0]
+    return lead + [(code, " ".join(values(pairs, marc))) for code, marc in _PERSON.items()]
 
 
 def name_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
@@ -84,9 +80,8 @@ def name_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
 
 def work(field: TitleField, draft: MarcDraft) -> None:
     link = field.link
-    title = _title_of(link) + [(field.row.to_marc[c], v) for c, v in field.pairs if c in field.row.places]
-    if len(values(title, "a")) > 1:
-        title = _title_of(link) + exported(field.row, only(field.pairs, "koh"))
+    own = only(field.pairs, "koh") if link.title else field.pairs
+    title = _title_of(link) + recoded(own, field.row.to_marc)
     numbers = link.authority_numbers(draft.agency)
     skipped = link.nonfiling if link.title else field.nonfiling
     if field.occurrence and link.name:
@@ -119,12 +114,14 @@ def work_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
         return
     if creator:
         unnumbered = [pair for pair in field.pairs if pair[0] != "0"]
-        name_back(rows()["028C" if kind == "p" else "029F"], field._replace(pairs=unnumbered), draft)
+        name_back(
+            rows()["028C" if kind == "p" else "029F"], field._replace(pairs=unnumbered), draft
+        )
     own = imported(row, [("a" if code == "t" else code, value) for code, value in title])
     if own and (language := first(title, "l")):
         own[0] = own[0][0], f"{own[0][1]} <{language}>"
     if is_added and not draft.all("130", "240"):
         # A record's first 022A is read as its own work, which this one is not.
-        draft.add("046A", [("a", ". ".join(value for _, value in own))])
+        draft.add("046C", [("a", ". ".join(value for _, value in own))])
     elif own:
         draft.add(row.head, own + scheme_numbers(numbers), is_added)

@@ -14,7 +14,20 @@ _SUPPLEMENT = "Supplement zu"
 _SEQUENCE = {"f": "780", "s": "785"}
 _AGENCIES = {"ZDB": ZDB, "DNB": DNB, "KXP": K10PLUS}
 _PLACE_IN_HOST = {"d": "volume", "j": "year", "e": "number", "f": "supplement", "h": "pages"}
-_MONTHS = "Jan. Feb. März Apr. Mai Juni Juli Aug. Sept. Okt. Nov. Dez.".split()
+_MONTHS = [
+    "Jan.",
+    "Feb.",
+    "März",
+    "Apr.",
+    "Mai",
+    "Juni",
+    "Juli",
+    "Aug.",
+    "Sept.",
+    "Okt.",
+    "Nov.",
+    "Dez.",
+]
 _MONTH_BY_NUMBER = {str(number): month for number, month in enumerate(_MONTHS, 1)}
 _IMPRINT = re.compile(r"(.*?)(?: : (.+?))?(?:, ([^,]*[0-9]{2}[^,]*))?", re.S)
 _LIFE = re.compile(r"(.+), ([0-9v]+) - ([0-9v]*)")
@@ -87,6 +100,7 @@ def _citation(pairs: Pairs) -> str:
     if day and month:
         month = _MONTH_BY_NUMBER.get(month.lstrip("0"), month)
         issue = joined(" ", issue, f"vom: {day}. {month}")
+    issue = joined(", ", issue, first(pairs, "f"))
     numbered = volume + (year and f"({year})")
     return first(pairs, "y") or joined(", ", numbered, issue, pages and f"Seite {pages}")
 

@@ -45,10 +45,8 @@ def _script_of(field: TitleField) -> str:
     return script if _SCRIPT.fullmatch(script) and script != _LATIN else ""
 
 
-def with_880s(
-    fields: list[TitleField], convert: Callable[[list[TitleField], bool], list[Written]]
-) -> list[Written]:
-    """`convert` is told whether its pass is the one that reports."""
+def _versions(fields: list[TitleField]) -> tuple[list[TitleField], dict[str, list[TitleField]]]:
+    """The record in Latin script, and as it reads in each other one."""
     latin = [field for field in fields if not _script_of(field)]
     if not any(field.tag == "021A" for field in latin):
         # A title that has no transliteration must still make a 245.
@@ -64,6 +62,14 @@ def with_880s(
                     break
             else:
                 version.append(field)
+    return latin, versions
+
+
+def with_880s(
+    fields: list[TitleField], convert: Callable[[list[TitleField], bool], list[Written]]
+) -> list[Written]:
+    """`convert` is told whether its pass is the one that reports."""
+    latin, versions = _versions(fields)
     plain = convert(latin, True)
     found = [
         (at, twin, script)
@@ -74,16 +80,15 @@ def with_880s(
     for at, twin, script in sorted(found, key=lambda each: (each[1].tag, each[1].rank)):
         if at is not None and at not in numbers:
             numbers[at] = len(numbers)
-            plain[at] = _linked(plain[at], plain[at].tag, f"880-{numbers[at]:02}")
+            plain[at] = _linked(plain[at], f"880-{numbers[at]:02}")
         linkage = f"{twin.tag}-{numbers[at]:02}/{script}{'/r' * (script in _RIGHT_TO_LEFT)}"
-        if at is not None:
-            twin = twin._replace(text=plain[at].text[:2] + twin.text[2:])  # noqa: PLW2901
-        plain.append(_linked(twin, "880", linkage)._replace(rank=0))
+        indicators = (twin if at is None else plain[at]).text[:2]
+        plain.append(_linked(Written("880", 0, indicators + twin.text[2:], twin.origin), linkage))
     return plain
 
 
-def _linked(field: Written, tag: str, linkage: str) -> Written:
-    return field._replace(tag=tag, text=f"{field.text[:2]}{DELIMITER}6{linkage}{field.text[2:]}")
+def _linked(field: Written, linkage: str) -> Written:
+    return field._replace(text=f"{field.text[:2]}{DELIMITER}6{linkage}{field.text[2:]}")
 
 
 def _script_named(stated: str, field: MarcField) -> str:
@@ -92,7 +97,9 @@ def _script_named(stated: str, field: MarcField) -> str:
     if stated in codes("script"):
         return str(codes("script")[stated])
     words = {unicodedata.name(c, "").partition(" ")[0] for _, v in field.pairs for c in v}
-    return next((script for word, script in codes("letters").items() if word in words), _UNDETERMINED)
+    return next(
+        (script for word, script in codes("letters").items() if word in words), _UNDETERMINED
+    )
 
 
 def _partner(fields: list[MarcField], tag: str, number: int) -> int | None:
@@ -119,7 +126,6 @@ def with_twins(
             if at is None or version[at] is not latin[at]:
                 version.append(field._replace(tag=linkage[1]))
             else:
-                # An 880 files from its first character, whatever its partner does.
                 version[at] = MarcField(linkage[1], latin[at].indicators, field.pairs)
     plain = convert(latin)
     groups: list[list[tuple[str, Written]]] = [[(_LATIN, field)] for field in plain]

@@ -32,7 +32,9 @@ def link(field: TitleField, draft: MarcDraft) -> None:
     target = field.link
     title = target.title or first(field.pairs, "a")
     volume, sort_key = first(field.pairs, "l"), first(field.pairs, "X")
-    numbers = target.title_numbers(draft.agency, "swb", "zdb") + each("x", values(target.rest, "1")[:1])
+    numbers = target.title_numbers(draft.agency, "swb", "zdb") + each(
+        "x", values(target.rest, "1")[:1]
+    )
     if not (title or numbers):
         return
     if field is set_link(draft):
@@ -68,7 +70,9 @@ def _link_back(field: MarcField, draft: PicaDraft, kind_of_whole: str) -> Pairs:
     ppn, numbers = draft.linked(field, "w")
     if not ppn:
         creator = " ".join(value for _, value in only(name, "abcdgn"))
-        return [("X", sort_key), ("a", joined(" / ", title, creator)), ("l", volume)] if title else []
+        return (
+            [("X", sort_key), ("a", joined(" / ", title, creator)), ("l", volume)] if title else []
+        )
     if first(pairs, "7")[3:] == "s":
         kind_of_whole = "b"
     expansion = [
@@ -79,7 +83,10 @@ def _link_back(field: MarcField, draft: PicaDraft, kind_of_whole: str) -> Pairs:
     ]
     if name:
         creator_parts = only(name, "abcdegn" if kind == "f" else "abcdgn")
-        expansion += [("V", f"T{kind}"), *name_expansion(kind, creator_parts, field.indicators[0] == "0")]
+        expansion += [
+            ("V", f"T{kind}"),
+            *name_expansion(kind, creator_parts, field.indicators[0] == "0"),
+        ]
     return [("X", sort_key), ("9", ppn), *expansion, ("a", title), ("l", volume)]
 
 

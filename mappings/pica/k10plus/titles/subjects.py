@@ -75,7 +75,9 @@ def chains_back(draft: PicaDraft) -> None:
         number = field.indicators[0]
         kind, letter = first(field.pairs, "D"), first(field.pairs, "A")
         kind = kind if kind in codes("subject") else "s"
-        if member := _heading_back(field, kind, letter if letter in ("z", "f", "g") else "a", draft):
+        if member := _heading_back(
+            field, kind, letter if letter in ("z", "f", "g") else "a", draft
+        ):
             found[-1][0].append(member)
         else:
             found[-1][1].extend(values(field.pairs, "5"))
@@ -97,7 +99,7 @@ def chains_back(draft: PicaDraft) -> None:
 def subject(field: TitleField, draft: MarcDraft) -> None:
     link = field.link
     if link.ppn:
-        kind = (link.creator or link.kind).replace("g", "b") if link.creator else link.kind
+        kind = link.creator.replace("g", "b") or link.kind
         where = codes("subject").get(kind, codes("subject")["s"]).replace("#", " ")
         indicator = str(int(not link.is_forename)) if kind == "p" else where[3]
         heading = _linked_heading(field, where[:3], draft)
@@ -142,10 +144,9 @@ def foreign_subject_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
 
 def keyword(field: TitleField, draft: MarcDraft) -> None:
     where = codes("keyword").get(first(field.pairs, "S"), "650#").replace("#", " ")
-    pairs = only(field.pairs, "ax")
-    # Only the first term can be $a.
-    pairs = [("x" if at else "a", value) for at, (_, value) in enumerate(pairs)]
-    draft.add(where[:3], f"{where[3]}4", pairs)
+    # Further terms, even in $a, subdivide the first.
+    terms = [value for _, value in only(field.pairs, "ax")]
+    draft.add(where[:3], f"{where[3]}4", each("a", terms[:1]) + each("x", terms[1:]))
 
 
 def keyword_back(row: Row, field: MarcField, draft: PicaDraft) -> None:

@@ -5,8 +5,10 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from ....tables import table
+from ...subfields import Pairs, first
 
 K10PLUS, DNB, SWB, ZDB, GND = "DE-627", "DE-101", "DE-576", "DE-600", "DE-588"
+RVK, STW = "DE-625", "DE-STW"
 BASES = ("documented", "seen", "inferred")
 
 
@@ -39,7 +41,15 @@ class Claim(NamedTuple):
 
     row: Row
     indicators: str = "??"
-    test: str = ""
+    test: str = ""  # a subfield that must be there ($w), or the $2 (- for none)
+
+    def fits(self, indicators: str, pairs: Pairs) -> bool:
+        wanted = self.indicators
+        if wanted[0] not in ("?", indicators[0]) or wanted[1] not in ("?", indicators[1]):
+            return False
+        if self.test.startswith("$"):
+            return bool(first(pairs, self.test[1]))
+        return not self.test or self.test == (first(pairs, "2") or "-")
 
 
 def entries() -> dict[str, dict[str, Any]]:
@@ -85,9 +95,9 @@ def claims() -> dict[str, list[Claim]]:
     found: dict[str, list[Claim]] = {}
     for head, entry in entries().items():
         for pattern in entry.get("takes", ()):
-            tag, *conditions = pattern.replace("#", "_").split()
+            tag, *conditions = pattern.split()
             claim = Claim(rows()[head], *conditions)
-            claim = claim._replace(indicators=claim.indicators.replace("_", " "))
+            claim = claim._replace(indicators=claim.indicators.replace("#", " "))
             found.setdefault(tag, []).append(claim)
     for rivals in found.values():
         # A link or a title says more about a 776 than the numbers beside it do.

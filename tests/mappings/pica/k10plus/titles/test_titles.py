@@ -1,0 +1,232 @@
+"""Titles of our own, against the rules of K10plus's export."""
+
+import random
+
+import pytest
+
+from marcferry.mappings.changes import Journal
+from marcferry.mappings.errors import RecordError
+from marcferry.mappings.marc21.record import Record
+from marcferry.mappings.pica.k10plus.titles import crosswalk_for
+from marcferry.mappings.pica.k10plus.titles.rules import RULES
+from marcferry.mappings.pica.k10plus.titles.tables import claims, rows
+from marcferry.mappings.pica.record import checked_field, from_plain, to_plain
+from marcferry.mappings.site import Site
+
+CROSSWALK = crosswalk_for("DE-627")
+
+
+def there(*lines, kind="Aau", journal=None, agency="DE-627"):
+    pica = [from_plain(line) for line in (f"002@ $0{kind}", *lines)]
+    return crosswalk_for(agency).to_marc(pica, Site(), journal or Journal())
+
+
+def shown(record):
+    return [
+        f"{tag} {text[:2].replace(' ', '#')}{text[2:].replace(chr(31), '$')}"
+        for tag, text in record.fields()
+    ]
+
+
+def back(*lines, leader="00000nam a2200000 c 4500"):
+    fields = [(line[:3], line[4:].replace("#", " ").replace("$", "\x1f")) for line in lines]
+    return [to_plain(field) for field in CROSSWALK.from_marc(Record.of(leader, fields), Site())]
+
+
+BOTH_WAYS = [
+    ("004A $0978-3-16-148410-0$fPb.", "020 ##$a9783161484100$qPb.$9978-3-16-148410-0"),
+    ("004V $010.1000/1", "024 7#$a10.1000/1$2doi"),
+    ("006A $085012345", "010 ##$a   85012345 "),
+    ("006L $iBVB$0BV1", "035 ##$a(DE-604)BV1"),
+    ("007G $iKXP$0123", "035 ##$a(DE-599)KXP123"),
+    ("011F $n© 2020", "264 #4$c© 2020"),
+    ("017C $uhttp://a.test/@b$xH$4ZZ", "856 40$uhttp://a.test/@b$xVerlag$zlizenzpflichtig$71"),
+    ("021A $aDas @Moor$dein Bericht$hIda Lenz", "245 04$aDas Moor$bein Bericht$cIda Lenz"),
+    ("022A $aThe @fen", "130 4#$aThe fen"),
+    ("025@ $aMoor", "246 1#$iAnsetzungssachtitel$aMoor"),
+    ("028A $dIda$aLenz", "100 1#$aLenz, Ida$4aut"),
+    ("028C $POtto$nII.$lKaiser$BWidmung$4dte", "700 0#$aOtto$bII.$cKaiser$eWidmung$4dte"),
+    ("029F $aMoortag$n3$d1999$BGast$4orm", "711 2#$aMoortag$n3$d1999$jGast$4orm"),
+    ("031N $d1$j1990$6", "363 01$a1$i1990"),
+    ("035G $aE 7$bE 8$cN 54$dN 53", "255 ##$cE 7-E 8/N 54-N 53"),
+    ("036E $aHefte$hMoorverein$l3", "490 0#$aHefte / Moorverein$v3"),
+    ("039E $bs$iForts.$tTorf$CISSN$61234-5679", "785 00$iForts.$tTorf$x1234-5679"),
+    ("044A $N650$Ss$aBogs$zGermany$xHistory", "650 #0$aBogs$zGermany$xHistory"),
+    ("044K $zGeschichte 1900", "689 00$Az$2gnd$aGeschichte 1900"),
+    ("044N $Sg$aEmsland", "651 #4$aEmsland"),
+    ("045B/02 $aBio 1", "084 ##$aBio 1$2sfb"),
+    ("045V $iFID$aGEO$qDE-7", "084 ##$aGEO$qDE-7$2fid"),
+    ("046X $aba$c2014$5DE-8", "583 1#$aMassenentsäuert$c2014$2pdager$5DE-8"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("pica", "marc"), BOTH_WAYS)
+def test_a_field_goes_there_and_back(pica, marc):
+    assert marc in shown(there(pica))
+    assert pica in back(marc)
+
+
+@pytest.mark.parametrize(
+    ("kind", "lines", "leader", "physical", "details"),
+    [
+        ("Aau", ["013D $9105825778"], "am", ["tu"], "|||||" + " m   " + " 00| ||"),
+        ("Obu", ["018@ $at", "013D $aZeitschrift"], "as", ["cr uuu---uuuuu"], "i| p|o     0   |0"),
+        ("Aau", ["013H $akart"], "em", ["au |u|||"], "|||||| |     | ||"),
+        ("Bau", ["002E $bsd", "013H $amuto"], "jm", ["sd uuuuuuuuuuu"], "||||| |||| |   | "),
+        ("Bau", ["002E $bvd", "013H $avide"], "gm", ["vd uvuuuu"], "||| |      |   v|"),
+        ("Sau", ["002C $bcop"], "mm", ["cu uuu---uuuuu"], "    |q  |        "),
+        ("Esu", ["002E $bhe"], "aa", ["he uuu---uuuuu"], "|||||b     00| ||"),
+        ("Zau", [], "om", ["ou"], "||| |      |   b|"),
+    ],
+)
+def test_fixed_fields_of_each_material(kind, lines, leader, physical, details):
+    record = there(*lines, kind=kind)
+    assert (record.leader[6:8], record.texts("007")) == (leader, physical)
+    assert record.first("008")[18:35] == details
+
+
+@pytest.mark.parametrize(
+    ("kind", "years", "expected"),
+    [
+        ("Aau", "$a1990", "s1990    "),
+        ("Aau", "$a19XX", "n19uuuuuu"),
+        ("Aau", "$a1990$r1890", "r19901890"),
+        ("Acu", "$a1990", "m19909999"),
+        ("Abu", "$a1990", "c19909999"),
+        ("Abu", "$a1990$b1995", "d19901995"),
+    ],
+)
+def test_dates(kind, years, expected):
+    assert there(f"011@ {years}", kind=kind).first("008")[6:15] == expected
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "$VTpv1$7gnd/1-2$ALenz$DIda$E1960",
+        "$8Lenz, Ida *1960-* ; ID: gnd/1-2",
+        "Lenz, Ida *1960-* ; ID: gnd/1-2",
+    ],
+)
+def test_each_form_of_link_gives_the_heading_and_is_stripped(link):
+    line, journal = f"028A $9106241761{link}$4aut", Journal()
+    heading = "100 1#$aLenz, Ida$d1960-$0(DE-588)1-2$0(DE-627)106241761$4aut"
+    assert heading in shown(there(line, journal=journal))
+    assert not journal.changes
+    assert to_plain(CROSSWALK.bare(from_plain(line))) == "028A $9106241761$4aut"
+
+
+def test_a_glued_notation_is_not_taken_for_part_of_the_ppn():
+    field = from_plain("045Q/01 $910640504718.10 Deutsche Literatur$ADE-7")
+    assert to_plain(CROSSWALK.bare(field)) == "045Q/01 $9106405047$ADE-7"
+
+
+@pytest.mark.parametrize(
+    ("line", "field", "rule"),
+    [
+        ("028C $9106241761", "700 1#$0(DE-601)106241761$4oth", "link.no-heading"),
+        ("044L $9106241761$8Moor", "650 07$0(DE-601)106241761$aMoor$2gnd", "link.guessed"),
+    ],
+)
+def test_what_a_link_does_not_say_is_reported(line, field, rule):
+    journal = Journal()
+    assert field in shown(there(line, journal=journal, agency="DE-601"))
+    assert [change.rule for change in journal.changes] == [rule]
+
+
+def test_a_dependent_part_takes_the_title_of_its_set():
+    lines = ["021A $aTorf$hIda Lenz", "036C $aDie @Moore$lBand 2", "036D $X2$9106241761$l2"]
+    record = there(*lines, kind="Afu")
+    assert "245 04$aDie Moore$nBand 2$pTorf / Ida Lenz" in shown(record)
+    assert "773 18$w(DE-627)106241761$g2$q2" in shown(record)
+    assert list(map(to_plain, CROSSWALK.from_marc(record, Site())))[-3:] == lines
+
+
+def test_an_article_is_cited_in_its_host():
+    fields = shown(there("031A $d7$j2019$e6$h8-20", "039B $iIn$tTorf", kind="Asu"))
+    assert [field for field in fields if field[:3] in ("773", "936")] == [
+        "773 08$iIn$tTorf$g7(2019), 6, Seite 8-20",
+        "773 18$gvolume:7$gyear:2019$gnumber:6$gpages:8-20",
+        "936 uw$d7$j2019$e6$h8-20",
+    ]
+
+
+def test_original_script_is_linked_both_ways_and_numbered_through_the_record():
+    lines = [
+        "021A $T01$ULatn$aBoloto",
+        "021A $T01$UCyrl$aБолото",
+        "033A $T01$ULatn$pHefa",
+        "033A $T01$UHebr$pחיפה",
+    ]
+    record = there(*lines)
+    assert [field for field in shown(record) if "$6" in field] == [
+        "245 00$6880-01$aBoloto",
+        "264 #1$6880-02$aHefa",
+        "880 00$6245-01/Cyrl$aБолото",
+        "880 #1$6264-02/Hebr/r$aחיפה",
+    ]
+    assert list(map(to_plain, CROSSWALK.from_marc(record, Site())))[-4:] == lines
+
+
+def test_an_880_needs_neither_a_link_from_its_partner_nor_a_partner():
+    assert back("250 ##$aIzd. 2", "880 ##$6250-01/(N$aИзд. 2", "880 ##$6500-00$aΣημείωση")[-3:] == [
+        "032@ $T01$ULatn$aIzd. 2",
+        "032@ $T01$UCyrl$aИзд. 2",
+        "037A $T01$UGrek$aΣημείωση",
+    ]
+
+
+def test_a_foreign_number_is_no_ppn():
+    fields = back("001 85012345", "003 DLC", "100 1#$aLenz, Ida$0(DE-101)106241761")
+    assert fields[2:] == ["006X $iDLC$085012345", "028A $dIda$aLenz"]
+
+
+def test_only_titles_are_taken():
+    assert back("100 1#$aLenz, Ida", leader="00000nz  a2200000n  4500") == []
+    with pytest.raises(RecordError, match="an authority record"):
+        there(kind="Tp1")
+
+
+def test_every_row_names_a_rule_and_every_claim_has_a_way_back():
+    assert {row.rule for row in rows().values() if row.marc} == set(RULES)
+    stepwise = {
+        c.row.head for found in claims().values() for c in found if not RULES[c.row.rule].back
+    }
+    assert not stepwise
+
+
+def test_odd_marc_gives_valid_pica_and_sound_marc_again():
+    chance = random.Random(1)
+    values = ["", "a", "@", "(DE-627)106241761", "245-01/Cyrl", "gnd", " ", "\x98\x9c", "a\nb"]
+    tags = [*claims(), "245", "264", "490", "830", "800", "689", "880", "363", "300"]
+    for _ in range(300):
+        fields = [
+            (
+                chance.choice(tags),
+                chance.choice(["  ", "18", "07", "rv", ""])
+                + "".join(
+                    f"\x1f{code}{chance.choice(values)}"
+                    for code in chance.sample("aabcdgnptw0267", 4)
+                ),
+            )
+            for _ in range(10)
+        ]
+        leader = f"00000nam a2200000 c{chance.choice(' bc')}4500"
+        pica = CROSSWALK.from_marc(Record.of(leader, fields), Site())
+        assert [checked_field(*field.split(" ", 1)) for field in pica] == pica
+        assert len(CROSSWALK.to_marc(pica, Site(), Journal()).first("008")) == 40
+
+
+def test_every_subfield_that_the_table_maps_reaches_marc():
+    steering = {"011@": "b", "011B": "b", "031N": "06", "033A": "z", "037Q": "S", "039E": "b"}
+    steering |= {"044A": "NS", "044C": "NS", "044N": "S", "045V": "i", "092B": "S"}
+    missing = []
+    for head, row in rows().items():
+        if row.rule in ("", "control"):
+            continue
+        for code in {*row.to_marc, *row.elsewhere} - set(steering.get(head, "")):
+            other = "0" if "0" in row.to_marc else "a"
+            tried = [f"{head} ${code}Probe", f"{head} ${other}1${code}Probe"]
+            if not any("Probe" in there("021A $aT", line).whole_text() for line in tried):
+                missing.append(f"{head} ${code}")
+    assert not missing
