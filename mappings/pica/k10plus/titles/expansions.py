@@ -47,7 +47,7 @@ def unglued(value: str) -> tuple[str, str]:
 def _length(following: Pairs, link: str, tag: str) -> int:
     """How many of the subfields behind a $9 were copied in."""
     if following and following[0][0] == "8":
-        return 1
+        return next((at for at, (code, _) in enumerate(following) if code != "8"), len(following))
     copied, named, titled = _COPIED[link], False, False
     for at, (code, _) in enumerate(following):
         if code not in copied and (code, tag) != ("p", "033D"):
@@ -58,7 +58,7 @@ def _length(following: Pairs, link: str, tag: str) -> int:
             return at  # not a name's prefix, but the kind of the number that follows
         if code == "h" and link == "work" and titled:
             return at
-        named = named or code in "AaP"
+        named = code in "AaP" or (named and code != "V")
         titled = titled or code in "at"
     return len(following)
 

@@ -61,6 +61,9 @@ def link_of(own: Pairs, expansion: Pairs, target: str, tag: str) -> Link:
     if link.is_display:
         expansion = display.structured(expansion[0][1], target, tag)
     to_title = target in ("title", "series")
+    types = [at for at, (code, _) in enumerate(expansion) if code == "V"]
+    if len(types) > 1 and not to_title:  # CBS has copied the heading in twice
+        expansion = expansion[: types[1]]
     name: Pairs = []
     # A number without a PPN stands in the field's own $7.
     for code, value in each("7", values(own, "7")) + expansion:

@@ -104,6 +104,7 @@ def test_dates(kind, years, expected):
     "link",
     [
         "$VTpv1$7gnd/1-2$ALenz$DIda$E1960",
+        "$VTpv1$7gnd/1-2$ALenz$DIda$E1960" * 2,
         "$8Lenz, Ida *1960-* ; ID: gnd/1-2",
         "Lenz, Ida *1960-* ; ID: gnd/1-2",
     ],
@@ -218,15 +219,22 @@ def test_odd_marc_gives_valid_pica_and_sound_marc_again():
 
 
 def test_every_subfield_that_the_table_maps_reaches_marc():
-    steering = {"011@": "b", "011B": "b", "031N": "06", "033A": "z", "037Q": "S", "039E": "b"}
+    steering = {"011@": "b", "011B": "b", "031N": "06", "033A": "z", "037Q": "S"}
     steering |= {"044A": "NS", "044C": "NS", "044N": "S", "045V": "i", "092B": "S"}
+    steering |= {head: "bC" for head, row in rows().items() if row.rule == "related"}
+    steering |= {"041A": "A", "044K": "A"}
     missing = []
     for head, row in rows().items():
         if row.rule in ("", "control"):
             continue
         for code in {*row.to_marc, *row.elsewhere} - set(steering.get(head, "")):
-            other = "0" if "0" in row.to_marc else "a"
-            tried = [f"{head} ${code}Probe", f"{head} ${other}1${code}Probe"]
-            if not any("Probe" in there("021A $aT", line).whole_text() for line in tried):
+            other = next(iter(row.to_marc))
+            tried = [
+                f"{head} ${code}Probe",
+                *(f"{head} ${c}1${code}Probe" for c in (other, "0", "a")),
+            ]
+            if not any(
+                "Probe" in there(line, "021A $aT", "034D $a1").whole_text() for line in tried
+            ):
                 missing.append(f"{head} ${code}")
     assert not missing
