@@ -36,7 +36,7 @@ def _checks(number: str) -> bool:
 def unglued(value: str) -> tuple[str, str]:
     """The PPN in a $9, and any display text behind it. Its check digit tells where it ends."""
     found = _LEADING_PPN.match(value)
-    if not found or found.end() == len(value):
+    if not found or not value.strip("0123456789X"):  # a mistyped PPN has no text behind it
         return value, ""
     length = found.end()
     if _checks(value[:9]) and (not _checks(value[:10]) or _NOTATION.match(value, 9)):

@@ -238,3 +238,9 @@ def test_every_subfield_that_the_table_maps_reaches_marc():
             ):
                 missing.append(f"{head} ${code}")
     assert not missing
+
+
+def test_a_mistyped_ppn_is_not_cut_short():
+    assert (
+        to_plain(CROSSWALK.bare(from_plain("039E $9106241761XXX$8Torf"))) == "039E $9106241761XXX"
+    )
