@@ -1,10 +1,11 @@
 """What differs from one library to the next."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-PROFILE_NAMES = ("cbs", "gnd")
+PROFILE_NAMES = ("cbs", "gnd", "k10plus")
+DIALECT_NAMES = ("k10plus", "gbv", "zdb", "dnb")
 
 
 class Clearing(NamedTuple):
@@ -46,7 +47,18 @@ class Site:
     clearing_limit: Clearing = field(default_factory=Clearing)
 
     pica_profile: str = ""
+    pica_profile_overrules: bool = True  # or else it only settles what is not recognized
     pica_local_field: bool = True
+    pica_bare_links: bool = False  # when writing
+    pica_link_files: tuple[str, ...] = ()
+    # While a run has them indexed: the fields of a record, given a catalogue and its number.
+    look_up: Callable[[str, str], list[str] | None] | None = None
+
+    k10plus_dialect: str = ""
+    k10plus_isil: str = ""
+    k10plus_own_copies_only: bool = False
+    k10plus_libraries: Mapping[str, str] = field(default_factory=dict)  # ISIL by ILN or Sigel
+    k10plus_embed: str = ""  # 924 or 98X
 
     cbs_library: str = "0000"
     cbs_ppn_links: bool = False

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Round-trip every ISO 2709 and MARCXML file of a corpus via PICA+, and print the totals.
 
-    python3 scripts/corpus_figures.py FOLDER
+    python3 scripts/corpus_figures.py FOLDER [PROFILE]
 
 FOLDER has an INVENTORY.tsv with the columns `file` and `format`.
 """
@@ -14,12 +14,12 @@ from pathlib import Path
 from marcferry.convert import roundtrip_file
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, profile: str | None = None) -> None:
     totals, by_rule = Counter(), Counter()
     inventory = (folder / "INVENTORY.tsv").read_text(encoding="utf-8").splitlines()
     for entry in csv.DictReader(inventory, delimiter="\t"):
         if entry["format"].startswith(("iso2709", "marcxml")):
-            with roundtrip_file(folder / entry["file"], via="pica") as result:
+            with roundtrip_file(folder / entry["file"], via="pica", profile=profile) as result:
                 outcomes = ("identical", "explained", "unexplained", "rejected")
                 totals.update({"files": 1} | {name: getattr(result, name) for name in outcomes})
                 by_rule.update(result.by_rule)
@@ -28,4 +28,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), *sys.argv[2:3])

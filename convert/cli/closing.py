@@ -52,6 +52,13 @@ def say_changes(summary: Summary, made: str) -> None:
             f"The encoding of {counted(doubtful, 'record')} is doubtful. If the file is Latin-1, "
             "cp1251 or the like, run again with --encoding."
         )
+    if facts["skipped_parts"]:
+        say(f"{counted(facts['skipped_parts'], 'part')} of titles skipped, as configured.")
+    if unresolved := facts["rules"].get("link.no-heading", {}).get("finding"):
+        say(
+            f"{counted(unresolved, 'link')} with no heading. Name files of the linked records as "
+            "pica.link_files in --config."
+        )
     if facts["suppressed"]:
         say(
             f"NOTIS hid {counted(facts['suppressed'], 'record')} from the public; MARC 21 has no "

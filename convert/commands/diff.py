@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import Self
 
 from ...mappings.errors import MarcferryError
+from ...mappings.site import Site
 from ..diff.difference import Difference
 from ..diff.findings import Findings
 from ..diff.index import Index
@@ -18,6 +19,7 @@ from ..formats.files.source import codec_name
 from ..ledger.queries import Ledger
 from ..pipeline.chunks import Inputs
 from ..pipeline.destination import writing
+from ..pipeline.links import looking_up
 from ..pipeline.workers import Workers
 from ..settings.config import load_site, parse_config, with_profile
 from .plan import File, file_names
@@ -86,11 +88,13 @@ def diff_files(
     with ExitStack() as stack, writing("The temporary index"):
         run = stack.enter_context(closing(Ledger(file_names(ledger)[0]))) if ledger else None
         workers = stack.enter_context(closing(Workers(jobs)))
-        inputs = _inputs(names, run, encoding, config, profile)
+        notes: list[str] = []
+        site = stack.enter_context(looking_up(_site_of(run, config, profile), workers, notes))
+        inputs = _inputs(names, run, encoding, site)
         with ExitStack() as on_failure:
             index = on_failure.enter_context(closing(Index()))
             _fill(index, inputs, replace(lens, with_label=bool(run)), keys, run, workers)
-            notes = [
+            notes += [
                 *inputs[BEFORE].notes,
                 *inputs[AFTER].notes,
                 *_unlike_output(inputs[AFTER], run),
@@ -102,24 +106,27 @@ def diff_files(
     return Comparison(findings)
 
 
+def _site_of(run: Ledger | None, config: File | None, profile: str | None) -> Site:
+    if run is None:
+        return load_site(config, profile)
+    name = run.value("config_path") or str(run.path)
+    site = load_site(config) if config else parse_config(run.value("config"), name)
+    return with_profile(site, profile or run.value("summary")["options"].get("profile"))
+
+
 def _inputs(
-    names: list[str],
-    run: Ledger | None,
-    encoding: str | None,
-    config: File | None,
-    profile: str | None,
+    names: list[str], run: Ledger | None, encoding: str | None, site: Site
 ) -> tuple[Inputs, Inputs]:
     """BEFORE is read as the run read it; AFTER is our own output, and needs no help."""
-    if run and not config:
-        site = parse_config(run.value("config"), str(run.path))
-    else:
-        site = load_site(config)
-    options = run.value("summary")["options"] if run else {}
-    site = with_profile(site, profile or options.get("profile"))
+    summary = run.value("summary") if run else {}
+    options = summary.get("options", {})
+    # A title that came by way of MARC was written in the dialect that its local field named.
+    sources = [format_named(read["format"]).system for read in summary.get("inputs", ())]
+    overruled = run is None or "pica" in sources
     stated = codec_name(encoding) if encoding else options.get("encoding")
     return (
         Inputs(names[:1], options.get("from"), Reading(site, stated)),
-        Inputs(names[1:], None, Reading(site)),
+        Inputs(names[1:], None, Reading(replace(site, pica_profile_overrules=overruled))),
     )
 
 

@@ -21,6 +21,8 @@ from ..formats.files.source import codec_name
 from ..formats.marc.text_fields import joined, record_from, well_formed_fields
 from ..pipeline.chunks import Inputs, Parser, describe
 from ..pipeline.destination import Output, check_target
+from ..pipeline.links import looking_up
+from ..pipeline.workers import Workers
 from ..settings.config import load_site
 from .plan import File
 
@@ -81,9 +83,22 @@ def read_records(
     that cannot be read raises RecordError, unless `on_error` takes it; then reading goes on.
     What concerns the whole file, such as a preamble passed over, comes as a warning.
     """
-    reading = Reading(load_site(config, profile), codec_name(encoding) if encoding else None)
+    notes: list[str] = []
+    with looking_up(load_site(config, profile), Workers(), notes) as site:
+        reading = Reading(site, codec_name(encoding) if encoding else None)
+        inputs = Inputs([fspath(input)], from_format, reading)
+        yield from _records_of(inputs, on_change, on_error)
+    for note in notes + inputs.notes:
+        warnings.warn(note, stacklevel=2)
+
+
+def _records_of(
+    inputs: Inputs,
+    on_change: Callable[[int, Change], None] | None,
+    on_error: Callable[[RecordError], None] | None,
+) -> Iterator[pymarc.Record]:
+    reading = inputs.reading
     decisions = Decisions((), reading.site.switches)
-    inputs = Inputs([fspath(input)], from_format, reading)
     for chunk in inputs.chunks():
         parser = Parser(chunk.format, reading, decisions)
         for number, frame in enumerate(chunk.frames, chunk.first):
@@ -99,14 +114,12 @@ def read_records(
                     raise located from None
                 on_error(located)
                 continue
-            for entry in entries:
+            for entry in (entry for entry in entries if not entry.skipped):
                 record = _to_pymarc(_in_unicode(entry, parser), entry.journal)
                 if on_change:
                     for change in entry.journal.changes:
                         on_change(number, change)
                 yield record
-    for note in inputs.notes:
-        warnings.warn(note, stacklevel=2)
 
 
 def write_records(

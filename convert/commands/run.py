@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from ..pipeline.batch import Batch
 from ..pipeline.chunks import Chunk, Inputs
 from ..pipeline.destination import Output, check_target, writing
 from ..pipeline.engine import Engine, run_chunk
+from ..pipeline.links import looking_up
 from ..pipeline.routes import Settings
 from ..pipeline.titles import stitched
 from ..pipeline.workers import Workers
@@ -73,6 +74,7 @@ class Run:
     views: bool = True  # False leaves the ledger alone in the folder
     in_process: bool = False  # its stages have state, so no worker can take them
     closing_notes: Callable[[], list[str]] = list
+    notes: list[str] = field(default_factory=list)  # warnings from before the first record
     config: str = ""
     options: dict[str, Any] = field(default_factory=dict)
 
@@ -80,7 +82,11 @@ class Run:
         writes = self.output is not None and not self.dry_run
         if self.output is not None:
             settings = filter(None, map(self.options.get, ("decisions", "config")))
-            check_target(self.output, [*self.inputs, *settings], self.force or self.dry_run)
+            check_target(
+                self.output,
+                [*self.inputs, *settings, *self.settings.site.pica_link_files],
+                self.force or self.dry_run,
+            )
         with ExitStack() as stack:
             folder = stack.enter_context(
                 closing(ReportFolder(self.report, self.inputs, self.output, self.force))
@@ -90,7 +96,9 @@ class Run:
                 writing(self.report),
                 closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger,
                 closing(Workers(self.jobs, self.executor)) as workers,
+                looking_up(self.settings.site, workers, self.notes) as site,
             ):
+                self.settings = replace(self.settings, site=site)
                 facts = self._carry(folder, output, ledger, workers)
                 summary = self._report(folder.partial, facts, ledger, workers)
             # Of the two, only the output can still fail: it may be a pipe that has closed.
@@ -105,7 +113,7 @@ class Run:
         settings, target = self.settings, self.target
         inputs = Inputs(self.inputs, self.source_format, Reading(settings.site, settings.encoding))
         accounts, tally, foreign = _Accounts(), Tally(), 0
-        pica_uses = Counter[Use]()
+        pica_uses, skipped_parts = Counter[Use](), 0
         output.write(target.opening if target else b"")
         with closing(self._batches(inputs, workers)) as batches:
             for batch in batches:
@@ -117,6 +125,7 @@ class Run:
                 tally.add(batch.tally)
                 pica_uses.update(batch.pica_uses)
                 accounts.add(batch)
+                skipped_parts += batch.skipped_parts
                 foreign += batch.foreign
                 if self.progress:
                     self.progress(accounts.read, inputs.position)
@@ -127,8 +136,13 @@ class Run:
 
         find_duplicates = settings.site.switches.get("id.duplicate", not self.in_process)
         ledger.finish(tally, settings.decisions, find_duplicates=find_duplicates)
-        ledger.store(config=self.config, output_path=output.path and str(output.path))
-        notes = inputs.notes + self.closing_notes()
+        config = self.options.get("config")
+        ledger.store(
+            config=self.config,
+            config_path=config and str(Path(config).absolute()),
+            output_path=output.path and str(output.path),
+        )
+        notes = self.notes + inputs.notes + self.closing_notes()
         if foreign and target is None:
             notes.append(
                 f"{foreign:,} PICA+ records are of no known profile; only their syntax was checked"
@@ -142,6 +156,7 @@ class Run:
             "options": self.options,
             "inputs": [read._asdict() for read in inputs.read],
             "output": written,
+            "skipped_parts": skipped_parts,
             "pica_fields": table_of(pica_uses),
         }
 

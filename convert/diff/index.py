@@ -84,8 +84,11 @@ CREATE TABLE numbered AS
     FROM records;
 CREATE INDEX numbered_by_id ON numbered (id, family, side, nth);
 CREATE TABLE told AS
-    SELECT *, row_number() OVER (PARTITION BY id, family ORDER BY record, part) AS nth,
-           sum(outcome = 'written')
+    SELECT *,
+           CASE WHEN outcome != 'made' THEN
+               sum(outcome != 'made') OVER (PARTITION BY id, family ORDER BY record, part)
+           END AS nth,
+           sum(outcome IN ('written', 'made'))
                OVER (PARTITION BY output_id, family ORDER BY record, part) AS nth_written
     FROM ledger;
 CREATE INDEX told_by_id ON told (id, family, nth);
@@ -101,7 +104,9 @@ INSERT INTO unpaired
     SELECT seq, 'missing record', CASE outcome WHEN 'written' THEN '' ELSE outcome END
     FROM fates WHERE seq NOT IN (SELECT before FROM pairs);
 INSERT INTO unpaired
-    SELECT seq, 'added record', '' FROM records
+    SELECT seq, 'added record', coalesce(outcome, '')
+    FROM numbered AS a LEFT JOIN told
+        ON (told.id, told.family, nth_written, outcome) = (a.id, a.family, a.nth, 'made')
     WHERE side = 1 AND seq NOT IN (SELECT after FROM pairs);
 """
 

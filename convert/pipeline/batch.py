@@ -16,6 +16,7 @@ from ..ledger.rows import Rejection, Rows
 from .chunks import Chunk, cause_of
 from .passage import Passage
 
+_MADE_PARTS = 1_000_000  # from which those that the input does not have are numbered
 _NO_DETAILS = ("", "", "", None)
 
 
@@ -29,6 +30,7 @@ class Batch(Rows):
     output_records: int = 0
     written: int = 0
     changed: int = 0
+    skipped_parts: int = 0  # copies, or a title, left out of a record that is written
     foreign: int = 0  # PICA+ records of another profile, passed through as they are
     refusal: str = ""  # why such records could not be
     tally: Tally = field(default_factory=Tally)
@@ -51,7 +53,8 @@ class Batch(Rows):
                 changed = self._log(number, 0, passage.journal)
             for part, entry in enumerate(passage.entries):
                 record = entry.record
-                if entry in passage.skipped:
+                if entry.skipped:
+                    self.skipped_parts += 1
                     self.records += (number, part, entry.id, record.kind, "skipped", *_NO_DETAILS)
                     continue
                 self._usage += entry.usage
@@ -62,7 +65,13 @@ class Batch(Rows):
                     changed |= self._log(number, part, entry.journal)
                 else:
                     self.quiet_records += (number, part, entry.id, record.kind)
+                if entry.made:
+                    self._add_made(number, part, entry)
             self.changed += changed
+
+    def _add_made(self, number: int, part: int, entry: Entry) -> None:
+        for own_part, record in enumerate(entry.made, (part + 1) * _MADE_PARTS):
+            self.records += (number, own_part, record.id, record.kind, "made", *_NO_DETAILS)
 
     def finish(self, separator: bytes) -> None:
         self.output, self.output_records = separator.join(self._output), len(self._output)

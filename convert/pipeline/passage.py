@@ -26,7 +26,6 @@ class Passage:
         "output",
         "record",
         "repairs",
-        "skipped",
     )
 
     conversion: Conversion  # while it is being mapped
@@ -37,9 +36,8 @@ class Passage:
         self.number, self.frame, self.journal = number, frame, journal
         self.record: Any = None
         self.entries: Sequence[Entry] = ()
-        self.skipped: Sequence[Entry] = ()
         self.output: Sequence[bytes] = ()
         self.error: Exception | None = None
 
     def kept(self) -> Sequence[Entry]:
-        return [e for e in self.entries if e not in self.skipped] if self.skipped else self.entries
+        return [entry for entry in self.entries if not entry.skipped]

@@ -33,7 +33,8 @@ def converting(settings: "Settings", source: Format) -> Route:
         return exporting(settings, source)
 
     def adopts(passage: Passage) -> bool:
-        return bool(passage.skipped) or must_rewrite(passage.record, passage.entries, site)
+        skips = any(entry.skipped for entry in passage.entries)
+        return skips or must_rewrite(passage.record, passage.entries, site)
 
     return Route(
         [

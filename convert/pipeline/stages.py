@@ -57,6 +57,8 @@ def _map_variable_fields(passage: Passage) -> None:
 
 def _take_entries(passage: Passage) -> None:
     passage.entries = list(map(_ready_for_rules, passage.conversion.entries()))
+    if passage.entries and passage.entries[0].skipped and not passage.kept():
+        raise SkippedRecord("it holds only other libraries' copies")
 
 
 def _ready_for_rules(entry: Entry) -> Entry:
@@ -93,14 +95,16 @@ def seal(passage: Passage) -> None:
 
 
 def skip_deleted(passage: Passage) -> None:
-    passage.skipped = tuple(entry for entry in passage.entries if entry.record.deleted)
-    if not passage.skipped:
+    deleted = [entry for entry in passage.kept() if entry.record.deleted]
+    if not deleted:
         return
-    if not (kept := passage.kept()):
+    if len(deleted) == len(passage.kept()):
         raise SkippedRecord("it is marked as deleted")
-    for entry in passage.skipped:
+    for entry in deleted:
+        entry.skipped = True
+    for entry in deleted:
         place = Place("001", "", KINDS[entry.record.kind])
-        kept[0].journal.offer("cbs.skipped-part", place, entry.id)
+        passage.kept()[0].journal.offer("cbs.skipped-part", place, entry.id)
 
 
 def writing_each(target: Format, system: System, site: Site) -> Stage:
@@ -109,7 +113,8 @@ def writing_each(target: Format, system: System, site: Site) -> Stage:
     def write(passage: Passage) -> None:
         passage.output = [
             target.write(system.from_marc((entry,), site), passage.number, entry.journal)
-            for entry in passage.kept()
+            for entry in passage.entries
+            if not entry.skipped
         ]
 
     return write

@@ -14,7 +14,15 @@ from ...mappings.errors import MarcferryError
 from ...mappings.kinds import KINDS, family_of
 from ...mappings.marc21.layout import layout_008, span_of
 from ...mappings.rules.fixed.blanks import clearing_of
-from ...mappings.site import DEFAULT_SITE, PROFILE_NAMES, Clearing, Recoding, Site, SiteLabel
+from ...mappings.site import (
+    DEFAULT_SITE,
+    DIALECT_NAMES,
+    PROFILE_NAMES,
+    Clearing,
+    Recoding,
+    Site,
+    SiteLabel,
+)
 from ...mappings.tables import nearest
 from ..formats.files.source import Source
 
@@ -24,9 +32,12 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 _KINDS = [kind for kind in KINDS if kind != "unknown"]
 _LABEL = r"[A-Z][A-Z0-9/]+"
+_ISIL = r"[A-Za-z0-9]{1,4}-[A-Za-z0-9/:-]{1,11}", "an ISIL such as DE-21"
 _LOCAL_TAG = r"9[0-9]{2}|[0-9]9[0-9]|[0-9]{2}9(?<!009)"
 # The settings that each table may have.
-_TOP = "version organization local_field skip_deleted rules blanks pica cbs notis"
+_TOP = "version organization local_field skip_deleted rules blanks pica k10plus cbs notis"
+_PICA = "profile local_field links link_files"
+_K10PLUS = "dialect isil own_copies_only embed libraries"
 _NOTIS = "unit date_order use_defaults defaults labels aliases recode diacritics"
 _TYPE_NAMES = {
     str: "text in quotes",
@@ -115,20 +126,20 @@ def with_profile(site: Site, profile: str | None) -> Site:
 
 
 def parse_config(text: str, name: str) -> Site:
+    """Files that the text names are taken to lie beside `name`."""
     try:
-        return _site(tomllib.loads(text))
+        return _site(tomllib.loads(text), Path(name).absolute().parent)
     except tomllib.TOMLDecodeError as error:
         raise MarcferryError(f"{name} is not valid TOML: {error}.") from None
     except MarcferryError as error:
         raise MarcferryError(f"{name}: {error}") from None
 
 
-def _site(values: dict[str, Any]) -> Site:
+def _site(values: dict[str, Any], folder: Path) -> Site:
     top = _Table(values, "", _TOP.split())
     if top.get("version", int, FORMAT_VERSION) > FORMAT_VERSION:
         raise top.error("version", "is that of a later marcferry. Upgrade marcferry.")
     blanks = top.table("blanks", ("kinds", "agencies", "clear"))
-    pica = top.table("pica", ("profile", "local_field"))
     cbs = top.table("cbs", ("library", "ppn_links", "family"))
     site = Site(
         organization=top.text("organization", r"[^\s()]+", "a MARC organization code", ""),
@@ -139,15 +150,40 @@ def _site(values: dict[str, Any]) -> Site:
         switches=_switches(top.table("rules", None)),
         clearings=tuple(map(_clearing, blanks.tables("clear", ("positions", "kinds", "agencies")))),
         clearing_limit=_scope(blanks),
-        pica_profile=pica.choice("profile", PROFILE_NAMES, ""),
-        pica_local_field=pica.get("local_field", bool, True),
         cbs_library=cbs.text("library", r"\w+", "letters and digits", Site.cbs_library),
         cbs_ppn_links=cbs.get("ppn_links", bool, False),
         cbs_family=cbs.choice("family", ("authority", "bibliographic"), ""),
     )
     if site.cbs_ppn_links and not site.organization:
         raise cbs.error("ppn_links", "needs organization, to write a link as $0 (ORG)ppn.")
+    site = _with_pica(site, top.table("pica", _PICA.split()), folder)
+    site = _with_k10plus(site, top.table("k10plus", _K10PLUS.split()))
     return _with_notis(site, top.table("notis", _NOTIS.split())) if "notis" in values else site
+
+
+def _with_pica(site: Site, pica: _Table, folder: Path) -> Site:
+    return replace(
+        site,
+        pica_profile=pica.choice("profile", PROFILE_NAMES, ""),
+        pica_local_field=pica.get("local_field", bool, True),
+        pica_bare_links=pica.choice("links", ("expanded", "bare"), "") == "bare",
+        pica_link_files=tuple(str(folder / name) for name in pica.words("link_files")),
+    )
+
+
+def _with_k10plus(site: Site, k10plus: _Table) -> Site:
+    libraries = k10plus.table("libraries", None)
+    site = replace(
+        site,
+        k10plus_dialect=k10plus.choice("dialect", DIALECT_NAMES, ""),
+        k10plus_isil=k10plus.text("isil", *_ISIL, ""),
+        k10plus_own_copies_only=k10plus.get("own_copies_only", bool, False),
+        k10plus_libraries={key: libraries.text(key, *_ISIL) for key in libraries.values},
+        k10plus_embed=k10plus.choice("embed", ("924", "98X"), ""),
+    )
+    if site.k10plus_own_copies_only and not site.k10plus_isil:
+        raise k10plus.error("own_copies_only", "needs isil, to know which copies are yours.")
+    return site
 
 
 def _flattened(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

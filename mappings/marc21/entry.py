@@ -14,7 +14,17 @@ class Entry:
     leaves that last step in `seal`.
     """
 
-    __slots__ = ("censuses", "first_008", "id", "journal", "record", "seal", "usage")
+    __slots__ = (
+        "censuses",
+        "first_008",
+        "id",
+        "journal",
+        "made",
+        "record",
+        "seal",
+        "skipped",
+        "usage",
+    )
 
     def __init__(
         self, record: Record, journal: Journal, seal: Callable[[], None] | None = None
@@ -24,3 +34,5 @@ class Entry:
         self.first_008 = ""  # as it was before the rules
         self.censuses: Sequence[Any] = ()  # what the rules saw, for the run's totals
         self.usage: Sequence[Any] = ()  # what became of each PICA+ field, likewise
+        self.skipped = False  # left out on request, while the rest of its title is written
+        self.made: Sequence[Record] = ()  # further records that the output will be read as

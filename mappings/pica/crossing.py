@@ -20,7 +20,7 @@ from .usage import Usage, usage_of
 
 _WORD = re.compile(r"\w+")
 _LINK = re.compile(r"\x1f[0w](\([^\x1e\x1f]+)")
-_CODE = re.compile("\x1f.")
+_CODE = re.compile("\x1f6[^\x1f]*|\x1f.")  # a $6 is coding too
 
 
 class Crossing(Conversion):

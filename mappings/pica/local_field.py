@@ -4,7 +4,9 @@ It is the difference between a record and what its MARC fields alone give back:
 
     $2 gnd                                the profile
     $a 001D $09999:06-04-08               a field with no MARC home, in Plain notation
-    $b 001A#q3Zk $0=1250:01-07-88         this field is to be written otherwise
+    $b 002@#q3Zk $0=Aan                   this field is to be written otherwise
+    $b 001A#Pk2c $0~4=1250                ... with 1250 for its first 4 characters (or ~2-4)
+    $b 044N#XBL1                          ... in the same way as the one before
     $b 037A#Lw0e 046X $a$f<b              ... under another tag; its $a; its $b as $f
     $c 041#x9Ab 010@ $ager                a field that has merged into this MARC field
     $d 001U#77aa                          this field was not in the record
@@ -26,6 +28,7 @@ import re
 from base64 import b64encode
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator
+from os.path import commonprefix
 from typing import NamedTuple
 from unicodedata import normalize
 from zlib import crc32
@@ -41,7 +44,9 @@ HOLDER, LOCAL_LEVEL, LAYOUT, EMBEDDED = "hlpe"
 
 _LONGEST = 2400  # characters in one field; at four bytes each, ISO 2709 still has room
 _CHECK = r"\S+#[\w+/]{4}"
-_STEP = re.compile(r"\$([A-Za-z0-9])(?:<([A-Za-z0-9])|(=)((?:[^$]|\$\$)*))?")
+_STEP = re.compile(
+    r"\$([A-Za-z0-9])(?:<([A-Za-z0-9])|((?:~[0-9]{1,4}(?:-[0-9]{1,4})?)?=)((?:[^$]|\$\$)*))?"
+)
 _FIELD = rf"{HEAD} \$[A-Za-z0-9].*"
 _ORDER = r"[0-9]{1,5}(?:[- ][0-9]{1,5})*"
 _SHAPES = {
@@ -71,7 +76,11 @@ def mark_of(profile: str) -> str:
 def as_fields(profile: str, notes: list[Note]) -> list[str]:
     fields: list[list[tuple[str, str]]] = []
     room = 0
+    earlier = ""
     for code, text in notes:
+        if code == REWRITTEN:
+            check, _, steps = text.partition(" ")
+            text, earlier = check if steps == earlier else text, steps
         for at in range(0, len(text), _LONGEST):
             piece = text[at : at + _LONGEST]
             if len(piece) > room:
@@ -91,6 +100,12 @@ def notes_in(texts: Iterable[str]) -> list[Note]:
                 code, start = notes.pop()
                 value = start + value
             notes.append(Note(code, value))
+    earlier = ""
+    for index, (code, text) in enumerate(notes):
+        if code == REWRITTEN:
+            check, _, steps = text.partition(" ")
+            earlier = steps or earlier
+            notes[index] = Note(code, f"{check} {earlier}")
     for code, text in notes:
         if code not in _SHAPES or not _SHAPES[code].fullmatch(text):
             raise RecordError(
@@ -181,12 +196,35 @@ def _recipe(field: PicaField, returned: PicaField) -> str:
     for code, value in subfields(field):
         source = next((c for c in (code, *values) if values[c] and values[c][0] == value), None)
         if source is None:
-            steps.append(f"${code}={value.replace('$', '$$')}")
+            steps.append(f"${code}{_given(value, values[code]).replace('$', '$$')}")
         else:
             values[source].popleft()
             steps.append(f"${code}" if source == code else f"${code}<{source}")
     head = "" if head_of(field) == head_of(returned) else f"{head_of(field)} "
     return f"{_check_of(returned)} {head}{''.join(steps)}"
+
+
+def _given(value: str, returned: deque[str]) -> str:
+    """A value in full or, if only a stretch near the start differs, as a change to the next one."""
+    if returned and len(value) > 8:
+        other = returned[0]
+        shared = len(commonprefix((value[::-1], other[::-1])))
+        value_end, end = len(value) - shared, len(other) - shared
+        start = len(commonprefix((value[:value_end], other[:end])))
+        # Beyond ASCII, a count of characters would not survive a change of Unicode form.
+        if start + shared > 6 and end < 1000 and other[: end + 1].isascii():
+            returned.popleft()
+            return f"~{f'{start}-' if start else ''}{end}={value[start:value_end]}"
+    return f"={value}"
+
+
+def _taken(sign: str, text: str, returned: deque[str]) -> str:
+    """The reverse of `_given`."""
+    if sign == "=" or not returned:
+        return text
+    start, _, end = sign[1:-1].rpartition("-")
+    other = returned.popleft()
+    return other[: int(start or 0)] + text + other[int(end) :]
 
 
 def _whole(field: PicaField, record: Record, crosswalk: Crosswalk) -> Note:
@@ -210,7 +248,7 @@ def _order(fields: PicaRecord, wanted: PicaRecord) -> str:
 
 
 def literals_of(note: Note) -> Iterator[tuple[str, str, str]]:
-    """The tag, code and value of each subfield that a note holds in full."""
+    """The tag, code and value of each subfield that a note holds, or holds part of."""
     if note.code == REWRITTEN:
         _, head, steps = _parts_of_recipe(note.text)
         for code, _, is_literal, value in _STEP.findall(steps):
@@ -280,9 +318,9 @@ class Restoration:
     def _rewritten(self, expanded: PicaField, head: str, steps: str) -> PicaField:
         bare = self._crosswalk.bare(expanded)
         values, pairs = _values_by_code(bare), []
-        for code, source, is_literal, value in _STEP.findall(steps):
-            if is_literal:
-                pairs.append((code, value.replace("$$", "$")))
+        for code, source, sign, text in _STEP.findall(steps):
+            if sign:
+                pairs.append((code, _taken(sign, text.replace("$$", "$"), values[code])))
             elif values[source or code]:
                 pairs.append((code, values[source or code].popleft()))
         field = data_field(f"{head} ", pairs) if pairs else ""

@@ -12,8 +12,10 @@ from ..kinds import family_of
 from ..marc21.conversion import Conversion
 from ..marc21.entry import Entry
 from ..marc21.record import Record
-from ..site import Site
+from ..site import DIALECT_NAMES, Site
 from ..tables import table
+from . import linked
+from .k10plus.dialects import dialect_of
 from .local_field import mark_of
 from .record import PicaRecord, first_field, tags_of, value_of
 
@@ -30,12 +32,13 @@ class Ways(NamedTuple):
 class Profile(NamedTuple):
     """A use of PICA+."""
 
-    name: str  # as --profile and the local field have it
+    name: str  # as --profile has it
     title: str
     recognizes: Callable[[PicaRecord], bool]
     admits: Callable[[PicaRecord], bool]  # whether the user's word can make a record this
     families: tuple[str, ...]  # of the MARC records that it has a place for
     ways: Callable[[], Ways]  # loaded when first needed
+    marks: tuple[str, ...] = ()  # the names by which a local field asks for it
 
 
 def _type_of(pica: PicaRecord) -> str:
@@ -61,6 +64,14 @@ def _is_gnd(pica: PicaRecord) -> bool:
     return _may_be_gnd(pica) and value_of(pica, "007K", "a") == "gnd"
 
 
+def _may_be_title(pica: PicaRecord) -> bool:
+    return not _type_of(pica).startswith("T") and not is_cbs(pica)
+
+
+def _is_title(pica: PicaRecord) -> bool:
+    return _may_be_title(pica) and bool(dialect_of(pica))
+
+
 @cache
 def _cbs() -> Ways:
     from .cbs.from_marc import from_marc
@@ -73,18 +84,39 @@ def _cbs() -> Ways:
 def _gnd() -> Ways:
     from .crossing import Crossing, write_one
     from .gnd import CROSSWALK
+    from .gnd.expansion import with_links_filled
 
+    def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Record:
+        return CROSSWALK.to_marc(with_links_filled(pica, site), site, journal)
+
+    crosswalk = CROSSWALK._replace(to_marc=to_marc)
     return Ways(
-        partial(Crossing, CROSSWALK),
-        lambda entries, site: write_one(CROSSWALK, entries[0], site),
+        partial(Crossing, crosswalk),
+        lambda entries, site: write_one(crosswalk, entries[0], site),
         table("pica/gnd/origins"),
     )
 
 
+@cache
+def _k10plus() -> Ways:
+    from .k10plus.ways import from_marc, to_marc
+
+    return Ways(to_marc, from_marc, table("pica/k10plus/titles/origins"))
+
+
 _ALL_FAMILIES = ("bibliographic", "authority", "holdings")
 CBS = Profile("cbs", "CBS MARC 21", is_cbs, _may_be_cbs, _ALL_FAMILIES, _cbs)
-GND = Profile("gnd", "GND", _is_gnd, _may_be_gnd, ("authority",), _gnd)
-PROFILES = {profile.name: profile for profile in (CBS, GND)}
+GND = Profile("gnd", "GND", _is_gnd, _may_be_gnd, ("authority",), _gnd, ("gnd",))
+K10PLUS = Profile(
+    "k10plus",
+    "K10plus",
+    _is_title,
+    _may_be_title,
+    ("bibliographic", "holdings"),
+    _k10plus,
+    DIALECT_NAMES,
+)
+PROFILES = {profile.name: profile for profile in (CBS, GND, K10PLUS)}
 
 
 def profile_of(pica: PicaRecord, site: Site) -> Profile:
@@ -94,6 +126,8 @@ def profile_of(pica: PicaRecord, site: Site) -> Profile:
     for profile in PROFILES.values():
         if profile.recognizes(pica):
             return profile
+    if site.k10plus_dialect and K10PLUS.admits(pica):
+        return K10PLUS
     fitting = next((profile for profile in PROFILES.values() if profile.admits(pica)), None)
     raise ForeignProfile(
         "it is PICA+ of no profile that marcferry recognizes, so its tags may mean anything. "
@@ -103,6 +137,15 @@ def profile_of(pica: PicaRecord, site: Site) -> Profile:
             else "It can be written as PICA+ again (--to pica) and compared, but not made MARC"
         )
     )
+
+
+def numbering_of(pica: PicaRecord, site: Site) -> str:
+    """Whose number a record's 003@ is."""
+    if linked.is_authority(pica):
+        is_copy = _type_of(pica)[2:3] == "v"
+        return linked.K10PLUS if is_copy else linked.DNB if _is_gnd(pica) else linked.UNTOLD
+    dialect = site.k10plus_dialect or dialect_of(pica)
+    return linked.DNB if dialect in ("dnb", "zdb") else linked.K10PLUS if dialect else linked.UNTOLD
 
 
 def conversion_of(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
@@ -116,7 +159,7 @@ def _profile_for(record: Record, site: Site) -> Profile:
         return asked
     for text in record.texts(site.local_field):
         for profile in PROFILES.values():
-            if text.startswith(mark_of(profile.name)) and family in profile.families:
+            if text.startswith(tuple(map(mark_of, profile.marks))) and family in profile.families:
                 return profile
     if asked is None:
         return CBS

@@ -92,7 +92,7 @@ def test_without_the_local_field_each_loss_has_a_row():
     outcome = through(PERSON, config=OFF)
     assert not [line for line in outcome.records[0] if line.startswith("988")]
     assert [c.before for c in outcome.changes if c.rule == "pica.dropped"] == [
-        "001A $01250:01-07-88",
+        "001A $01250",
         "001D $09999:06-04-08",
         "050C $Qa subfield of our own",
     ]
@@ -123,7 +123,7 @@ FIELDS = st.builds(
     lambda head, pairs: head + " " + "".join(f"${c}{v.replace('$', '$$')}" for c, v in pairs),
     st.sampled_from(HEADS),
     st.lists(
-        st.tuples(st.sampled_from("abcdelv04PT"), st.text("ab1 -,@$=<#é", max_size=6)),
+        st.tuples(st.sampled_from("abcdelv04PT"), st.text("ab1 -,@$=<#é", max_size=12)),
         min_size=1,
         max_size=4,
     ),

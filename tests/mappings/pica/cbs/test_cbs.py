@@ -277,7 +277,8 @@ def test_an_ambiguous_014a_asks():
 
 
 @pytest.mark.parametrize(
-    ("fields", "name"), [("002@ $0Tp1\n028A $aName", "gnd"), ("021A $aTitel", "cbs")]
+    ("fields", "name"),
+    [("002@ $0Tp1\n028A $aName", "gnd"), ("021A $aTitel", "cbs"), ("002@ $0Aau", "k10plus")],
 )
 def test_a_record_of_no_known_profile_is_never_mapped_unasked(fields, name):
     text = f"003@ $01\n{fields}\n"

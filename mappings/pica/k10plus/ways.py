@@ -1,0 +1,41 @@
+"""Choosing the dialect in which a title is read or written."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ...changes import WHOLE_RECORD, Journal
+from ...marc21.conversion import Conversion
+from ...marc21.entry import Entry
+from ...site import DIALECT_NAMES, Site
+from ..crosswalk import Crosswalk
+from ..local_field import mark_of
+from ..record import PicaRecord
+from . import whole
+from .dialects import AGENCIES, crosswalk_of, dialect_of
+from .expansion import filler
+
+
+@lru_cache(maxsize=16)
+def _crosswalk(dialect: str, site: Site) -> Crosswalk:
+    return crosswalk_of(dialect, filler(site.look_up, AGENCIES[dialect]) if site.look_up else None)
+
+
+def dialect_for(pica: PicaRecord, site: Site) -> str:
+    """The site's word overrules the record's looks, since a hebis title can pass for any."""
+    if site.k10plus_dialect or (site.pica_profile == "k10plus" and site.pica_profile_overrules):
+        return site.k10plus_dialect or "k10plus"
+    return dialect_of(pica) or "k10plus"
+
+
+def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
+    dialect = dialect_for(pica, site)
+    if not site.k10plus_dialect and (likely := dialect_of(pica)) not in ("", dialect):
+        journal.offer("pica.dialect", WHOLE_RECORD, likely)
+    return whole.FromK10plus(_crosswalk(dialect, site), AGENCIES[dialect], pica, site, journal)
+
+
+def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
+    texts = entries[0].record.texts(site.local_field)
+    named = (name for text in texts for name in DIALECT_NAMES if text.startswith(mark_of(name)))
+    dialect = next(named, site.k10plus_dialect or "k10plus")
+    return whole.from_marc(_crosswalk(dialect, site), AGENCIES[dialect], entries, site)
