@@ -47,11 +47,6 @@ def say_changes(summary: Summary, made: str) -> None:
         f"{counted(summary.applied, 'change')} {made} in {counted(summary.changed, 'record')}; "
         f"{summary.proposed:,} proposed{declined}; {counted(summary.findings, 'finding')}."
     )
-    if doubtful := facts["rules"].get("encoding.doubtful", {}).get("finding"):
-        say(
-            f"The encoding of {counted(doubtful, 'record')} is doubtful. If the file is Latin-1, "
-            "cp1251 or the like, run again with --encoding."
-        )
     if facts["skipped_parts"]:
         say(f"{counted(facts['skipped_parts'], 'part')} of titles skipped, as configured.")
     if unresolved := facts["rules"].get("link.no-heading", {}).get("finding"):

@@ -15,7 +15,7 @@ from ..diff.indexing import AFTER, BEFORE, Side
 from ..diff.view import Key, Lens, parse_ignore, parse_keys
 from ..formats import format_named
 from ..formats.base import Reading
-from ..formats.files.source import codec_name
+from ..formats.files.encodings import codec_name
 from ..ledger.queries import Ledger
 from ..pipeline.chunks import Inputs
 from ..pipeline.destination import writing

@@ -10,7 +10,8 @@ from typing import Literal
 from ...mappings.errors import MarcferryError
 from ...mappings.rules.fixed.blanks import clearing_of
 from ..formats import format_named, output_format
-from ..formats.files.source import STANDARD_STREAM, codec_name
+from ..formats.files.encodings import codec_name
+from ..formats.files.source import STANDARD_STREAM
 from ..pipeline.destination import is_stream
 from ..pipeline.routes import Settings
 from ..settings.config import parse_config, read_config, with_profile

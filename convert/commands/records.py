@@ -16,8 +16,8 @@ from ...mappings.marc21.record import Record, is_control, subfields
 from ...mappings.systems import system_named
 from ..formats import output_format
 from ..formats.base import Reading
+from ..formats.files.encodings import codec_name
 from ..formats.files.limits import naming
-from ..formats.files.source import codec_name
 from ..formats.marc.text_fields import joined, record_from, well_formed_fields
 from ..pipeline.chunks import Inputs, Parser, describe
 from ..pipeline.destination import Output, check_target
@@ -100,7 +100,7 @@ def _records_of(
     reading = inputs.reading
     decisions = Decisions((), reading.site.switches)
     for chunk in inputs.chunks():
-        parser = Parser(chunk.format, reading, decisions)
+        parser = Parser(chunk, reading, decisions)
         for number, frame in enumerate(chunk.frames, chunk.first):
             try:
                 with naming(chunk.source):

@@ -28,6 +28,7 @@ from ..pipeline.workers import Workers
 from ..report.folder import ReportFolder
 from ..report.unused import unused_decisions
 from ..report.views import content_of, write_views
+from .encoding_notes import encoding_notes
 from .summary import Summary
 
 Progress = Callable[[int, int], None]  # given the records and the bytes read so far
@@ -164,6 +165,8 @@ class Run:
         self, folder: Path, facts: dict[str, Any], ledger: LedgerWriter, workers: Workers
     ) -> Summary:
         with closing(Ledger(folder)) as finished:
+            notes = encoding_notes(finished, self.settings.encoding, facts["read"])
+            facts["warnings"] += [f"{note}." for note in notes]
             facts["warnings"] += unused_decisions(finished)
             content = content_of(finished, facts, self.settings.site)
             if self.views:

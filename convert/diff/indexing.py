@@ -126,7 +126,7 @@ _side_from: Callable[[bytes], Side] = lru_cache(maxsize=2)(pickle.loads)
 def index_chunk(pickled_side: bytes, chunk: Chunk) -> Indexed:
     side, indexed = _side_from(pickled_side), Indexed()
     switches = side.reading.site.switches if side.as_run else {}
-    parser = Parser(chunk.format, side.reading, Decisions(side.decisions, switches))
+    parser = Parser(chunk, side.reading, Decisions(side.decisions, switches))
     found = _read(chunk, parser, side, indexed)
     with naming(chunk.source):
         while lot := list(islice(found, AT_A_TIME)):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from ...mappings.changes import Journal
 from ...mappings.decisions import Decisions
 from ...mappings.errors import RecordError
+from ...mappings.marc21.encoding import prevailing_encoding
 from ...mappings.marc21.entry import Entry
 from ...mappings.systems import system_named
 from ..formats import format_named
@@ -32,6 +33,7 @@ class Chunk(NamedTuple):
     format: str
     first: int  # the number of its first record in the run
     frames: list[Frame]
+    prevailing: str = ""  # the encoding of its file
 
     def part(self, start: int, end: int) -> "Chunk":
         return self._replace(first=self.first + start, frames=self.frames[start:end])
@@ -63,11 +65,12 @@ class Inputs:
         for path in self._paths:
             with closing(Source(path)) as source, naming(source.name):
                 found = prepare(source, self._format, self.reading)
+                prevailing = prevailing_encoding(source.head)
                 first, start = number, self.position
                 all_frames = found.frames(source, self.reading)
                 for frames in batched(all_frames, _frame_size, CHUNK_RECORDS, CHUNK_BYTES):
                     self.position = start + source.position
-                    yield Chunk(source.name, found.name, number, frames)
+                    yield Chunk(source.name, found.name, number, frames, prevailing)
                     number += len(frames)
                 if number == first:
                     source.note("it holds no records")
@@ -95,10 +98,11 @@ def batched(
 
 
 class Parser:
-    """Turns the frames of one format into records."""
+    """Turns the frames of a chunk into records."""
 
-    def __init__(self, format: str, reading: Reading, decisions: Decisions) -> None:
-        self.format, self.reading, self.decisions = format_named(format), reading, decisions
+    def __init__(self, chunk: Chunk, reading: Reading, decisions: Decisions) -> None:
+        self.format, self.decisions = format_named(chunk.format), decisions
+        self.reading = reading._replace(prevailing=chunk.prevailing)
         self.system = system_named(self.format.system)
 
     def parse(self, data: bytes) -> tuple[Any, Journal]:

@@ -5,6 +5,7 @@ Nothing here touches a file or shared state, so a chunk can be run in any proces
 
 import pickle
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import chain, islice
 
@@ -41,11 +42,15 @@ class Engine:
     def __init__(self, settings: Settings) -> None:
         self._separator = settings.separator
         self._decisions = Decisions(settings.decisions, settings.site.switches)
-        self._route_for = cache(lambda name: settings.route(settings, format_named(name)))
+        self._route_for = cache(
+            lambda name, prevailing: settings.route(
+                replace(settings, prevailing=prevailing), format_named(name)
+            )
+        )
 
     def run(self, chunk: Chunk, *, hold_ends: bool = True) -> Batch:
         """With `hold_ends`, leave undone the records at either end that a neighbour may join."""
-        batch, route = Batch(), self._route_for(chunk.format)
+        batch, route = Batch(), self._route_for(chunk.format, chunk.prevailing)
         with naming(chunk.source):
             lots = (take_through(route.stages, lot) for lot in self._lots(chunk))
             for lot in _as_titles(lots, route, batch if hold_ends else None):

@@ -59,7 +59,7 @@ def _rows_of(site: Site, chunk: Chunk) -> tuple[list[str], int]:
     """A chunk's rows end to end, and how many of its records are of no use."""
     from ...mappings.pica.profiles import numbering_of  # a run with no such files starts sooner
 
-    parser, values = Parser(chunk.format, Reading(site), NO_DECISIONS), list[str]()
+    parser, values = Parser(chunk, Reading(site), NO_DECISIONS), list[str]()
     if parser.format.system != "pica":
         raise MarcferryError(f"{chunk.source} is among pica.link_files, but is not PICA+.")
     for _, data in chunk.frames:

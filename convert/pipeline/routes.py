@@ -72,10 +72,11 @@ class Settings:
     target: str = "marc"
     separator: bytes = b""
     to_encoding: Encoding | None = None
+    prevailing: str = ""  # the encoding of the file at hand
 
     @property
     def reading(self) -> Reading:
-        return Reading(self.site, self.encoding)
+        return Reading(self.site, self.encoding, self.prevailing)
 
 
 def _reading(settings: Settings, source: Format, *, foreign_passes: bool) -> list[Stage]:

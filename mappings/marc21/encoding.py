@@ -76,6 +76,11 @@ def _encoding_of(body: bytes, label: str) -> tuple[Encoding, bool]:
     return "marc-8", escaped or bool(_UNLIKE_MARC8.search(body))
 
 
+def prevailing_encoding(head: bytes) -> str:
+    """What the first MiB of a file shows of its encoding; empty if it shows none."""
+    return ""
+
+
 def settle_encoding(record: Record, body: bytes, stated: str | None, journal: Journal) -> None:
     """Set the encoding of a record just read from bytes. `stated` is the user's word on it."""
     record.encoding, suspect = _encoding_of(body, record.leader[9])

@@ -28,7 +28,6 @@ import re
 from base64 import b64encode
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator
-from os.path import commonprefix
 from typing import NamedTuple
 from unicodedata import normalize
 from zlib import crc32
@@ -208,14 +207,22 @@ def _given(value: str, returned: deque[str]) -> str:
     """A value in full or, if only a stretch near the start differs, as a change to the next one."""
     if returned and len(value) > 8:
         other = returned[0]
-        shared = len(commonprefix((value[::-1], other[::-1])))
+        shared = _alike(value[::-1], other[::-1])
         value_end, end = len(value) - shared, len(other) - shared
-        start = len(commonprefix((value[:value_end], other[:end])))
+        start = _alike(value[:value_end], other[:end])
         # Beyond ASCII, a count of characters would not survive a change of Unicode form.
         if start + shared > 6 and end < 1000 and other[: end + 1].isascii():
             returned.popleft()
             return f"~{f'{start}-' if start else ''}{end}={value[start:value_end]}"
     return f"={value}"
+
+
+def _alike(text: str, other: str) -> int:
+    """How many characters two texts begin with in common."""
+    for at, (own, others) in enumerate(zip(text, other, strict=False)):
+        if own != others:
+            return at
+    return min(len(text), len(other))
 
 
 def _taken(sign: str, text: str, returned: deque[str]) -> str:

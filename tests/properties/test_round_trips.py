@@ -6,7 +6,7 @@ from marcferry.convert.diff.view import Lens
 from marcferry.convert.formats.base import Reading
 from marcferry.convert.formats.marc.iso2709 import MARC
 from marcferry.convert.formats.notis.screens import NOTIS
-from marcferry.convert.pipeline.chunks import Parser
+from marcferry.convert.pipeline.chunks import Chunk, Parser
 from marcferry.mappings import pica_from_008, pica_to_008
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.decisions import Decision, Decisions
@@ -24,7 +24,7 @@ decisions = st.sampled_from([(), ACCEPT_ALL, (Decision("", "", "", "", False, ""
 
 
 def read(data, form="marc"):
-    [entry] = Parser(form, READING, Decisions()).entries(data)
+    [entry] = Parser(Chunk("", form, 1, []), READING, Decisions()).entries(data)
     if entry.seal:
         entry.seal()
     return entry.record

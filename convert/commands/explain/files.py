@@ -19,7 +19,7 @@ _COMMON_PICA = {"001A": "Entered", "001B": "Last changed", "002@": "Type and sta
 def explain_file(name: str, record_id: str | None, site: Site) -> Iterator[Explanation]:
     reading = Reading(site)
     for chunk in Inputs([name], None, reading).chunks():
-        parser = Parser(chunk.format, reading, Decisions())
+        parser = Parser(chunk, reading, Decisions())
         for number, frame in enumerate(chunk.frames, chunk.first):
             try:
                 with naming(name):

@@ -8,9 +8,11 @@ from typing import Any
 
 from ....mappings.changes import Journal
 from ....mappings.errors import RecordError
-from ..base import Frame, Reading, decode_text, note_passed_over, pieces
+from ..base import Frame, Reading
+from .framing import note_passed_over, pieces
 from .limits import NESTING, too_deep
 from .source import Source
+from .text import decode_text
 
 _STRING = re.compile(rb'"[^"\\\n]*(?:\\.[^"\\\n]*)*"')
 _BETWEEN = re.compile(r'(?:[\s,\[\]}\x1a]|\xef\xbb\xbf|\{\s*"records?"\s*:)*+')

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from ....mappings.errors import MarcferryError
+from .encodings import codec_name
 from .limits import MIB
 
 STANDARD_STREAM = "-"
@@ -24,19 +25,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
-
-
-def codec_name(encoding: str) -> str:
-    """An encoding's canonical name."""
-    if encoding.lower().replace("-", "") == "marc8":
-        return "marc-8"
-    try:
-        "".encode(encoding) + b"a".decode(encoding, "replace").encode()
-    except LookupError:
-        raise MarcferryError(
-            f'"{encoding}" is not an encoding. Try utf-8, marc-8, cp1252, cp1251, cp866 or cp037.'
-        ) from None
-    return codecs.lookup(encoding).name
 
 
 def _is_utf8_text(data: bytes) -> bool:

@@ -8,11 +8,11 @@ from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from ....mappings.errors import MarcferryError
-from ..base import is_partly_utf8
 from .delimited import STRAY_QUOTE, IsHeader, csv_rows
 from .excel import NO_RESULT, workbook_rows
 from .limits import RECORD_BYTES, too_long
 from .source import Source
+from .text import is_partly_utf8
 
 _ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!")
 _ROUNDED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")

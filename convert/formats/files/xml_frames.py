@@ -11,9 +11,11 @@ from lxml import etree
 
 from ....mappings.changes import Journal
 from ....mappings.errors import RecordError, SkippedRecord
-from ..base import Frame, Reading, decode_text, pieces
+from ..base import Frame, Reading
+from .framing import pieces
 from .limits import NESTING, RECORD_BYTES, too_deep, too_long
 from .source import Source
+from .text import decode_text
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ufffe\uffff]")

@@ -7,19 +7,11 @@ from collections.abc import Iterator
 from ....mappings.changes import Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.marc21.record import CONTROL_TAGS, DELIMITER, Field, Record
-from ..base import (
-    NOTHING,
-    Format,
-    Frame,
-    Reading,
-    after_preamble,
-    decode_text,
-    excerpt,
-    lines_of,
-    pieces,
-)
+from ..base import NOTHING, Format, Frame, Reading
+from ..files.framing import after_preamble, pieces
 from ..files.limits import RECORD_BYTES, too_long
 from ..files.source import Source
+from ..files.text import decode_text, excerpt, lines_of
 from .text_fields import is_plain, next_place, record_from, well_formed_fields
 
 _LINE_START = re.compile(rb"(?<=\n)[^\n]")

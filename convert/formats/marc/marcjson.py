@@ -9,9 +9,10 @@ from typing import Any
 from ....mappings.changes import WHOLE_RECORD, Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.marc21.record import Field, Record, subfields
-from ..base import Format, Frame, Reading, excerpt
+from ..base import Format, Frame, Reading
 from ..files.json_frames import dump, frames_from, parse_value
 from ..files.source import Source
+from ..files.text import excerpt
 from .text_fields import from_plain, is_plain, joined, next_place, record_from, well_formed_fields
 
 _START = re.compile(

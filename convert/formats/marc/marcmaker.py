@@ -13,8 +13,10 @@ from ....mappings.errors import RecordError
 from ....mappings.marc21 import marc8
 from ....mappings.marc21.encoding import settle_encoding
 from ....mappings.marc21.record import DELIMITER, Field, Record
-from ..base import Format, Frame, Reading, after_preamble, decode_text, excerpt, lines_of, pieces
+from ..base import Format, Frame, Reading
+from ..files.framing import after_preamble, pieces
 from ..files.source import Source
+from ..files.text import decode_text, excerpt, lines_of
 from .text_fields import is_plain, next_place, record_from
 
 _BOM = codecs.BOM_UTF8

@@ -9,7 +9,7 @@ from ....mappings.errors import RecordError
 from ....mappings.kinds import kind_of
 from ....mappings.marc21.layout import leader_layout
 from ....mappings.marc21.record import DELIMITER, Field, Record, is_control
-from ..base import excerpt
+from ..files.text import excerpt
 
 _LEADER = 24
 _TERMINATOR_OR_SURROGATE = re.compile("[\x1d\x1e\ud800-\udfff]")

@@ -10,9 +10,11 @@ from ....mappings.notis.label_text import format_labels, parse_labels
 from ....mappings.notis.labels import RECORD_NUMBER
 from ....mappings.notis.record import NotisRecord
 from ....mappings.site import Site
-from ..base import LINE_END, Format, Frame, Reading, after_preamble, decode_text, excerpt, pieces
+from ..base import Format, Frame, Reading
+from ..files.framing import after_preamble, pieces
 from ..files.limits import RECORD_BYTES, too_long
 from ..files.source import Source
+from ..files.text import LINE_END, decode_text, excerpt
 
 WIDTH = 80
 

@@ -7,19 +7,11 @@ from ....mappings.changes import WHOLE_RECORD, Journal
 from ....mappings.errors import RecordError
 from ....mappings.marc21.record import DELIMITER
 from ....mappings.pica.record import PicaRecord, checked_field, well_formed
-from ..base import (
-    NOTHING,
-    Format,
-    Frame,
-    Reading,
-    after_preamble,
-    decode_text,
-    lines_of,
-    note_passed_over,
-    pieces,
-)
+from ..base import NOTHING, Format, Frame, Reading
+from ..files.framing import after_preamble, note_passed_over, pieces
 from ..files.limits import RECORD_BYTES, too_long
 from ..files.source import Source
+from ..files.text import decode_text, lines_of
 from .plain import as_lines
 
 FIELD_END, RECORD_END = "\x1e", "\x1d"

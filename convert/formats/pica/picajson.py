@@ -8,9 +8,10 @@ from ....mappings.changes import Journal
 from ....mappings.errors import RecordError
 from ....mappings.marc21.record import subfields
 from ....mappings.pica.record import TAG, PicaField, PicaRecord, field_from_pairs, parts_of
-from ..base import Format, Frame, Reading, excerpt
+from ..base import Format, Frame, Reading
 from ..files.json_frames import dump, frames_from, parse_value
 from ..files.source import Source
+from ..files.text import excerpt
 
 _START = re.compile(rb'\[\s*\[\s*"%s"' % TAG.encode())
 

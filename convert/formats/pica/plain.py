@@ -17,8 +17,10 @@ from ....mappings.pica.record import (
     to_plain,
     well_formed,
 )
-from ..base import Format, Frame, Reading, after_preamble, decode_text, lines_of, pieces
+from ..base import Format, Frame, Reading
+from ..files.framing import after_preamble, pieces
 from ..files.source import Source
+from ..files.text import decode_text, lines_of
 
 # A page break parts two records only where a record's first tags follow it.
 _EMPTY_LINE = re.compile(rb"\n(?:[ \t\r]*+\n|\f(?=00[1-3][A-Z@] |0[12]00 |M000 |[\r\n]))")
