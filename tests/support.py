@@ -14,7 +14,7 @@ from typing import NamedTuple
 import pytest
 from click.testing import CliRunner
 
-from marcferry.convert.cli import marcferry as command_line
+from marcferry.convert.cli.group import marcferry as command_line
 from marcferry.convert.formats import format_named
 from marcferry.convert.formats.base import Reading
 from marcferry.convert.pipeline.chunks import Inputs

@@ -19,7 +19,8 @@ from .terminal import guarded, progress_bar, say
 )
 @click.option(
     "--clear-blanks",
-    default="",
+    multiple=True,
+    callback=options.added_up,
     metavar="all|06,28,...",
     help="Turn blanks with a meaning in these 008 positions into fill.",
 )
@@ -35,8 +36,8 @@ from .terminal import guarded, progress_bar, say
 def convert(inputs: tuple[str, ...], output: str, dry_run: bool, **given: Any) -> bool:
     """Convert and clean records, and report every change.
 
-    An INPUT may be in any format, gzipped or not; - is standard input. Exits with 1 if any record
-    was rejected.
+    An INPUT is a file in any format, an archive or a folder; - is standard input. Exits with 1
+    if any record was rejected.
     """
     from ..commands.convert import convert_file
     from .closing import say_accounts, say_changes

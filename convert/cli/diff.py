@@ -27,7 +27,11 @@ from .terminal import guarded, say, standard_output, wants_colour
     help="Match records by another field than their id: 035, or '001=035$a(NOTIS)'.",
 )
 @click.option(
-    "--ignore", default="", metavar="LIST", help="What to leave out, such as 005,9XX,008/00-05."
+    "--ignore",
+    multiple=True,
+    callback=options.added_up,
+    metavar="LIST",
+    help="What to leave out, such as 005,9XX,008/00-05.",
 )
 @click.option(
     "--strict", is_flag=True, help="Count lengths, encoding and Unicode form as differences."

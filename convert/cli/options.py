@@ -6,12 +6,23 @@ import click
 
 from ...mappings.site import PROFILE_NAMES
 from ..formats import NAMES, WRITABLE
+from .terminal import say
 
 
 def _cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def added_up(_context: click.Context, _option: click.Parameter, lists: tuple[str, ...]) -> str:
+    return ",".join(lists)
+
+
+def only_one(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(values) > 1:
+        say(f"Warning: {option.opts[0]} takes one value, so only the last counts: {values[-1]}")
+    return values[-1] if values else None
 
 
 output = click.option(
@@ -43,9 +54,16 @@ profile = click.option(
 decisions = click.option(
     "--decisions",
     metavar="FILE",
-    help="Decisions saved from report.html, or a filled-in review.xlsx.",
+    multiple=True,
+    help="Decisions saved from report.html, or a filled-in review.xlsx. May be repeated.",
 )
-config = click.option("--config", metavar="FILE", help="The site's settings, in TOML.")
+config = click.option(
+    "--config",
+    metavar="FILE",
+    multiple=True,
+    callback=only_one,
+    help="The site's settings, in TOML.",
+)
 report = click.option(
     "--report", metavar="DIR", help="The folder for the report. Default: OUTPUT.report."
 )

@@ -12,7 +12,13 @@ from .terminal import guarded, progress_bar
     "--ledger", required=True, metavar="DIR", help="The report folder of the run to undo."
 )
 @options.output
-@click.option("--rule", metavar="RULE", help="Undo only this rule's changes.")
+@click.option(
+    "--rule",
+    multiple=True,
+    callback=options.only_one,
+    metavar="RULE",
+    help="Undo only this rule's changes.",
+)
 @click.option(
     "--to",
     "to_format",

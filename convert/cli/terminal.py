@@ -11,14 +11,23 @@ from typing import ParamSpec, TextIO
 
 from ...mappings.errors import MarcferryError
 from ..visible import visible
+from . import INTERRUPTED
 
-NEEDS_A_LOOK, COULD_NOT_RUN, INTERRUPTED = 1, 2, 130
+NEEDS_A_LOOK, COULD_NOT_RUN = 1, 2
 
 Arguments = ParamSpec("Arguments")
 
 
 def say(message: str = "") -> None:
-    print(visible(message), file=sys.stderr)
+    try:
+        print(visible(message), file=sys.stderr)
+    except BrokenPipeError:
+        _silence(sys.stderr)
+
+
+def _silence(stream: TextIO) -> None:
+    """Its reader has had enough, as `head` does, and exiting must not complain of that."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def standard_output() -> TextIO:
@@ -44,7 +53,7 @@ def guarded(command: Callable[Arguments, bool]) -> Callable[Arguments, None]:
             say("marcferry: interrupted. No partial file was left.")
             status = INTERRUPTED
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting complains
+            _silence(sys.stdout)
             status = COULD_NOT_RUN
         except (MarcferryError, OSError) as error:
             say(f"marcferry: {error}")

@@ -17,7 +17,7 @@ def check_file(
     *,
     from_format: str | None = None,
     encoding: str | None = None,
-    decisions: File | None = None,
+    decisions: File | Sequence[File] | None = None,
     config: File | None = None,
     profile: str | None = None,
     report: File | None = None,

@@ -18,7 +18,7 @@ def convert_file(
     encoding: str | None = None,
     to_encoding: str | None = None,
     clear_blanks: str | Iterable[str] = (),
-    decisions: File | None = None,
+    decisions: File | Sequence[File] | None = None,
     config: File | None = None,
     profile: str | None = None,
     report: File | None = None,

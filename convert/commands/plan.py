@@ -20,16 +20,17 @@ from .run import Run
 
 File = str | PathLike[str]
 
+_AMBIGUOUS_EXTENSIONS = (".dat", ".bin", ".import", ".plain")  # MARC files have them too
 _JOBS_FOR_AN_EXECUTOR = 8  # whose size cannot be asked
+
+
+def _as_list(files: File | Sequence[File]) -> list[str]:
+    return [fspath(files)] if isinstance(files, str | PathLike) else [fspath(f) for f in files]
 
 
 def file_names(inputs: File | Sequence[File]) -> list[str]:
     """The inputs as a list, each known to be there before any work starts."""
-    names = (
-        [fspath(inputs)]
-        if isinstance(inputs, str | PathLike)
-        else [fspath(file) for file in inputs]
-    )
+    names = _as_list(inputs)
     if not names:
         raise MarcferryError("No input was given.")
     for name in names:
@@ -52,7 +53,7 @@ def plan(
     from_format: str | None = None,
     encoding: str | None = None,
     clear_blanks: str | Iterable[str] = (),
-    decisions: File | None = None,
+    decisions: File | Sequence[File] | None = None,
     config: File | None = None,
     profile: str | None = None,
     jobs: int | None = None,
@@ -66,9 +67,10 @@ def plan(
         raise MarcferryError("The number of jobs must be 1 or more.")
     text = read_config(fspath(config)) if config else ""
     site, clearings = parse_config(text, fspath(config or "")), clearing_of(clear_blanks)
+    decisions_files = _as_list(decisions or ())
     settings = Settings(
         replace(with_profile(site, profile), clearings=site.clearings + clearings),
-        read_decisions(fspath(decisions)) if decisions else (),
+        read_decisions(*decisions_files),
         codec_name(encoding) if encoding else None,
     )
     options = {
@@ -77,7 +79,7 @@ def plan(
         "clear_blanks": [
             p for clearing in clearings for p in sorted(clearing.positions) or ["all"]
         ],
-        "decisions": decisions and fspath(decisions),
+        "decisions": decisions_files[0] if len(decisions_files) == 1 else decisions_files or None,
         "config": config and fspath(config),
         "profile": profile,
     }
@@ -90,6 +92,7 @@ def plan(
         from_format,
         jobs=jobs,
         executor=executor,
+        also_read=[*decisions_files, *_as_list(config or ()), *site.pica_link_files],
         config=text,
         options=options,
     )
@@ -98,6 +101,12 @@ def plan(
 def aim(run: Run, output: File, to_format: str | None, to_encoding: str | None) -> None:
     """Give a run its output."""
     run.output, run.target = fspath(output), output_format(to_format, fspath(output))
+    extension = Path(run.output.lower().removesuffix(".gz")).suffix
+    if not to_format and extension in _AMBIGUOUS_EXTENSIONS:
+        run.notes.append(
+            f"The extension {extension} made the output PICA+ ({run.target.name}). "
+            "For MARC 21, name it .mrc or give --to marc"
+        )
     wanted: Literal["utf-8", "marc-8"] | None
     match to_encoding and codec_name(to_encoding):
         case None | "":

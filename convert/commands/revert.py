@@ -142,6 +142,13 @@ def revert_file(
     with closing(Ledger(fspath(ledger))) as earlier:
         if earlier.path.resolve().parent == run.report.resolve():
             raise MarcferryError(f"{run.report} holds the ledger in use. Name another --report.")
+        told = earlier.value("summary")
+        if told["dry_run"] or not told["output"]:
+            what = "a dry run" if told["dry_run"] else "a check"
+            raise MarcferryError(
+                f"{fspath(ledger)} is the report of {what}, which changed no record. "
+                "Name the report of the run that wrote the file."
+            )
         if run.target is None or run.target.system != "marc":
             raise MarcferryError("revert writes MARC 21. Choose marc, marcxml, mrk, json or aleph.")
         undoer = _Undoer(

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from os import fspath
 from pathlib import Path
@@ -20,7 +21,7 @@ def roundtrip_file(
     via: str,
     from_format: str | None = None,
     encoding: str | None = None,
-    decisions: File | None = None,
+    decisions: File | Sequence[File] | None = None,
     config: File | None = None,
     profile: str | None = None,
     report: File | None = None,

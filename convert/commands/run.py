@@ -19,7 +19,7 @@ from ..ledger.schema import FILE_NAME
 from ..ledger.store import LedgerWriter
 from ..pipeline.batch import Batch
 from ..pipeline.chunks import Chunk, Inputs
-from ..pipeline.destination import Output, check_target, writing
+from ..pipeline.destination import Moves, Output, check_target, writing
 from ..pipeline.engine import Engine, run_chunk
 from ..pipeline.links import looking_up
 from ..pipeline.routes import Settings
@@ -29,6 +29,7 @@ from ..report.folder import ReportFolder
 from ..report.unused import unused_decisions
 from ..report.views import content_of, write_views
 from .encoding_notes import encoding_notes
+from .second_run import blanks_cleared_twice
 from .summary import Summary
 
 Progress = Callable[[int, int], None]  # given the records and the bytes read so far
@@ -76,16 +77,16 @@ class Run:
     in_process: bool = False  # its stages have state, so no worker can take them
     closing_notes: Callable[[], list[str]] = list
     notes: list[str] = field(default_factory=list)  # warnings from before the first record
+    also_read: Sequence[str] = ()  # decisions and the like, which the output must not replace
     config: str = ""
     options: dict[str, Any] = field(default_factory=dict)
 
     def execute(self) -> Summary:
         writes = self.output is not None and not self.dry_run
         if self.output is not None:
-            settings = filter(None, map(self.options.get, ("decisions", "config")))
             check_target(
                 self.output,
-                [*self.inputs, *settings, *self.settings.site.pica_link_files],
+                [*self.inputs, *self.also_read],
                 self.force or self.dry_run,
             )
         with ExitStack() as stack:
@@ -101,10 +102,11 @@ class Run:
             ):
                 self.settings = replace(self.settings, site=site)
                 facts = self._carry(folder, output, ledger, workers)
-                summary = self._report(folder.partial, facts, ledger, workers)
-            # Of the two, only the output can still fail: it may be a pipe that has closed.
-            output.commit()
-            folder.commit()
+                summary = self._report(folder, facts, ledger, workers)
+            # The output goes last, since what has gone down a pipe cannot be taken back.
+            with Moves() as moves:
+                folder.commit(moves)
+                output.commit()
         return summary
 
     def _carry(
@@ -162,15 +164,23 @@ class Run:
         }
 
     def _report(
-        self, folder: Path, facts: dict[str, Any], ledger: LedgerWriter, workers: Workers
+        self, folder: ReportFolder, facts: dict[str, Any], ledger: LedgerWriter, workers: Workers
     ) -> Summary:
-        with closing(Ledger(folder)) as finished:
+        with closing(Ledger(folder.partial)) as finished:
             notes = encoding_notes(finished, self.settings.encoding, facts["read"])
+            notes += blanks_cleared_twice(finished, self.inputs)
+            notes += [
+                f"{old.name} was edited, and is kept as {new.name}"
+                for old, new in folder.edited().items()
+            ]
             facts["warnings"] += [f"{note}." for note in notes]
             facts["warnings"] += unused_decisions(finished)
             content = content_of(finished, facts, self.settings.site)
             if self.views:
-                write_views(folder, finished, content, workers, full_workbook=self.full_workbook)
+                write_views(
+                    folder.partial, finished, content, workers, full_workbook=self.full_workbook
+                )
+        ledger.store(files=folder.checksums())
         ledger.seal(content.facts)
         return Summary.of(content.facts, self.report)
 

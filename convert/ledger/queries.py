@@ -22,7 +22,11 @@ class Ledger:
         self.path = Path(location) / FILE_NAME if Path(location).is_dir() else Path(location)
         if not self.path.is_file():
             raise MarcferryError(f"{self.path} does not exist. Name the report folder of a run.")
-        self.database = sqlite3.connect(f"{self.path.resolve().as_uri()}?mode=ro", uri=True)
+        # By its plain name, since SQLite takes no URI for a file on a Windows network drive.
+        try:
+            self.database = sqlite3.connect(self.path.absolute())
+        except sqlite3.Error as error:
+            raise MarcferryError(f"{self.path} cannot be read: {error}.") from None
         try:
             self._check_version()
         except MarcferryError:
@@ -44,7 +48,7 @@ class Ledger:
                 f"{self.path} has ledger format {version}, and this marcferry reads up to "
                 f"{FORMAT_VERSION}. Upgrade marcferry."
             )
-        self.database.executescript(MIGRATIONS.get(version, ""))
+        self.database.executescript(MIGRATIONS.get(version, "") + "PRAGMA query_only = ON;")
 
     def close(self) -> None:
         self.database.close()

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Self
 
 from ...mappings.errors import MarcferryError
 from ..formats.files.source import STANDARD_STREAM
@@ -35,6 +35,25 @@ def writing(what: str | Path) -> Iterator[None]:
 def partial_beside(path: Path) -> Path:
     """A hidden name on the same disk, which nobody could take for the finished thing."""
     return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial")
+
+
+class Moves:
+    """Renamings that are all taken back if the `with` block fails."""
+
+    def __init__(self) -> None:
+        self._done: list[tuple[Path, Path]] = []
+
+    def move(self, source: Path, target: Path) -> None:
+        source.replace(target)
+        self._done.append((source, target))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        while kind and self._done:
+            source, target = self._done.pop()
+            target.replace(source)
 
 
 def is_stream(name: str | Path) -> bool:

@@ -4,6 +4,7 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -18,6 +19,7 @@ from ...mappings.errors import MarcferryError
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_MOST_ON_WINDOWS = 61  # processes that a pool can wait for
 _WORTH_WORKERS = 3  # tasks; fewer are done before a worker could start
 
 
@@ -55,7 +57,8 @@ class Workers:
     """The caller's executor, or else `jobs` processes, started once there is enough to do."""
 
     def __init__(self, jobs: int = 1, executor: Executor | None = None) -> None:
-        self._jobs, self._executor = jobs, executor
+        on_windows = sys.platform == "win32" and executor is None
+        self._jobs, self._executor = min(jobs, _MOST_ON_WINDOWS) if on_windows else jobs, executor
         self._own: Executor | None = None
 
     def in_order(

@@ -24,6 +24,7 @@ from ...mappings.site import (
     SiteLabel,
 )
 from ...mappings.tables import nearest
+from ..formats.files.limits import NESTING, too_deep
 from ..formats.files.source import Source
 
 if TYPE_CHECKING:
@@ -128,11 +129,27 @@ def with_profile(site: Site, profile: str | None) -> Site:
 def parse_config(text: str, name: str) -> Site:
     """Files that the text names are taken to lie beside `name`."""
     try:
-        return _site(tomllib.loads(text), Path(name).absolute().parent)
-    except tomllib.TOMLDecodeError as error:
+        return _site(_values_of(text), Path(name).absolute().parent)
+    except ValueError as error:
         raise MarcferryError(f"{name} is not valid TOML: {error}.") from None
     except MarcferryError as error:
         raise MarcferryError(f"{name}: {error}") from None
+
+
+def _values_of(text: str) -> dict[str, Any]:
+    try:
+        values = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep("TOML") from None
+    level: list[Any] = [values]
+    for _ in range(NESTING + 1):
+        nested = (
+            v.values() if isinstance(v, dict) else v for v in level if type(v) in (dict, list)
+        )
+        level = [value for inner in nested for value in inner]
+    if level:
+        raise too_deep("TOML")
+    return values
 
 
 def _site(values: dict[str, Any], folder: Path) -> Site:

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
 from ...mappings.decisions import Decision, contradiction
@@ -19,21 +20,23 @@ def _is_header(cells: list[str]) -> bool:
     return {"rule", "decision"} <= {cell.strip().lower() for cell in cells}
 
 
-def read_decisions(path: str | Path) -> tuple[Decision, ...]:
-    """The rows that hold a decision, each of them checked."""
+def read_decisions(*paths: str | Path) -> tuple[Decision, ...]:
+    """The rows of all the files that hold a decision, each of them checked."""
     found: dict[tuple[str, ...], Decision] = {}
+    for decision in chain.from_iterable(map(_decisions_in, paths)):
+        earlier = found.setdefault(decision[:4], decision)
+        if earlier.accept != decision.accept:
+            raise contradiction(earlier, decision)
+    return tuple(found.values())
+
+
+def _decisions_in(path: str | Path) -> list[Decision]:
     with closing(Source(path)) as source, naming(source.name):
         if not source.head.startswith(b"PK"):
             source.treat_as_text(None)
-        with open_table(
-            source, _is_header, ", ".join(COLUMNS), "Save it as UTF-8 or .xlsx."
-        ) as rows:
-            for row in rows():
-                if decision := _decision(row, source.name):
-                    earlier = found.setdefault(decision[:4], decision)
-                    if earlier.accept != decision.accept:
-                        raise contradiction(earlier, decision)
-    return tuple(found.values())
+        advice = "Save it as UTF-8 or .xlsx."
+        with open_table(source, _is_header, ", ".join(COLUMNS), advice) as rows:
+            return [found for row in rows() if (found := _decision(row, source.name))]
 
 
 def _decision(row: Row, file: str) -> Decision | None:

@@ -10,9 +10,10 @@ from ...site import DIALECT_NAMES, Site
 from ..crosswalk import Crosswalk
 from ..local_field import mark_of
 from ..record import PicaRecord
-from . import whole
 from .dialects import AGENCIES, crosswalk_of, dialect_of
 from .expansion import filler
+from .whole import FromK10plus
+from .whole import from_marc as title_from_marc
 
 
 @lru_cache(maxsize=16)
@@ -31,11 +32,11 @@ def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
     dialect = dialect_for(pica, site)
     if not site.k10plus_dialect and (likely := dialect_of(pica)) not in ("", dialect):
         journal.offer("pica.dialect", WHOLE_RECORD, likely)
-    return whole.FromK10plus(_crosswalk(dialect, site), AGENCIES[dialect], pica, site, journal)
+    return FromK10plus(_crosswalk(dialect, site), AGENCIES[dialect], pica, site, journal)
 
 
 def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
     texts = entries[0].record.texts(site.local_field)
     named = (name for text in texts for name in DIALECT_NAMES if text.startswith(mark_of(name)))
     dialect = next(named, site.k10plus_dialect or "k10plus")
-    return whole.from_marc(_crosswalk(dialect, site), AGENCIES[dialect], entries, site)
+    return title_from_marc(_crosswalk(dialect, site), AGENCIES[dialect], entries, site)
