@@ -6,6 +6,7 @@ type       code (the default), codes (several, left-justified), year, date, yymm
            language, undefined, withdrawn (defined once, undefined now), length or constant
 code.X     the meaning of a current code; `list` names a set of them in shared.toml
 obsolete.X a former code, with its `successor` and whether that is stated or inferred
+held       withdrawn only: country or language, if its codes were those of that list
 unstated   Leader only: what to write when a source says nothing, as the Leader has no fill
 """
 
@@ -58,6 +59,7 @@ class Element:
     codes: Mapping[str, str] = field(default_factory=dict)
     obsolete: Mapping[str, Obsolete] = field(default_factory=dict)
     unstated: str = BLANK
+    held: str = ""
 
     @cached_property
     def width(self) -> int:
@@ -106,6 +108,13 @@ class Element:
 
     def allows(self, value: str) -> bool:
         return len(value) == self.width and self.state(value) not in ("obsolete", "invalid")
+
+    def once_allowed(self, value: str) -> bool:
+        """Whether a value in a withdrawn position is known to have been a code there."""
+        if self.held:
+            listed = table(f"marc21/tables/{_CODE_LISTS[self.held]}")
+            return any(value.rstrip(BLANK) in listed[part] for part in ("code", "obsolete"))
+        return all(code in self.codes or code in (BLANK, FILL) for code in value)
 
     def _is_valid(self, value: str) -> bool:
         if not self.defined:
@@ -201,8 +210,8 @@ def _element(tag: str, entry: dict[str, Any]) -> Element:
     }
     current = {unshow(code).ljust(pad): meaning for code, meaning in codes.items()}
     unstated = unshow(entry.get("unstated", "#" * (end - start)))
-    name, home = entry["name"], entry["position"]
-    return Element(tag, start, end, name, element_type, home, current, obsolete, unstated)
+    name, home, held = entry["name"], entry["position"], entry.get("held", "")
+    return Element(tag, start, end, name, element_type, home, current, obsolete, unstated, held)
 
 
 @cache

@@ -1,6 +1,5 @@
 """A NOTIS record as MARC 21."""
 
-import re
 from operator import itemgetter
 
 from ..changes import Journal, Place
@@ -9,31 +8,21 @@ from ..marc21.conversion import Conversion
 from ..marc21.dates import NO_DATE_ENTERED, with_century
 from ..marc21.entry import Entry
 from ..marc21.layout import layout_008
-from ..marc21.record import ITEM_TAGS, Field, Record, data_field
+from ..marc21.record import ITEM_TAGS, Field, Record, data_field, subfield
 from ..site import Site
-from ..tables import table
 from .kept import Kept, KeptValue
 from .label_text import collect
 from .labels import kind_from
 from .lines import read_line, write_line
 from .record import NotisRecord
 from .screen import FixedFields, format_code
+from .source_number import source_number
 from .text import read_control, read_fields
 from .unloaded import PROVISIONAL_LEVEL, retag_provisional
 from .values import read_date, read_time
 from .workform import whole_leader, workform_for
 
 _NO_END = ("9999", "    ", "||||")
-_OTHER_SYSTEM = re.compile(r"([A-Z]) (?:[a-z] )?([0-9]{6,12})(?: \w+)?")
-
-
-def _source_number(record_source: str) -> str | None:
-    """The 035 for a REC/SRC that gives another system's number."""
-    if found := _OTHER_SYSTEM.fullmatch(record_source):
-        for agency, codes in table("notis/labels")["service"].items():
-            if found[1] in codes:
-                return data_field("  ", [("a", f"({agency}){found[2]}")])
-    return None
 
 
 class FromNotis(Conversion):
@@ -125,9 +114,11 @@ class FromNotis(Conversion):
         return f"{with_century(date)}{time or '0000'}00.0" if date else ""
 
     def _add_source_number(self) -> str | None:
-        text = _source_number(self.values["REC/SRC"])
-        if not text or text in self.record.texts("035"):
+        number = source_number(self.values["REC/SRC"], self.record)
+        present = (subfield(text, "a").replace(" ", "") for text in self.record.texts("035"))
+        if not number or number.replace(" ", "") in present:
             return None
+        text = data_field("  ", [("a", number)])
         if not self.journal.offer("notis.source-number", Place("035", "", "Field"), "", text):
             return None
         self.record.add("035", text)

@@ -10,6 +10,7 @@ from ...kinds import MONOGRAPHIC_LEVELS, SERIAL_LEVELS, family_of, kind_of
 from ...marc21.layout import Element, Layout, layout_008, layout_of, leader_layout
 from ...marc21.record import ITEM_TAGS, Record
 from ...site import Site
+from .biography import BIOGRAPHY, codes_biography_as_h
 from .blanks import meaningful_blanks
 from .crosschecks import crosscheck, mark_missing_characters
 from .draft import Context
@@ -71,7 +72,8 @@ class Cleaner:
         if layout is None or (tag == "006" and len(text) != layout.length):
             layout = _opaque(tag, min(len(text), 64))
         end = max((e.end for e in layout.elements if e.end <= len(text)), default=0)
-        context = Context(placeholders_in(tag, text))
+        biography = tag == "006" and BIOGRAPHY in text.lower() and codes_biography_as_h(record)
+        context = Context(placeholders_in(tag, text), h_is_biography=biography)
         cleaned = self._stretch(layout, 0, end, context, journal.policy)[text[:end]]
         if cleaned.changes:
             journal.changes += [c._replace(occurrence=occurrence) for c in cleaned.changes]
@@ -91,8 +93,10 @@ class Cleaner:
                 return []
         signs = ALWAYS_PLACEHOLDERS if " " in original else placeholders_in("008", original)
         agency = agency_of(record) if self._needs_agency else ""
+        biography = BIOGRAPHY in text[24:28].lower() and codes_biography_as_h(record)
+        stretches = self._stretches_008(layout, signs, serial, agency, biography, journal.policy)
         censuses = []
-        for stretch in self._stretches_008(layout, signs, serial, agency, journal.policy):
+        for stretch in stretches:
             cleaned = stretch[text[stretch.span]]
             censuses.append(cleaned.census)
             if cleaned.changes:
@@ -108,9 +112,16 @@ class Cleaner:
         return censuses
 
     def _plan_008(
-        self, layout: Layout, signs: str, serial: bool | None, agency: str, policy: Policy
+        self,
+        layout: Layout,
+        signs: str,
+        serial: bool | None,
+        agency: str,
+        biography: bool,
+        policy: Policy,
     ) -> list[Stretch]:
-        context = Context(signs, serial, to_clear=self._positions_to_clear(layout.kind, agency))
+        to_clear = self._positions_to_clear(layout.kind, agency)
+        context = Context(signs, serial, to_clear=to_clear, h_is_biography=biography)
         bounds = pairwise(_BOUNDS[family_of(layout.kind)])
         return [self._stretch(layout, *span, context, policy) for span in bounds]
 

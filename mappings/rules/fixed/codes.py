@@ -3,6 +3,7 @@
 import re
 
 from ...marc21.layout import BLANK, FILL, Element
+from .biography import BIOGRAPHY
 from .draft import Draft
 
 _REFERENCE_OR_SUBDIVISION = "bcdeg"
@@ -74,6 +75,8 @@ def successors(draft: Draft) -> None:
 
 
 def _replace_obsolete(draft: Draft, element: Element, code: str) -> None:
+    if draft.context.h_is_biography and (element.home, code) == ("24-27", BIOGRAPHY):
+        return
     former = element.obsolete[code]
     listed = element.type in ("country", "language")
     if former.successor is not None:
@@ -95,10 +98,16 @@ def undefined_positions(draft: Draft) -> None:
         for element, value in draft.values.items()
     )
     for element, value in draft.open_values():
-        if not element.defined and not element.allows(value):
-            certain = element.type == "withdrawn" and invalid < _TOO_MANY_INVALID
-            rule = "position.withdrawn" if certain else "position.stray"
-            draft.change(rule, element, BLANK * element.width)
+        if element.defined or element.allows(value):
+            continue
+        blank = BLANK * element.width
+        if element.type == "withdrawn" and not element.once_allowed(value):
+            why = "The position is withdrawn, but this is not known to have been one of its codes."
+            draft.change("position.stray", element, blank, why)
+        elif element.type == "withdrawn" and invalid < _TOO_MANY_INVALID:
+            draft.change("position.withdrawn", element, blank)
+        else:
+            draft.change("position.stray", element, blank)
 
 
 def invalid_codes(draft: Draft) -> None:

@@ -49,7 +49,7 @@ def type_of_date(draft: Draft) -> None:
 def _old_type_of_date(draft: Draft, date_type: Element, date_2: str) -> None:
     """Codes c and d once had other meanings in a monograph."""
     code = draft.values[date_type]
-    if code == "c" and date_2 not in (ONGOING, NO_DATE):
+    if code == "c" and date_2 != ONGOING and any(map(str.isdigit, date_2)):
         if draft.context.serial is False:
             draft.change("date.copyright", date_type, "t")
         elif date_2[0].isdigit():

@@ -14,6 +14,7 @@ class Context(NamedTuple):
     has_items: bool = False
     # The blanks that options ask to clear; None if the site puts this record out of reach.
     to_clear: frozenset[str] | None = None
+    h_is_biography: bool = False  # in the nature of contents; set only where there is an h
 
 
 class Draft:

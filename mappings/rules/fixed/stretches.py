@@ -12,6 +12,7 @@ from ...decisions import Policy
 from ...marc21.dates import is_date
 from ...marc21.layout import ENTERED, FILL, Layout
 from . import codes, dates, notation
+from .biography import move_biography
 from .blanks import clear_blanks
 from .draft import Context, Draft
 from .tally import Census, census_of
@@ -25,6 +26,7 @@ POSITION_RULES: tuple[Callable[[Draft], None], ...] = (
     codes.national_libraries,
     codes.authority_codes,
     codes.map_formats,
+    move_biography,
     dates.date_entered,
     dates.type_of_date,
     codes.successors,

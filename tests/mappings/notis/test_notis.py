@@ -42,7 +42,7 @@ def test_every_authority_code(label, position, code):
 
 @pytest.mark.parametrize(("label", "position", "code"), each_code(NOTIS_MAPS))
 def test_every_maps_code(label, position, code):
-    recoded = {"SRC": {"a": "#", "b": "#"}, "D/CODE": {"c": "t"}, "SP/FORM": {"m": "#", "q": "#"}}
+    recoded = {"SRC": {"a": "#", "b": "#"}, "SP/FORM": {"m": "#", "q": "#"}}
     outcome = through(screen("P", f"{label} {code}"))
     assert outcome.field("008")[position] == recoded.get(label, {}).get(
         code, code.replace("?", "|")
@@ -304,3 +304,28 @@ def test_a_kept_value_that_would_pass_for_labels_is_left_out_with_a_row():
     outcome = through(record, "notis")
     assert through(outcome.output).field("008")[15:18] == "nyu"
     assert any("see PLACE cau" in change.before for change in outcome.changes)
+
+
+@pytest.mark.parametrize(
+    ("form", "source", "field", "number"),
+    [
+        ("A", "N 79000123", "010:  : |a n  79000123", "n  79000123"),
+        ("A", "N 79000123", "010:  : |a n 79-123 //r85", "n  79000123"),
+        ("A", "N 2001000123", "010:  : |a no2001000123", "no2001000123"),
+        ("A", "J 85000123", "010:  : |a sh 86000001 |z sh 85000123", "sh 85000123"),
+        ("A", "N 79000123", "010:  : |a n  80000999", None),
+        ("A", "N 79000123", "010:  : |a 79000123", None),
+        ("A", "N 79000123", "100:1 : |a Varenne, Odile", None),
+        ("S", "S 84001234", "010:  : |a sn 84001234", "sn 84001234"),
+        ("S", "S 84001234", "010:  : |a 84001234", "84001234"),
+        ("S", "S 84001234", "245:00: |a Tides.", None),
+        ("B", "C 62000123", "010:  : |a agr62000123", "agr62000123"),
+        ("B", "C o 12345678", "245:00: |a Tides.", None),
+    ],
+)
+def test_an_lc_number_has_its_prefix_or_is_not_written(form, source, field, number):
+    outcome = through(screen(form, f"REC/SRC {source} 15012", field))
+    added = [line for line in outcome.records[0] if line.startswith("035")]
+    assert added == ([f"035 ##$a(DLC){number}"] if number else [])
+    assert comes_back(outcome, f"REC/SRC {source} 15012")
+    assert b"035:" not in through(outcome.output, "notis").output

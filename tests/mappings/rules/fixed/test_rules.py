@@ -59,6 +59,8 @@ def test_a_valid_record_comes_out_byte_for_byte(kind):
         ("book", 22, "\\", "#", "blank.placeholder"),
         ("book", 32, "1", "#", "position.withdrawn"),
         ("map", 24, "e", "#", "position.withdrawn"),
+        ("authority", 35, "eng", "###", "position.withdrawn"),
+        ("visual", 23, "lm###", "#####", "position.withdrawn"),
         ("serial", 20, "1", "#", "position.withdrawn"),
         ("serial", 30, "uuu", "###", "position.withdrawn"),
         ("book", 39, "a", "#", "source.national-library"),
@@ -74,7 +76,7 @@ def test_a_valid_record_comes_out_byte_for_byte(kind):
         ("map", 29, "##1#mo", "f#1#o#", "map.special-format"),
         ("map", 29, "|#1#eq", "d#1#e#", "map.special-format"),
         ("book", 6, "c19851984", "t19851984", "date.copyright"),
-        ("book", 6, "c1985uuuu", "t1985uuuu", "date.copyright"),
+        ("book", 6, "c1985198u", "t1985198u", "date.copyright"),
         ("serial", 6, "c1975####", "c19759999", "date.dictated"),
         ("serial", 6, "u1975####", "u1975uuuu", "date.dictated"),
         ("book", 6, "r1975####", "r1975uuuu", "date.dictated"),
@@ -110,6 +112,11 @@ def test_applied_by_default(kind, position, before, after, rule):
         ("book", 35, "scr", "code.likely-successor", "hrv"),
         ("book", 6, "d19870312", "date.detailed", "e"),
         ("authority", 30, "x", "position.stray", "#"),
+        ("authority", 35, "e1g", "position.stray", "###"),
+        ("book", 32, "x", "position.stray", "#"),
+        ("map", 26, "ab", "position.stray", "##"),
+        ("serial", 20, "x", "position.stray", "#"),
+        ("visual", 23, "lx###", "position.stray", "#####"),
     ],
 )
 def test_proposed_until_accepted(kind, position, value, rule, after):
@@ -208,6 +215,8 @@ def test_no_fault(kind, position, value, lines):
     ("level", "dates", "rows"),
     [
         ("m", "c1986####", [("date.contradiction", "finding")]),
+        ("m", "c1986uuuu", [("date.contradiction", "finding")]),
+        ("m", "c1986||||", []),
         ("c", "c19861985", [("date.likely-copyright", "proposed")]),
         ("c", "c1986uuuu", [("date.contradiction", "finding")]),
         ("c", "c1986####", [("date.contradiction", "finding")]),
