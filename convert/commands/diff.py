@@ -124,17 +124,20 @@ def _inputs(
     sources = [format_named(read["format"]).system for read in summary.get("inputs", ())]
     overruled = run is None or "pica" in sources
     stated = codec_name(encoding) if encoding else options.get("encoding")
+    written = [path for path in [run and run.value("output_path")] if path]
+    after = Reading(replace(site, pica_profile_overrules=overruled))
     return (
-        Inputs(names[:1], options.get("from"), Reading(site, stated)),
-        Inputs(names[1:], None, Reading(replace(site, pica_profile_overrules=overruled))),
+        Inputs(names[:1], options.get("from"), Reading(site, stated), own=names[1:] + written),
+        Inputs(names[1:], None, after, own=names[:1]),
     )
 
 
 def _unlike_output(after: Inputs, run: Ledger | None) -> Iterator[str]:
     """An audit compares MARC 21 records, so it passes over a mere change of notation."""
-    written, [read] = run and run.value("summary")["output"], after.read
-    if written and written["format"] == read.format and written["sha256"] != read.sha256:
-        yield f"{read.file} is not byte for byte the file that the run wrote"
+    written = run and run.value("summary")["output"]
+    alike = [read for read in after.read if written and read.format == written["format"]]
+    if written and len(alike) == 1 and alike[0].sha256 != written["sha256"]:
+        yield f"{alike[0].file} is not byte for byte the file that the run wrote"
 
 
 def _fill(

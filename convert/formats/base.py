@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...mappings.changes import Journal
+from ...mappings.marc21.record import Record
 from ...mappings.site import Site
+from .files.foreign import reject_unimarc
+from .files.limits import RECORD_BYTES, oversize
 from .files.source import Source
 
 Frame = tuple[int, bytes]  # where a record starts, and its raw bytes
@@ -41,3 +44,12 @@ class Format:
     opening: bytes = b""
     separator: bytes = b""
     closing: bytes = b""
+
+    def read(self, data: bytes, reading: Reading, journal: Journal) -> Any:
+        """`parse`, with the checks that every format shares."""
+        if len(data) > RECORD_BYTES:
+            raise oversize(data)
+        record = self.parse(data, reading, journal)
+        if isinstance(record, Record):
+            reject_unimarc(record)
+        return record

@@ -1,27 +1,36 @@
 """Input files as chunks of raw records, and a raw record as MARC 21."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ...mappings.changes import Journal
 from ...mappings.decisions import Decisions
-from ...mappings.errors import RecordError
+from ...mappings.errors import MarcferryError, RecordError
 from ...mappings.marc21.encoding import prevailing_encoding
 from ...mappings.marc21.entry import Entry
 from ...mappings.systems import system_named
 from ..formats import format_named
-from ..formats.base import Frame, Reading
+from ..formats.base import Format, Frame, Reading
 from ..formats.detect import prepare
-from ..formats.files.limits import MIB, naming
-from ..formats.files.source import Source
+from ..formats.files.archives import Archive, is_archive
+from ..formats.files.compression import Unreadable
+from ..formats.files.foreign import refuse_foreign
+from ..formats.files.limits import MIB, LimitExceeded, naming
+from ..formats.files.source import STANDARD_STREAM, Source
+from .folders import files_in
 
 CHUNK_RECORDS = 2000
 CHUNK_BYTES = 2 * MIB
 # Records go through each stage this many at a time, which keeps both its code and them in the
 # processor's cache. One at a time takes a third longer.
 AT_A_TIME = 64
+
+# These may quote records, or be taken for one when the format is named.
+_DOCUMENTATION = re.compile(r"(?:.*[/\\])?(?:readme|licen[cs]e)(?:\.(?:txt|md|rst|html?))?", re.I)
 
 _T = TypeVar("_T")
 
@@ -48,34 +57,94 @@ class Read(NamedTuple):
     file: str
     format: str
     records: int
-    sha256: str
+    sha256: str  # of the file as it is on disk, or of the member as it would be
 
 
 class Inputs:
-    """Several files, of any formats, as one numbered stream of records."""
+    """Files, archives and folders, of any formats, as one numbered stream of records."""
 
-    def __init__(self, paths: Sequence[str | Path], format: str | None, reading: Reading) -> None:
-        self._paths, self._format, self.reading = paths, format, reading
+    def __init__(
+        self,
+        paths: Sequence[str | Path],
+        format: str | None,
+        reading: Reading,
+        own: Sequence[str | Path] = (),
+    ) -> None:
+        """`own` are the command's other files, which are no input even if a folder holds them."""
+        self._paths, self._format, self.reading, self._own = paths, format, reading, own
         self.read: list[Read] = []
         self.notes: list[str] = []
         self.position = 0  # bytes so far, for showing progress
+        self._number = 1
+        self._first_with: dict[str, Read] = {}  # by checksum
+
+    @property
+    def unread(self) -> list[str]:
+        """The notes that name a member of an archive or folder as left out."""
+        return [note for note in self.notes if " was not read: " in note]
 
     def chunks(self) -> Iterator[Chunk]:
-        number = 1
         for path in self._paths:
-            with closing(Source(path)) as source, naming(source.name):
-                found = prepare(source, self._format, self.reading)
-                prevailing = prevailing_encoding(source.head)
-                first, start = number, self.position
-                all_frames = found.frames(source, self.reading)
-                for frames in batched(all_frames, _frame_size, CHUNK_RECORDS, CHUNK_BYTES):
-                    self.position = start + source.position
-                    yield Chunk(source.name, found.name, number, frames, prevailing)
-                    number += len(frames)
-                if number == first:
-                    source.note("it holds no records")
-                self.read.append(Read(source.name, found.name, number - first, source.sha256))
-                self.notes += dict.fromkeys(source.notes)
+            reads, notes = len(self.read), len(self.notes)
+            if str(path) != STANDARD_STREAM and Path(path).is_dir():
+                for file in files_in(Path(path), self._own, self.notes):
+                    yield from self._of_file(file, is_member=True)
+            else:
+                yield from self._of_file(path, is_member=False)
+            if len(self.read) == reads:
+                name = "Standard input" if str(path) == STANDARD_STREAM else path
+                said = [f"{name} holds no file that marcferry reads", *self.notes[notes:][:10]]
+                raise MarcferryError(" ".join(f"{sentence}." for sentence in said))
+
+    def _of_file(self, path: str | Path, *, is_member: bool) -> Iterator[Chunk]:
+        start = self.position
+        with closing(Source(path)) as file:
+            packed = is_archive(file)
+            for source in Archive(file, self.notes).sources() if packed else [file]:
+                for chunk in self._of_source(source, is_member=is_member or packed):
+                    self.position = start + file.position
+                    yield chunk
+            self.position = start + file.position
+
+    def _of_source(self, source: Source, *, is_member: bool) -> Iterator[Chunk]:
+        with naming(source.name):
+            if not (opened := self._open_member(source) if is_member else self._open(source)):
+                return
+            (found, all_frames), first = opened, self._number
+            prevailing = prevailing_encoding(source.head)
+            for frames in batched(all_frames, _frame_size, CHUNK_RECORDS, CHUNK_BYTES):
+                yield Chunk(source.name, found.name, self._number, frames, prevailing)
+                self._number += len(frames)
+        read = Read(source.name, found.name, self._number - first, source.sha256)
+        if not read.records:
+            source.note("it holds no records")
+        elif (earlier := self._first_with.setdefault(read.sha256, read)) is not read:
+            also = "" if earlier.file == read.file else f" (it is the same as {earlier.file})"
+            source.note(f"this input is given twice{also}, so its records were read twice")
+        self.read.append(read)
+        self.notes += dict.fromkeys(source.notes)
+
+    def _open(self, source: Source) -> tuple[Format, Iterator[Frame]]:
+        refuse_foreign(source)
+        found = prepare(source, self._format, self.reading)
+        frames = found.frames(source, self.reading)
+        if source.head.startswith(b"PK"):  # only its sheets tell whether a workbook is a table
+            frames = chain(list(islice(frames, 1)), frames)
+        return found, frames
+
+    def _open_member(self, source: Source) -> tuple[Format, Iterator[Frame]] | None:
+        """What lies beside the records in an archive or folder is named, and the run goes on."""
+        if _DOCUMENTATION.fullmatch(source.name):
+            self.notes.append(f"{source.name} was not read: its name says it is documentation")
+            return None
+        try:
+            return self._open(source)
+        except (Unreadable, LimitExceeded):
+            raise
+        except MarcferryError as error:
+            why = str(error).replace(source.name, "it", 1).removesuffix(".")
+            self.notes.append(f"{source.name} was not read: {why[0].lower()}{why[1:]}")
+            return None
 
 
 def _frame_size(frame: Frame) -> int:
@@ -107,7 +176,7 @@ class Parser:
 
     def parse(self, data: bytes) -> tuple[Any, Journal]:
         journal = Journal(self.decisions)
-        return self.format.parse(data, self.reading, journal), journal
+        return self.format.read(data, self.reading, journal), journal
 
     def entries(self, data: bytes) -> list[Entry]:
         """A frame's MARC records as read, before any rule."""

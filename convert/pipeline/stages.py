@@ -22,7 +22,7 @@ Stage = Callable[[Passage], None]
 
 def parsing(source: Format, reading: Reading) -> Stage:
     def parse(passage: Passage) -> None:
-        passage.record = source.parse(passage.frame[1], reading, passage.journal)
+        passage.record = source.read(passage.frame[1], reading, passage.journal)
 
     return parse
 

@@ -18,11 +18,12 @@ _COMMON_PICA = {"001A": "Entered", "001B": "Last changed", "002@": "Type and sta
 
 def explain_file(name: str, record_id: str | None, site: Site) -> Iterator[Explanation]:
     reading = Reading(site)
-    for chunk in Inputs([name], None, reading).chunks():
+    inputs = Inputs([name], None, reading)
+    for chunk in inputs.chunks():
         parser = Parser(chunk, reading, Decisions())
         for number, frame in enumerate(chunk.frames, chunk.first):
             try:
-                with naming(name):
+                with naming(chunk.source):
                     records = [entry.record for entry in parser.entries(frame[1])]
                     pica = parser.parse(frame[1])[0] if parser.format.system == "pica" else None
             except ForeignProfile as error:
@@ -31,12 +32,15 @@ def explain_file(name: str, record_id: str | None, site: Site) -> Iterator[Expla
                     yield from _explain_foreign(pica, f"record {number} ({error.record_id})")
             except RecordError as error:
                 if record_id in (None, error.record_id):
-                    yield _unreadable(number, f"{chunk.place(frame)}: {error}")
+                    member = f"{chunk.source}, " if name != "-" and chunk.source != name else ""
+                    yield _unreadable(number, f"{member}{chunk.place(frame)}: {error}")
             else:
                 for record in records:
                     if record_id in (None, record.id):
                         rows = explain_record(record, site, _title(number, record))
                         yield from in_profile(rows, pica, site) if pica else rows
+    for note in inputs.unread:
+        yield Explanation(name, element="Not read", meaning=note)
 
 
 def _title(number: int, record: Record) -> str:

@@ -9,7 +9,7 @@ from typing import IO
 
 from ....mappings.errors import MarcferryError
 from ...visible import from_text
-from .limits import RECORD_BYTES
+from .limits import CUT_MARK, MIB, RECORD_BYTES
 from .source import Source
 
 SEPARATORS = (",", ";", "\t", "|")
@@ -39,7 +39,7 @@ def csv_rows(
     spool.seek(0)
     text = io.TextIOWrapper(spool, encoding, newline="")
     csv.field_size_limit(max(csv.field_size_limit(), RECORD_BYTES))
-    lines, start, width = _Lines(text), 1, 0
+    lines, start, width = _Lines(_bounded_lines(text)), 1, 0
     try:
         while (cells := _next_row(lines, separator, width)) is not None:
             width = width or (len(cells) if is_header(cells) else 0)
@@ -55,6 +55,16 @@ def csv_rows(
     finally:
         if not spool.closed:
             text.detach()
+
+
+def _bounded_lines(text: IO[str]) -> Iterator[str]:
+    """Of an oversize line, only enough for its row to be rejected as such."""
+    while line := text.readline(RECORD_BYTES + MIB):
+        if len(line) == RECORD_BYTES + MIB and line[-1] not in "\r\n":
+            while (rest := text.readline(MIB)) and rest[-1] not in "\r\n":
+                pass
+            line += f"{CUT_MARK.decode()}{rest[-1000:]}"
+        yield line
 
 
 class _Lines(Iterator[str]):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ..base import NOTHING, Frame
-from .limits import RECORD_BYTES, too_long
+from .limits import HELD_BYTES, RECORD_BYTES, SEARCH_BYTES, shortened, too_long
 from .source import Source
 
 _LOOKAHEAD = 1024  # a boundary is not judged until this much has been seen beyond it
@@ -13,9 +13,10 @@ _LOOKAHEAD = 1024  # a boundary is not judged until this much has been seen beyo
 def pieces(
     source: Source, start: re.Pattern[bytes], *, count_lines: bool = True
 ) -> Iterator[Frame]:
-    """Cut a source before each match of `start`. Every byte lands in one piece."""
+    """Cut a source before each match of `start`. Only an oversize piece loses any bytes."""
     buffer, scanned, place = b"", 1, int(count_lines)
-    blocks = source.blocks()
+    cut_bytes = cut_lines = 0  # of the piece in the buffer
+    blocks, is_first = source.blocks(), True
     while True:
         block = next(blocks, None)
         buffer += block or b""
@@ -25,9 +26,15 @@ def pieces(
                 break
             piece, begin = buffer[begin : found.start()], found.start()
             yield place, piece
-            place += piece.count(b"\n") if count_lines else len(piece)
-        buffer, scanned = buffer[begin:], max(horizon - begin, 1)
-        if len(buffer) > RECORD_BYTES:
+            place += piece.count(b"\n") + cut_lines if count_lines else len(piece) + cut_bytes
+            cut_bytes = cut_lines = 0
+        buffer, scanned, is_first = buffer[begin:], max(horizon - begin, 1), is_first and not begin
+        if len(buffer) > HELD_BYTES:
+            whole, buffer = buffer, shortened(buffer)
+            cut_bytes += len(whole) - len(buffer)
+            cut_lines += whole.count(b"\n", RECORD_BYTES) - buffer.count(b"\n", RECORD_BYTES)
+            scanned -= len(whole) - len(buffer)
+        if cut_bytes > SEARCH_BYTES or (block is None and is_first and len(buffer) > RECORD_BYTES):
             raise too_long(f"{'line' if count_lines else 'byte'} {place}")
         if block is None:
             yield place, buffer
@@ -40,7 +47,7 @@ def after_preamble(
     """Pass over empty pieces, and over the lines before the first that has `content`."""
     begun = False
     for line, data in frames:
-        if not begun:
+        if not begun and len(data) <= RECORD_BYTES:
             found = content.search(data)
             cut = data.rfind(b"\n", 0, found.start()) + 1 if found else len(data)
             if passed := data[:cut].strip(NOTHING):

@@ -1,19 +1,20 @@
 """An input file as a stream of bytes: unpacked, measured, and as UTF-8 if it is text."""
 
 import codecs
-import gzip
 import hashlib
 import io
 import re
 import sys
-import zlib
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, cast
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
 
 from ....mappings.errors import MarcferryError
+from .compression import compression_of, decompressed, reading
 from .encodings import codec_name
-from .limits import MIB
+from .limits import EXPANSION, FREE_BYTES, MIB, check_expansion, naming
 
 STANDARD_STREAM = "-"
 
@@ -35,43 +36,71 @@ def _is_utf8_text(data: bytes) -> bool:
 class _Measured(io.RawIOBase):
     """Counts and hashes the bytes that pass, as they are on disk."""
 
-    def __init__(self, stream: io.BufferedIOBase) -> None:
+    def __init__(self, stream: IO[bytes]) -> None:
         self.stream, self.digest, self.count = stream, hashlib.sha256(), 0
+        self.copy: IO[bytes] | None = None
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        size = self.stream.readinto(buffer)
-        self.digest.update(buffer[:size])
-        self.count += size
-        return size
+        data = self.stream.read(len(buffer))
+        buffer[: len(data)] = data
+        self.digest.update(data)
+        self.count += len(data)
+        if self.copy:
+            self.copy.write(data)
+        return len(data)
 
 
 class Source:
     """One input, read once from start to end. `head` is there to tell its format by."""
 
-    def __init__(self, path: str | Path) -> None:
-        self._own_file = str(path) != STANDARD_STREAM
-        self.name = str(path) if self._own_file else "standard input"
+    def __init__(self, path: str | Path, member: IO[bytes] | None = None) -> None:
+        """A `member` of an archive is open already, and `path` only names it."""
+        is_standard = member is None and str(path) == STANDARD_STREAM
+        self._own_file = member is None and not is_standard
+        self.name = "standard input" if is_standard else str(path)
         self.notes: list[str] = []
-        if not self._own_file and sys.stdin is None:
+        self.unpacked = 0  # bytes so far
+        if is_standard and sys.stdin is None:
             raise MarcferryError("Standard input is closed.")
-        try:
-            self._file = Path(path).open("rb") if self._own_file else sys.stdin.buffer  # noqa: SIM115
-        except OSError as error:
-            raise MarcferryError(f"{self.name} cannot be read: {error.strerror}.") from None
-        self._measured = _Measured(cast(io.BufferedIOBase, self._file))
-        buffered = io.BufferedReader(self._measured, 64 * 1024)
-        packed = buffered.peek(2).startswith(b"\x1f\x8b")
-        self._stream: io.BufferedIOBase = gzip.GzipFile(fileobj=buffered) if packed else buffered
+        with reading(self.name):
+            self._file = member or (sys.stdin.buffer if is_standard else Path(path).open("rb"))  # noqa: SIM115
+        self._measured = _Measured(self._file)
+        self._ahead: deque[bytes] = deque()
         self._decoder: codecs.IncrementalDecoder | None = None
         self._bare_returns = False
-        self.head = self._read()
+        try:
+            with reading(self.name):
+                if is_standard or not self._file.seekable():  # it may prove to be an archive
+                    self._measured.copy = SpooledTemporaryFile(4 * MIB)  # noqa: SIM115
+                buffered = io.BufferedReader(self._measured)
+                self._compression = compression_of(buffered.peek())
+                self._stream = decompressed(buffered, self._compression)
+            self.head = self._read()
+        except MarcferryError:
+            self.close()
+            raise
 
     def close(self) -> None:
+        self._drop_copy()
         if self._own_file:
             self._file.close()
+
+    def _drop_copy(self) -> None:
+        if self._measured.copy:
+            self._measured.copy.close()
+            self._measured.copy = None
+
+    def rewound(self) -> IO[bytes]:
+        """The content as a stream that can seek, once it is known to be sound and no bomb."""
+        while self._read():
+            pass
+        packed = self._measured.copy or self._file
+        with reading(self.name):
+            packed.seek(0)
+        return decompressed(packed, self._compression)
 
     @property
     def position(self) -> int:
@@ -85,12 +114,24 @@ class Source:
         self.notes.append(f"{self.name}: {text}")
 
     def _read(self) -> bytes:
-        try:
-            return self._stream.read(MIB)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise MarcferryError(f"{self.name} is a damaged gzip file: {error}.") from None
-        except OSError as error:
-            raise MarcferryError(f"{self.name} cannot be read: {error.strerror}.") from None
+        if not self._ahead:
+            self._unpack_block()
+            # What swells like a bomb is followed up now, before time is spent on its records.
+            while self._ahead[-1] and self._swells() and len(self._ahead) <= 2 * FREE_BYTES // MIB:
+                self._unpack_block()
+        return self._ahead.popleft()
+
+    def _swells(self) -> bool:
+        is_starting = self.unpacked <= FREE_BYTES // 4  # too soon to tell, as packers read ahead
+        return bool(self._compression) and (
+            is_starting or self.unpacked > EXPANSION * self.position
+        )
+
+    def _unpack_block(self) -> None:
+        with naming(self.name), reading(self.name, self._compression):
+            self._ahead.append(self._stream.read(MIB))
+            self.unpacked += len(self._ahead[-1])
+            check_expansion(self.position, self.unpacked)
 
     def treat_as_text(self, stated: str | None) -> None:
         """From here on give UTF-8 where the encoding is known, and line feeds for bare returns."""
@@ -140,6 +181,7 @@ class Source:
         return text.encode("utf-8", "surrogatepass")
 
     def blocks(self) -> Iterator[bytes]:
+        self._drop_copy()
         yield self.head
         while block := self._read():
             block = self._decoded(block)

@@ -13,7 +13,7 @@ from ....mappings.changes import Journal
 from ....mappings.errors import RecordError, SkippedRecord
 from ..base import Frame, Reading
 from .framing import pieces
-from .limits import NESTING, RECORD_BYTES, too_deep, too_long
+from .limits import CUT_MARK, NESTING, RECORD_BYTES, too_deep, too_long
 from .source import Source
 from .text import decode_text
 
@@ -27,6 +27,8 @@ _CDATA_PACKED = re.compile(rb"recordData[^<>]*>\s*<!\[CDATA\[.*?\]\]>(?=\s*</)",
 _OWN_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 _CONTENT = re.compile(rb"(?:<|&lt;)/?%s(?:leader|controlfield|datafield|subfield|subf)\b" % _NAME)
 _DELETED = re.compile(rb"""<%sheader\s[^>]*status=["']deleted""" % _NAME)
+# What a record that was cut out of a deleted OAI-PMH record keeps of it.
+_AS_DELETED = b'<record><header status="deleted"/><metadata>%s</metadata></record>'
 _TAG = re.compile(rb"<(/?)[A-Za-z_][^<>]*?(/?)>")
 _COMMENT = re.compile(rb"<!--.*?-->", re.S)
 _PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]*):[A-Za-z_][\w.-]*[\s=>/]")
@@ -51,7 +53,7 @@ def _whole_pieces(source: Source) -> Iterator[Frame]:
     held: list[Frame] = []
     size = 0
     for line, data in pieces(source, _RECORD_START):
-        if not held and not (b"<!" in data and _is_open(data)):
+        if not held and (len(data) > RECORD_BYTES or not (b"<!" in data and _is_open(data))):
             yield line, data
             continue
         held.append((line, data))
@@ -73,14 +75,14 @@ def _record_end(data: bytes) -> re.Match[bytes] | None:
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
-    depth = 0
+    depth, deleted = 0, False
     for line, data in _whole_pieces(source):
         end = _record_end(data) if _RECORD_START.match(data) else None
         record, around = (data[: end.end()], data[end.end() :]) if end else (b"", data)
         if record:  # one that holds something else is rejected, and so counted
-            yield line, record + b"\n"
+            yield line, (_AS_DELETED % record if deleted else record) + b"\n"
         markup = _COMMENT.sub(b"", around) if b"-->" in around else around
-        if _CONTENT.search(markup):
+        if _CONTENT.search(markup) or CUT_MARK in around:
             yield line + record.count(b"\n"), around  # the remains of a damaged record
             continue
         for closing, empty in _TAG.findall(markup):
@@ -112,10 +114,23 @@ def children(element: etree._Element) -> list[etree._Element]:
     return found
 
 
+def markup_of(element: etree._Element) -> str:
+    """An element as it was written, but for the declarations of namespaces."""
+    markup = etree.tostring(element, encoding="unicode", with_tail=False)
+    return re.sub(r' xmlns(?::[\w.-]+)?="[^"]*"', "", markup)
+
+
+def is_deleted(data: bytes) -> bool:
+    """Whether a frame's header, of OAI-PMH or PIXML, reports its record as deleted."""
+    return b"deleted" in data and bool(_DELETED.search(_COMMENT.sub(b"", data)))
+
+
 def parse_record(data: bytes, reading: Reading, journal: Journal) -> etree._Element:
     if not _CONTENT.search(data) and _DELETED.search(data):
         raise SkippedRecord("OAI-PMH reports it as deleted and sends no record")
     record = _record_in(decode_text(data, reading, journal))
+    if is_deleted(data) and (inner := record.find("{*}metadata/{*}record")) is not None:
+        return inner
     # SRU may send a record as a string, escaped or in CDATA.
     packed = record.findtext("{*}recordData", "") if b"recordData" in data else ""
     return _record_in(_OWN_DECLARATION.sub("", packed)) if packed.strip() else record

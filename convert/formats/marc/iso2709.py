@@ -12,7 +12,7 @@ from ....mappings.errors import RecordError
 from ....mappings.marc21.encoding import settle_encoding
 from ....mappings.marc21.record import Record
 from ..base import NOTHING, Format, Frame, Reading
-from ..files.limits import RECORD_BYTES, too_long
+from ..files.limits import HELD_BYTES, RECORD_BYTES, SEARCH_BYTES, shortened, too_long
 from ..files.source import Source
 
 FIELD_END, RECORD_END = b"\x1e", b"\x1d"
@@ -25,20 +25,27 @@ _RECORD_START = re.compile(rb"(?=([0-9]{5})[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}\
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
-    rest, offset = b"", 0
+    rest, offset, cut = b"", 0, 0
     for block in source.blocks():
         block, at = rest + block, 0
         while end := block.find(RECORD_END, at) + 1:
             data = block[at:end]
             if data[:5] == b"%05d" % (end - at):
                 yield offset + at, data
+            elif cut:
+                yield offset + at, data
+                offset, cut = offset + cut, 0
             else:
                 yield from _parted(offset + at, data, source)
             at = end
         rest, offset = block[at:], offset + at
-        if len(rest) > RECORD_BYTES:
-            raise too_long(f"byte {offset}")
-    yield from _parted(offset, rest, source)
+        if len(rest) > HELD_BYTES:
+            size, rest = len(rest), shortened(rest)
+            if (cut := cut + size - len(rest)) > SEARCH_BYTES:
+                raise too_long(f"byte {offset}")
+    if not offset and len(rest) > RECORD_BYTES:
+        raise too_long("byte 0")
+    yield from [(offset, rest)] if cut else _parted(offset, rest, source)
 
 
 def _parted(offset: int, data: bytes, source: Source) -> Iterator[Frame]:
@@ -111,7 +118,7 @@ def parse(raw: bytes, reading: Reading, journal: Journal) -> Record:
         place = Place("LDR", "12-16", "Base address of data")
         journal.offer("file.record-length", place, leader[12:17], _figure(base))
         record.source = None
-    settle_encoding(record, body, reading.encoding, journal)
+    settle_encoding(record, body, reading.encoding, journal, reading.prevailing)
     return record
 
 

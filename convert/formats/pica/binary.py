@@ -9,7 +9,7 @@ from ....mappings.marc21.record import DELIMITER
 from ....mappings.pica.record import PicaRecord, checked_field, well_formed
 from ..base import NOTHING, Format, Frame, Reading
 from ..files.framing import after_preamble, note_passed_over, pieces
-from ..files.limits import RECORD_BYTES, too_long
+from ..files.limits import HELD_BYTES, shortened
 from ..files.source import Source
 from ..files.text import decode_text, lines_of
 from .plain import as_lines
@@ -39,8 +39,8 @@ def _binary_frames(source: Source, _: Reading) -> Iterator[Frame]:
             title.clear()
         start = start if title else offset + len(data) - len(level)
         title += level + b"\x1d"
-        if len(title) > RECORD_BYTES:
-            raise too_long(f"byte {start}")
+        if len(title) > HELD_BYTES:
+            title[:] = shortened(bytes(title))
     if title:
         yield start, bytes(title)
 
@@ -85,6 +85,9 @@ def _parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
 
 def _parse_import(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     lines = lines_of(decode_text(data, reading, journal).removeprefix(RECORD_END))
+    for line in lines:
+        if line[0] == "#" and DELIMITER in line:  # a field, commented out
+            journal.offer("file.comment", WHOLE_RECORD, line.replace(FIELD_END, ""))
     return _fields(
         [line.removeprefix(FIELD_END) for line in lines if line[0] != "#" and line != "'"], journal
     )

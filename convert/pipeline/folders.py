@@ -1,0 +1,49 @@
+"""The files of a folder, without what marcferry itself writes there."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ..formats.files.archives import is_mac_metadata
+from ..formats.files.compression import reading
+from ..ledger.schema import FILE_NAME as LEDGER
+
+_PARTIAL = re.compile(r"\.(.+)\.[0-9a-f]{8}\.partial", re.S)
+
+
+def files_in(folder: Path, own: Iterable[str | Path], notes: list[str]) -> list[Path]:
+    """At any depth, in name order. `own` are left out, and `notes` is told of all that is."""
+    left_out, entered = {Path(path).resolve() for path in own}, {folder.resolve()}
+
+    def walk(parent: Path) -> Iterator[Path]:
+        with reading(str(parent)):
+            for path in sorted(parent.iterdir(), key=lambda path: path.name):
+                if unfinished := _PARTIAL.fullmatch(path.name):
+                    left_out.add(parent.resolve() / unfinished[1])
+                elif is_mac_metadata(path.name):
+                    continue
+                elif path.is_file():
+                    yield path
+                elif why := _why_not_entered(path, entered):
+                    notes.append(f"{path} was not read: {why}")
+                else:
+                    entered.add(path.resolve())
+                    yield from walk(path)
+
+    files = list(walk(folder))
+    outputs = {path for path in files if path.resolve() in left_out}
+    notes += [
+        f"{path} was not read: it is a run's output, or the file compared"
+        for path in sorted(outputs)
+    ]
+    return [path for path in files if path not in outputs]
+
+
+def _why_not_entered(path: Path, entered: set[Path]) -> str:
+    if not path.is_dir():
+        return "it is a broken link, a pipe or a device"
+    if path.resolve() in entered or path.resolve() in path.parent.resolve().parents:
+        return "it leads back to a folder that is read already"
+    if path.name.startswith("."):
+        return "it is a hidden folder"
+    return "it is the report of a run" if (path / LEDGER).exists() else ""
