@@ -17,6 +17,7 @@ _FORMATS = {
     "mrk": ("marc.marcmaker.MRK", ".mrk"),
     "json": ("marc.marcjson.JSON", ".json .jsonl .ndjson"),
     "aleph": ("marc.aleph.ALEPH", ".seq .aleph .alephseq"),
+    "marc-line": ("marc.lines.MARC_LINE", ""),
     "notis": ("notis.screens.NOTIS", ".notis"),
     "notis-table": ("notis.table.NOTIS_TABLE", ""),
     "notis-marc": ("marc.iso2709.NOTIS_MARC", ""),

@@ -15,18 +15,20 @@ _PICA_FIELD = re.compile(rb"(?:^|[\x1d\x1e\n])" + _FIELD + rb"\x1f")
 _DIRECTORY = re.compile(
     rb"[0-9]{9}\x1e|\A\s*[0-9]{5}[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}(?:\x1e|[ -~]{3}[0-9]{9})"
 )
-_XML = re.compile(rb"\A\s*<|^<\?xml", re.M)
-_PICA_XML_TAG = re.compile(rb"""\stag=(?:["']|&#?\w+;)%s["'&]""" % _TAG)
-_JSON = re.compile(rb"\A\s*(?:\[\s*(?:[\[\]{]|\Z)|\{)")
+# yaz-marcdump may put a comment of the XML kind before each record of its line format.
+_XML = re.compile(rb"\A\s*<(?!!-- Record [0-9]+ offset)|^<\?xml", re.M)
+_PICA_XML_TAG = re.compile(rb"""\s(?:full)?tag=(?:["']|&#?\w+;)%s["'&/]""" % _TAG)
+_JSON = re.compile(rb'\A\s*(?:\[\s*(?:[\[\]{]|"\{|\Z)|"?\{)')
 _JSON_AFTER_PREAMBLE = re.compile(
-    rb'^[\[ \t]*(?:\{\s*"(?:leader|fields)"|\[\s*\[\s*"%s")' % _TAG, re.M
+    rb'^[\[ \t]*(?:\{\s*"(?:leader|fields|record|_id)"|\[\s*\[\s*"%s")' % _TAG, re.M
 )
 # Each line format by what its lines begin with. The one with the most such lines is taken.
 _LINES = {
-    "mrk": rb"=[0-9A-Z]{3}  ",
+    "mrk": rb"=[0-9A-Z]{3}(?: |\xc2?\xa0){2}",
+    "marc-line": rb"[0-9]{3} [ -~]{2} \$[!-~] |[0-9]{5}[ -~]{5}22[ -~]{8}4500\r?$",
     "aleph": rb"[0-9]{9} [0-9A-Z]{3}.. [A-Z] ",
     "winibw": _FIELD + rb"(?:\xc6\x92|\x83)",
-    "pica": rb"(?:[-+ ] )?" + _FIELD + rb"\$",
+    "pica": rb"(?:[^\w\n] )?" + _FIELD + rb"\$",
     "notis": rb"[ \t]*(?:LT[A-Z]{2} +(?:DONE|MORE)|[A-Z]{2}#|(?:[A-Z]{2}[ ,]+(?:\w{7}[ ,]+)?)?"
     rb"(?:FMT[ ,]+[A-Z]|RT[ ,]+[a-z?])[ ,]|[0-9]{3}(?:/[0-9]+)?:..?:)",
 }

@@ -103,6 +103,9 @@ def nested_frames(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
     has_twins, is_twin = b'"parsedRecord"' in source.head, False
     unclosed = twins = found = 0
     for line, data in pieces(source, start):
+        if len(data) > RECORD_BYTES:
+            yield line, data + b"\n"
+            continue
         _check_depth(data)
         end = 0
         if start.match(data):

@@ -82,6 +82,7 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
         if record:  # one that holds something else is rejected, and so counted
             yield line, (_AS_DELETED % record if deleted else record) + b"\n"
         markup = _COMMENT.sub(b"", around) if b"-->" in around else around
+        deleted = not record and bool(_DELETED.search(markup))
         if _CONTENT.search(markup) or CUT_MARK in around:
             yield line + record.count(b"\n"), around  # the remains of a damaged record
             continue

@@ -18,6 +18,20 @@ _LINE_START = re.compile(rb"(?<=\n)[^\n]")
 _CONTENT = re.compile(rb"[0-9]{9} |\$\$")
 _LINE = re.compile(r"([0-9]{9}) (.{3})(..) [A-Z](?: (.*))?", re.S)
 _NUMBER = re.compile(r"[0-9]{9}")
+# $$9^ goes on with a new subfield, and $$9^^ with the one that was cut at a space.
+_CONTINUED = re.compile(r"..\x1f9\^(?:\^\x1f(.)|(?=\x1f))", re.S)
+_FORMAT_CODES = {
+    "books": "BK",
+    "continuing": "SE",
+    "maps": "MP",
+    "music": "MU",
+    "visual": "VM",
+    "computer": "CF",
+    "mixed": "MX",
+    "unknown": "BK",
+    "authority": "AU",
+    "holdings": "HO",
+}
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
@@ -69,8 +83,27 @@ def _read_lines(text: str, journal: Journal) -> tuple[str, list[str], list[Field
     return number, leaders, fields
 
 
+def _rejoined(fields: list[Field], journal: Journal) -> list[Field]:
+    whole: list[Field] = []
+    for tag, text in fields:
+        found = _CONTINUED.match(text)
+        if not (found and whole and whole[-1][0] == tag and whole[-1][1][:2] == text[:2]):
+            whole.append((tag, text))
+            continue
+        start, code, rest = whole.pop()[1], found[1], text[found.end() :]
+        if code and not start.rpartition(DELIMITER)[2].startswith(code):
+            rest = DELIMITER + code + rest
+        elif code and not (start.endswith(" ") or rest.startswith(" ")):
+            rest = " " + rest
+        journal.offer("file.split-field", next_place(tag, whole), text, rest)
+        whole.append((tag, start + rest))
+    return whole
+
+
 def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
     number, leaders, fields = _read_lines(decode_text(data, reading, journal), journal)
+    if b"$$9^" in data:
+        fields = _rejoined(fields, journal)
     record = record_from(leaders, fields, journal)
     place = Place("001", "", "System number")
     if not record.has("001"):
@@ -81,10 +114,23 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
     return record
 
 
+def _led_by_format(record: Record, journal: Journal) -> list[Field]:
+    fields = well_formed_fields(record, journal)
+    if not fields or fields[0][0] != "FMT":
+        code = _FORMAT_CODES[record.kind]
+        for index in record.indexes("FMT")[:1]:
+            code = fields.pop(index)[1]
+            journal.offer("file.aleph-format", Place("FMT", "", "Field", 0, index), code)
+        journal.offer("file.aleph-format", Place("FMT", "", "Field", 0, 0), "", code)
+        fields.insert(0, ("FMT", code))
+    return fields
+
+
 def write(record: Record, number: int, journal: Journal) -> bytes:
     system_number = record.id if _NUMBER.fullmatch(record.id) else f"{number:09}"
     lines = []
-    for tag, text in [("LDR", record.leader), *well_formed_fields(record, journal)]:
+    first, *fields = _led_by_format(record, journal)
+    for tag, text in [first, ("LDR", record.leader), *fields]:
         if tag == "LDR" or is_plain(tag, text):
             shown = text.replace(" ", "^") if tag in ("LDR", "006", "007", "008") else text
             line = f"{system_number} {tag}   L {shown}\n"
@@ -98,6 +144,11 @@ def write(record: Record, number: int, journal: Journal) -> bytes:
             raise RecordError(
                 f"Aleph sequential cannot hold field {tag}, which has a line break, a ^, or a $ "
                 "next to a subfield. Write MARCXML instead"
+            )
+        if "$$9^" in line and _CONTINUED.match(text) and lines and lines[-1][:15] == line[:15]:
+            raise RecordError(
+                f"field {tag} begins with $9^, so Aleph sequential would join it to the one "
+                "before. Write MARCXML instead"
             )
         lines.append(line)
     return "".join(lines).encode()

@@ -2,21 +2,17 @@
 
 import codecs
 import re
-import tomllib
 from collections.abc import Iterator
-from functools import cache
-from html.entities import html5
-from pathlib import Path
 
-from ....mappings.changes import Journal
+from ....mappings.changes import WHOLE_RECORD, Journal
 from ....mappings.errors import RecordError
-from ....mappings.marc21 import marc8
 from ....mappings.marc21.encoding import settle_encoding
-from ....mappings.marc21.record import DELIMITER, Field, Record
+from ....mappings.marc21.record import DELIMITER, FIXED_TAGS, Field, Record
 from ..base import Format, Frame, Reading
-from ..files.framing import after_preamble, pieces
+from ..files.framing import after_preamble, note_passed_over, pieces
 from ..files.source import Source
 from ..files.text import decode_text, excerpt, lines_of
+from . import mnemonics
 from .text_fields import is_plain, next_place, record_from
 
 _BOM = codecs.BOM_UTF8
@@ -30,16 +26,11 @@ _CONTENT = re.compile(rb"^\f?=\w|\$a|4500", re.M)
 _LINE = re.compile(r"=(.{3})(?:  (.*)| ?)", re.S)
 _SUBFIELDS = re.compile(r"[\\ 0-9]{2}\$[a-z0-9]")
 _FOOTER = re.compile(r"\s\s|\s*(?i:page) [0-9]")
-_MNEMONIC = re.compile(r"\{(\w+)\}")
-_RUN = re.compile(r"[^\x80-\U0010ffff]+")
+_ONLY_COMMENTS = re.compile(rb"(?:\s*+#[^\r\n]*+)++\s*+")
+_NO_BREAK_SPACE = "\xa0"
+_LENGTHS = {"LDR": 24, "006": 18, "008": 40}
 _NEEDS_MNEMONIC = re.compile(r"[$\\{}\x00-\x1e]")
 _LITERALS = {"$": "dollar", "\\": "bsol", "{": "lcub", "}": "rcub"}
-
-
-@cache
-def _mnemonics() -> dict[str, int]:
-    named = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
-    return {f"{byte:02X}": byte for byte in range(256) if not 0x1D <= byte <= 0x1F} | named
 
 
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
@@ -47,7 +38,11 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
     unmarked = (
         (line, data.removeprefix(_BOM).removesuffix(_BOM)) for line, data in pieces(source, start)
     )
-    return after_preamble(unmarked, _CONTENT, source)
+    for line, data in after_preamble(unmarked, _CONTENT, source):
+        if _ONLY_COMMENTS.fullmatch(data):
+            note_passed_over(source, line, data)
+        else:
+            yield line, data
 
 
 def _with_blanks(tag: str, text: str) -> str:
@@ -58,26 +53,19 @@ def _with_blanks(tag: str, text: str) -> str:
     return text[:2].replace("\\", " ") + text[2:]
 
 
-def _as_marc8(found: re.Match[str]) -> str:
-    """A mnemonic's bytes, as Latin-1. Whole letters such as {eacute} have their HTML names."""
-    if found[1] in _mnemonics():
-        return chr(_mnemonics()[found[1]])
-    letter = html5.get(found[1] + ";", "")
-    is_letter = letter.isalpha() and not letter.isascii()
-    return marc8.encode(letter).decode("latin-1") if is_letter else found[0]
-
-
-def _as_unicode(run: re.Match[str]) -> str:
-    """Resolve the mnemonics in a stretch of a Unicode record that is otherwise ASCII."""
-    data = _MNEMONIC.sub(_as_marc8, run[0])
-    return data if data.isascii() else marc8.decode(data.encode("latin-1"))
-
-
 def _read_lines(text: str, journal: Journal) -> list[Field]:
     lines: list[Field] = []
     for line in lines_of(text):
         if found := _LINE.fullmatch(line):
             lines.append(("LDR" if found[1] == "000" else found[1], found[2] or ""))
+        elif line.startswith("#"):
+            journal.offer("file.comment", WHOLE_RECORD, line)
+        elif _NO_BREAK_SPACE in line[:6] and line.lstrip().startswith("="):
+            shown = excerpt(line.replace(_NO_BREAK_SPACE, "<U+00A0>"))
+            raise RecordError(
+                f"the line {shown} has a no-break space (U+00A0) beside its tag, as text copied "
+                "from a web page may. Type ordinary spaces there"
+            )
         elif lines and not line.startswith("="):
             tag, content = lines.pop()
             lines.append((tag, content + _continuation(line, tag, content, lines, journal)))
@@ -86,6 +74,44 @@ def _read_lines(text: str, journal: Journal) -> list[Field]:
                 f"the line {excerpt(line)} does not begin with =, a tag and two spaces"
             )
     return lines
+
+
+def _without_padding(lines: list[Field], journal: Journal) -> list[Field]:
+    """Spaces at a line's end are data, unless a field of fixed length shows them to be padding."""
+    excesses = (text[_LENGTHS[tag] :] for tag, text in lines if tag in _LENGTHS)
+    padding = next((excess for excess in excesses if excess.isspace()), "")
+    if not padding or any(tag == "LDR" and text[23:24].isspace() for tag, text in lines):
+        return lines
+    trimmed: list[Field] = []
+    for tag, text in lines:
+        bare = text.rstrip(" \t")
+        if tag in _LENGTHS:
+            bare = text[: max(len(bare), _LENGTHS[tag])]
+        elif tag in ("001", "010"):  # an LCCN may end in a blank
+            bare = text.removesuffix(padding)
+        if bare != text:
+            journal.offer("file.spaces", next_place(tag, trimmed), text, bare)
+        trimmed.append((tag, bare))
+    return trimmed
+
+
+def _with_plain_spaces(lines: list[Field], journal: Journal) -> list[Field]:
+    mended: list[Field] = []
+    for tag, text in lines:
+        coded = len(text) if tag in FIXED_TAGS else 2 * (text[2:3] == "$")
+        plain = text[:coded].replace(_NO_BREAK_SPACE, " ") + text[coded:]
+        if plain != text:
+            why = "A no-break space (U+00A0), which a web page puts for a blank, became a blank."
+            rule = "file.leader" if tag == "LDR" else "file.spaces"
+            journal.offer(rule, next_place(tag, mended), text, plain, why)
+        mended.append((tag, plain))
+    return mended
+
+
+def _note_unknown_mnemonics(fields: list[Field], journal: Journal) -> None:
+    for index, (tag, text) in enumerate(fields):
+        for name in mnemonics.unknown_in(text):
+            journal.offer("file.mnemonic", next_place(tag, fields[:index]), name)
 
 
 def _continuation(line: str, tag: str, content: str, earlier: list[Field], journal: Journal) -> str:
@@ -103,16 +129,21 @@ def _continuation(line: str, tag: str, content: str, earlier: list[Field], journ
 def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
     raw_marc8 = reading.encoding == "marc-8"
     text = data.decode("latin-1") if raw_marc8 else decode_text(data, reading, journal)
-    lines = _read_lines(text, journal)
+    lines = _without_padding(_read_lines(text, journal), journal)
+    if _NO_BREAK_SPACE in text and not raw_marc8:
+        lines = _with_plain_spaces(lines, journal)
     leaders = [_with_blanks(tag, content) for tag, content in lines if tag == "LDR"]
     fields = [(tag, _with_blanks(tag, content)) for tag, content in lines if tag != "LDR"]
     record = record_from(leaders, fields, journal)
+    if "{" in text:
+        journal.identify(record.id)
+        _note_unknown_mnemonics(fields, journal)
 
     if raw_marc8 or (record.leader[9] != "a" and text.isascii()):
-        record.data = [_MNEMONIC.sub(_as_marc8, field).encode("latin-1") for _, field in fields]
+        record.data = [mnemonics.as_marc8(field) for _, field in fields]
         settle_encoding(record, b"\x1e".join(record.data), "marc-8", journal)
     elif "{" in text:
-        record.data = [_RUN.sub(_as_unicode, field).encode() for _, field in fields]
+        record.data = [mnemonics.as_unicode(field).encode() for _, field in fields]
     return record
 
 

@@ -10,10 +10,12 @@ from ....mappings.marc21.marc8 import REPLACEMENT
 from ....mappings.marc21.record import DELIMITER, Field, Record, subfields
 from ..base import Format, Reading
 from ..files import xml_frames as xml
+from .marcxml_schema import note_faults
 from .text_fields import from_plain, is_plain, joined, next_place, record_from, well_formed_fields
 
 _FIELD_ATTRIBUTES = frozenset({"id", "tag", "ind1", "ind2"})
 _SUBFIELD_ATTRIBUTES = frozenset({"id", "code"})
+_FIELDS = ("leader", "controlfield", "datafield")
 _ABOUT_THE_XML = ("schemaLocation", "noNamespaceSchemaLocation", "space")
 
 
@@ -32,16 +34,48 @@ def _note_field_attributes(element: _Element, fields: list[Field], journal: Jour
             _note_attributes(part, known, next_place(tag, fields), journal)
 
 
+def _take_out_foreign(element: _Element, place: Place, journal: Journal) -> None:
+    """Leave a field only its subfields, and a value only its text."""
+    holds_text = xml.local_name(element) != "datafield"
+    for child in list(element):
+        if xml.local_name(child) == "subfield" or "code" in child.attrib:
+            if len(child):
+                _take_out_foreign(child, place, journal)
+            continue
+        if _holds_marc(child):
+            raise RecordError(f"<{xml.local_name(child)}> stands inside field {place.field}")
+        kept = "".join(map(str, child.itertext())) if holds_text else ""
+        journal.offer("file.not-marc", place, xml.markup_of(child), kept)
+        text = kept + (child.tail or "")
+        if (previous := child.getprevious()) is None:
+            element.text = (element.text or "") + text
+        else:
+            previous.tail = (previous.tail or "") + text
+        element.remove(child)
+
+
+def _holds_marc(element: _Element) -> bool:
+    """Whether it is a field that is misnamed or misplaced, and so must not be left out."""
+    return any(xml.local_name(part) in (*_FIELDS, "subfield") for part in element.iter())
+
+
 def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
     leaders: list[str] = []
     fields: list[Field] = []
     root = xml.parse_record(data, reading, journal)
     for element in xml.children(root):
         name, tag = xml.local_name(element), element.get("tag", "")
+        if name not in _FIELDS:
+            if _holds_marc(element):
+                raise RecordError(f"<{name}> is not part of MARCXML")
+            journal.offer("file.not-marc", WHOLE_RECORD, xml.markup_of(element))
+            continue
+        if any(len(child) or "code" not in child.attrib for child in element):
+            _take_out_foreign(element, next_place(tag or "LDR", fields), journal)
         _note_field_attributes(element, fields, journal)
         if name == "leader" or (name == "controlfield" and tag == "LDR"):
             leaders.append(xml.text_of(element))
-        elif name in ("controlfield", "datafield"):
+        else:
             # Exports confuse the two names, so the content decides.
             indicators = element.get("ind1", ""), element.get("ind2", "")
             if not len(element) and (name == "controlfield" or (element.text or "").strip()):
@@ -51,9 +85,10 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
                 continue
             pairs = [(child.get("code", ""), xml.text_of(child)) for child in xml.children(element)]
             fields.append((tag, joined(tag, indicators, pairs)))
-        else:
-            raise RecordError(f"<{name}> is not part of MARCXML")
     record = record_from(leaders, fields, journal)
+    if xml.is_deleted(data) and not record.deleted:
+        journal.offer("file.deleted", Place("LDR", "05", "Record status"), record.leader[5], "d")
+        record.leader = f"{record.leader[:5]}d{record.leader[6:]}"
     # Without an 001, the id may be all that identifies the record.
     known = {"type", "id"} if record.has("001") else {"type"}
     _note_attributes(root, known, WHOLE_RECORD, journal)
@@ -73,7 +108,9 @@ def _writable(text: str, place: Place, control: bool, journal: Journal) -> str:
 def write(record: Record, _number: int, journal: Journal) -> bytes:
     leader = _writable(record.leader, Place("LDR", "", "Leader"), True, journal)
     lines = ["<record>", f"  <leader>{xml.escape(leader)}</leader>"]
-    for index, (tag, text) in enumerate(well_formed_fields(record, journal)):
+    fields = well_formed_fields(record, journal)
+    note_faults(leader, fields, journal)
+    for index, (tag, text) in enumerate(fields):
         if not tag.isprintable():
             raise RecordError(f"the tag {tag!r} holds a control character, which XML cannot")
         control, name = is_plain(tag, text), xml.escape_attribute(tag)

@@ -12,6 +12,7 @@ from ..base import Format, Frame, Reading
 from ..files.json_frames import dump, frames_from, parse_value
 from ..files.source import Source
 from ..files.text import excerpt
+from .marks import is_kept
 
 _START = re.compile(rb'\[\s*\[\s*"%s"' % TAG.encode())
 
@@ -32,11 +33,24 @@ def _field(entry: Any, journal: Journal) -> PicaField:
     )
 
 
+def _unmarked(entry: Any) -> tuple[Any, str]:
+    """A field and its mark, which is an odd last item that cannot be a subfield code."""
+    match entry:
+        case [_, _, *rest, str(mark)] if (
+            len(rest) % 2 == 0 and len(mark) < 2 and not mark.isalnum()
+        ):
+            return entry[:-1], mark
+    return entry, ""
+
+
 def parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     value = parse_value(data, reading, journal)
     if not isinstance(value, list) or not value:
         raise RecordError("it is not a list of PICA+ fields")
-    return [_field(entry, journal) for entry in value]
+    marked = [(_field(entry, journal), mark) for entry, mark in map(_unmarked, value)]
+    if fields := [field for field, mark in marked if is_kept(field, mark, journal)]:
+        return fields
+    raise RecordError("it has no fields")
 
 
 def write(pica: PicaRecord, _number: int, _journal: Journal) -> bytes:

@@ -1,8 +1,8 @@
-"""PICA/XML, and OCLC's PPXML."""
+"""PICA/XML, PIXML, and OCLC's PPXML."""
 
 from lxml import etree
 
-from ....mappings.changes import Journal, Place
+from ....mappings.changes import WHOLE_RECORD, Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.marc21.marc8 import REPLACEMENT
 from ....mappings.marc21.record import subfields
@@ -17,18 +17,21 @@ def _fields(parent: etree._Element, journal: Journal) -> list[PicaField]:
     fields = []
     for element in xml.children(parent):
         name = xml.local_name(element)
-        if name in _LEVELS:
+        if name == "header" and parent.find("{*}metadata") is not None:
+            continue  # PIXML's, which is about the delivery and not the record
+        if name in _LEVELS or name == "metadata":
             fields += _fields(element, journal)
         elif name in ("datafield", "tag"):
-            tag = element.get("tag") or element.get("id") or ""
-            occurrence = element.get("occurrence") or element.get("occ") or ""
+            tag, _, occurrence = element.get("fulltag", "").partition("/")
+            tag = element.get("tag") or element.get("id") or tag
+            occurrence = element.get("occurrence") or element.get("occ") or occurrence
             pairs = [
                 (child.get("code") or child.get("id") or "", xml.text_of(child))
                 for child in xml.children(element)
             ]
             fields.append(field_from_pairs(tag, occurrence, pairs, journal))
         else:
-            raise RecordError(f"<{name}> is not part of PICA/XML or PPXML")
+            raise RecordError(f"<{name}> is not part of PICA/XML, PIXML or PPXML")
     return fields
 
 
@@ -36,6 +39,8 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     fields = _fields(xml.parse_record(data, reading, journal), journal)
     if not fields:
         raise RecordError("it has no fields")
+    if xml.is_deleted(data):
+        journal.offer("file.deleted-pica", WHOLE_RECORD, 'status="deleted"')
     return fields
 
 

@@ -21,6 +21,7 @@ from ..base import Format, Frame, Reading
 from ..files.framing import after_preamble, pieces
 from ..files.source import Source
 from ..files.text import decode_text, lines_of
+from .marks import is_kept
 
 # A page break parts two records only where a record's first tags follow it.
 _EMPTY_LINE = re.compile(rb"\n(?:[ \t\r]*+\n|\f(?=00[1-3][A-Z@] |0[12]00 |M000 |[\r\n]))")
@@ -28,7 +29,9 @@ _TWO_EMPTY_LINES = re.compile(rb"\n(?:[ \t\r]*+\n){2}")
 _FIELD_LINE = re.compile(rb"^(%s)(?:/[0-9]+)? \$.*\n([ \t\r]*+\n)?" % TAG.encode(), re.M)
 _SET = re.compile(rb"\n\f?SET:")
 _CONTENT = re.compile(rb"\$\w|\xc6\x92|\x83|^SET:|^%s " % NAME.encode(), re.M)
-_COMMENT = re.compile(r"#(?!\w{2}[\w@](?:/\d+)? \$)")
+_COMMENTED_FIELD = re.compile(rf"#[#\s]*+(?={TAG}(?:/\d+)? +\$)")
+_COMMENT = re.compile(rf"(?!{_COMMENTED_FIELD.pattern})#(?!\w\w[\w@](?:/\d+)? \$)")
+_MARK = re.compile(r"[^\w\s] ")
 _WINIBW_MESSAGES = ("SET:", "Eingabe:", "Warnung:")
 
 
@@ -73,10 +76,13 @@ def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
         return _one_record(whole)
     fields = []
     for line in _content_lines(text):
-        if line[:2] == "- ":
-            journal.offer("file.patch-line", Place(from_plain(line[2:])[:4], "", "Field"), line[2:])
-        else:
-            fields.append(from_plain(line.removeprefix("+ ").lstrip(" \t"), journal))
+        if commented := _COMMENTED_FIELD.match(line):  # which need not be well formed
+            journal.offer("file.comment", Place(line[commented.end() :][:4], "", "Field"), line)
+            continue
+        mark = line[0] if _MARK.match(line) else ""
+        field = from_plain(line.removeprefix(mark).lstrip(" \t"), journal)
+        if is_kept(field, mark, journal):
+            fields.append(field)
     return _one_record(fields)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from marcferry.mappings.decisions import Decision
 
-from support import BOOK_008, book, through
+from support import BOOK_008, book, records_in, through
 
 LEADER = "00000nam a2200000 a 4500"
 TEXT_008 = BOOK_008.replace("#", " ")
@@ -145,11 +145,16 @@ def test_marcmaker_files_joined_end_to_end(seam):
     assert (outcome.output, outcome.rejections) == (RECORD * 2, [])
 
 
+def without_fmt(outcome):
+    """Aleph sequential adds it."""
+    return [[line for line in record if line != "FMT BK"] for record in outcome.records]
+
+
 @pytest.mark.parametrize("form", ["json", "aleph", "marcxml", "pica-json"])
 def test_a_byte_order_mark_between_joined_files(form):
     records = book("000000001"), book("000000002")
     outcome = through("".join(BOM + through(record, form).output.decode() for record in records))
-    assert (outcome.output, outcome.rejections) == (b"".join(records), [])
+    assert (without_fmt(outcome), outcome.rejections) == (records_in(b"".join(records)), [])
 
 
 LOCAL = book("b1", "009 1#$aOne$bTwo")
@@ -165,9 +170,10 @@ def test_a_control_tag_with_subfields_is_read(element):
 @pytest.mark.parametrize("form", ["marcxml", "json", "mrk", "aleph"])
 def test_a_control_tag_with_subfields_is_written_with_them(form):
     outcome = through(LOCAL, form)
-    assert (outcome.rules, b"\x1f" in outcome.output) == ([], False)
+    rules = {"marcxml": ["file.xml-schema"], "aleph": ["file.aleph-format"]}.get(form, [])
+    assert (outcome.rules, b"\x1f" in outcome.output) == (rules, False)
     assert b"u001f" not in outcome.output
-    assert through(outcome.output).output == LOCAL
+    assert without_fmt(through(outcome.output)) == records_in(LOCAL)
 
 
 def test_marcmaker_refuses_subfields_that_it_would_read_back_as_text():
