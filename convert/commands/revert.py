@@ -142,8 +142,9 @@ def revert_file(
     with closing(Ledger(fspath(ledger))) as earlier:
         if earlier.path.resolve().parent == run.report.resolve():
             raise MarcferryError(f"{run.report} holds the ledger in use. Name another --report.")
-        told = earlier.value("summary")
-        if told["dry_run"] or not told["output"]:
+        told, is_own = earlier.value("summary"), _is_own_output(fspath(input), earlier)
+        # Format 1 took any dry run, and must go on working where the checksum proves it right.
+        if not told["output"] or (told["dry_run"] and not (is_own and earlier.version == 1)):
             what = "a dry run" if told["dry_run"] else "a check"
             raise MarcferryError(
                 f"{fspath(ledger)} is the report of {what}, which changed no record. "
@@ -151,9 +152,7 @@ def revert_file(
             )
         if run.target is None or run.target.system != "marc":
             raise MarcferryError("revert writes MARC 21. Choose marc, marcxml, mrk, json or aleph.")
-        undoer = _Undoer(
-            earlier, rule, _is_own_output(fspath(input), earlier), run.target.name == "marc"
-        )
+        undoer = _Undoer(earlier, rule, is_own, run.target.name == "marc")
         run.settings = replace(run.settings, route=partial(undoing, undoer))
         run.in_process, run.closing_notes = True, undoer.notes
         run.force, run.progress = force, progress

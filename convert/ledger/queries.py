@@ -48,6 +48,7 @@ class Ledger:
                 f"{self.path} has ledger format {version}, and this marcferry reads up to "
                 f"{FORMAT_VERSION}. Upgrade marcferry."
             )
+        self.version: int = version
         self.database.executescript(MIGRATIONS.get(version, "") + "PRAGMA query_only = ON;")
 
     def close(self) -> None:
