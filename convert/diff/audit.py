@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ...mappings.catalogue import rules
 from ...mappings.changes import Change
+from ...mappings.marc21.encoding import DOUBTS
 from ...mappings.marc21.layout import span_of
 from ...mappings.marc21.record import Record
 from ...mappings.marc21.replay import is_replayable, redo
@@ -34,9 +35,24 @@ def audit(before: Record, after: Record, rows: list[Change], lens: Lens) -> list
             differences.append(found)
         else:
             differences.append(found._replace(rule=_rules_behind(found, played)))
+    differences += _misreadings(before, after, rows)
     return differences + [
         other._replace(before_meaning="as the ledger has it") for other in unexplained
     ]
+
+
+def _misreadings(before: Record, after: Record, rows: list[Change]) -> list[Difference]:
+    """The audit reads BEFORE as the run did, so where that was in doubt, agreeing proves nothing.
+
+    Bytes that were kept as they were are beyond doubt, and so is a loss that has its own row.
+    """
+    lost = {(row.field, row.occurrence) for row in rows if row.rule == "encoding.unmappable"}
+    doubts = [row for row in rows if row.rule in DOUBTS]
+    only_damaged = len(doubts) == 1 and (doubts[0].field, doubts[0].occurrence) in lost
+    if before.encoding == after.encoding or only_damaged:
+        doubts = []
+    doubts += [row for row in rows if row.rule == "encoding.overruled"]
+    return [Difference("doubtful reading", before=row.before, after=row.reason) for row in doubts]
 
 
 def _same_outcome(found: Difference, other: Difference) -> bool:

@@ -22,7 +22,8 @@ from .view import Key, Lens
 BEFORE, AFTER = 0, 1
 
 _REPAIRS = ("file.record-length", "file.directory", "file.terminator", "file.stray-bytes")
-_LEFT_UNREAD = ("cbs.unknown-subfield", "cbs.undefined-position")  # the MARC record lacks these
+# The MARC record lacks what these rows hold.
+_LEFT_UNREAD = ("cbs.unknown-subfield", "cbs.undefined-position", "encoding.unmappable")
 
 
 class Side(NamedTuple):

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from ...mappings.changes import Journal
 from ...mappings.errors import ForeignProfile, SkippedRecord
 from ...mappings.marc21.entry import Entry
+from ...mappings.marc21.marc8 import ESCAPE_BYTE
+from ...mappings.marc21.record import Record
 from ...mappings.marc21.replay import is_replayable, redo
 from ...mappings.pica.usage import Usage, Use
 from ...mappings.rules.fixed.tally import Tally
@@ -35,6 +37,7 @@ class Batch(Rows):
     refusal: str = ""  # why such records could not be
     tally: Tally = field(default_factory=Tally)
     pica_uses: Counter[Use] = field(default_factory=Counter)
+    encodings: set[str] = field(default_factory=set)  # of written text beyond ASCII
     _usage: list[Usage] = field(default_factory=list)
     _output: list[bytes] = field(default_factory=list)
 
@@ -58,6 +61,8 @@ class Batch(Rows):
                     self.records += (number, part, entry.id, record.kind, "skipped", *_NO_DETAILS)
                     continue
                 self._usage += entry.usage
+                if record.encoding not in self.encodings and not _is_plain_ascii(record):
+                    self.encodings.add(record.encoding)
                 count(number, record, entry.censuses)
                 if entry.journal.changes:
                     about = (record.heading, entry.first_008, record.first("008"), _new_id(entry))
@@ -109,6 +114,11 @@ class Batch(Rows):
                 outcome,
                 *_NO_DETAILS,
             )
+
+
+def _is_plain_ascii(record: Record) -> bool:
+    body = record.source or b"".join(record.data)
+    return body.isascii() and ESCAPE_BYTE not in body
 
 
 def _new_id(entry: Entry) -> str | None:

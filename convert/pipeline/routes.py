@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from ...mappings.changes import Journal
 from ...mappings.decisions import Decision
+from ...mappings.marc21.charsets.field066 import name_character_sets
+from ...mappings.marc21.charsets.garbled import mend_garbled_text
 from ...mappings.marc21.encoding import correct_label, transcode
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Encoding, Record
@@ -98,7 +100,10 @@ def _recoding(settings: Settings) -> list[Stage]:
         return []
 
     def recode(record: Record, journal: Journal) -> None:
+        becomes_marc8 = encoding == "marc-8" != record.encoding
         transcode(record, encoding, journal)
+        if becomes_marc8:
+            name_character_sets(record, journal)
 
     return [for_each_record(recode)]
 
@@ -107,6 +112,7 @@ def _rules(settings: Settings, source: Format) -> list[Stage]:
     return [
         *_preparing(settings, source),
         for_each_record(correct_label),
+        for_each_record(mend_garbled_text),
         *_recoding(settings),
         stages.cleaning_fixed_fields(settings.site),
         stages.seal,

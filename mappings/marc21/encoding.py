@@ -1,9 +1,10 @@
 """Which encoding a record's bytes are in, and the change from one to the other."""
 
-import re
-
 from ..changes import Journal, Place
 from . import marc8
+from .charsets import evidence, utf8
+from .charsets.evidence import prevailing_encoding as prevailing_encoding
+from .charsets.utf8 import in_braces
 from .marc8 import ESCAPE_BYTE
 from .record import FIXED_TAGS, Encoding, Record
 
@@ -11,28 +12,14 @@ LABELS: dict[Encoding, str] = {"utf-8": "a", "marc-8": " "}
 LABEL_PLACE = Place("LDR", "09", "Character coding scheme")
 
 _HASH = ord("#")
-# Bytes that the default sets lack, a pile of diacritics, a diacritic with no letter after it, or
-# one on a letter that never takes it: Latin-1's accented vowels are MARC-8's diacritics.
-_UNLIKE_MARC8 = re.compile(
-    rb"[\x80-\xff]"  # to find the places worth a look, which is much quicker than trying each
-    rb"(?:(?<=[\x80-\x87\x8a-\x8c\x8f-\xa0\xaf\xbb\xbe\xbf\xc9-\xdf\xfc\xfd\xff])"
-    rb"|(?<=[\xe0-\xfe])(?:[\xe0-\xfe]{3}|[\x1e\x1f,.;:]|\Z|(?<=[a-z ][\xe0-\xea]) "
-    rb"|(?<=[\xe0\xe1\xe8\xea])[bcdfgjklmpqrsv]|(?<=[\xe0\xe8\xea\xed\xf3])n"
-    rb"|(?<=\xe9)[bfmpqvx]|(?<=\xe4)[bcdfhkmpst]))"
-)
-_UNPRINTABLE = re.compile(r"[\x1b\x7f-\xff]")
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _in_braces(data: bytes) -> str:
-    return _UNPRINTABLE.sub(lambda byte: f"{{{ord(byte[0]):02X}}}", data.decode("latin-1"))
+DOUBTS = ("encoding.doubtful", "encoding.iso5426")
+_WHOLE_TEXT = Place("LDR", "", "Encoding")
+_DAMAGED = "The record is UTF-8, but the bytes of this field are not."
+_ADVICE = {
+    "encoding.doubtful": "The file does not read as MARC-8 or UTF-8. If it is Latin-1, cp1251 or "
+    "the like, say so with --encoding.",
+    "encoding.iso5426": "The file looks like ISO 5426. If it is, say so with --encoding iso5426.",
+}
 
 
 def exact_texts(record: Record) -> list[str]:
@@ -40,7 +27,7 @@ def exact_texts(record: Record) -> list[str]:
     texts = record.all_texts()
     for index, text in enumerate(texts):
         if _is_unmappable(text, record.data[index], record.encoding):
-            texts[index] = _in_braces(record.data[index])
+            texts[index] = in_braces(record.data[index])
     return texts
 
 
@@ -48,63 +35,81 @@ def _is_unmappable(text: str, data: bytes, encoding: Encoding) -> bool:
     if marc8.REPLACEMENT not in text:
         return False
     if encoding == "utf-8":
-        return not _is_utf8(data)
+        return not utf8.is_valid(data)
     return text.count(marc8.REPLACEMENT) > data.upper().count(b"&#XFFFD;")
 
 
-def _is_doubtful(data: bytes, encoding: Encoding) -> bool:
-    if encoding == "utf-8":
-        return ESCAPE_BYTE in data or not _is_utf8(data)
-    if ESCAPE_BYTE in data:
-        return marc8.REPLACEMENT in marc8.decode(data)
-    return not data.isascii() and bool(_UNLIKE_MARC8.search(data))
+def _text_place(record: Record, index: int) -> Place:
+    return Place(record.tag(index), "", "Text", record.occurrence(index))
 
 
-def _encoding_of(body: bytes, label: str) -> tuple[Encoding, bool]:
-    """The encoding that the bytes show, and whether each field needs a closer look."""
-    escaped = ESCAPE_BYTE in body
-    if body.isascii():
-        shifts = escaped and marc8.changes_character_set(body)
-        return ("utf-8" if label == "a" and not shifts else "marc-8"), escaped
-    if _is_utf8(body):
-        return "utf-8", escaped
-    if label == "a":
-        text = body.decode("utf-8", "replace")
-        bad = text.count(marc8.REPLACEMENT)
-        if sum(not character.isascii() for character in text) - bad > bad:
-            return "utf-8", True  # damaged, but UTF-8 for the most part
-    return "marc-8", escaped or bool(_UNLIKE_MARC8.search(body))
+def settle_encoding(
+    record: Record, body: bytes, stated: str | None, journal: Journal, prevailing: str = ""
+) -> None:
+    """Set the encoding of a record just read from bytes.
 
-
-def prevailing_encoding(head: bytes) -> str:
-    """What the first MiB of a file shows of its encoding; empty if it shows none."""
-    return ""
-
-
-def settle_encoding(record: Record, body: bytes, stated: str | None, journal: Journal) -> None:
-    """Set the encoding of a record just read from bytes. `stated` is the user's word on it."""
-    record.encoding, suspect = _encoding_of(body, record.leader[9])
+    `stated` is the user's word on it, and `prevailing` is what its file shows.
+    """
+    record.encoding, suspect = evidence.encoding_of(body, record.leader[9], prevailing)
     if stated in LABELS:
+        if stated != record.encoding:
+            _note_overruling(record, body, prevailing, journal)
         record.encoding, suspect = "utf-8" if stated == "utf-8" else "marc-8", True
-    elif stated and not body.isascii() and not _is_utf8(body):
-        record.data = [data.decode(stated, "replace").encode() for data in record.data]
-        record.encoding, record.source = "utf-8", None
-        journal.offer("encoding.code-page", Place("LDR", "", "Encoding"), stated, "utf-8")
-        for index, data in enumerate(body.split(b"\x1e")[: len(record.data)]):
-            if marc8.REPLACEMENT in record.text(index):
-                _note_unmappable(record, index, data, journal)
+    elif stated and not body.isascii():
+        if record.encoding == "marc-8" or not utf8.tally(body).is_mostly_sound:
+            _note_overruling(record, body, prevailing, journal)
+            _read_code_page(record, stated, journal)
+            return
+        journal.offer("encoding.already-utf8", _WHOLE_TEXT, stated)
+    if suspect and record.encoding == "utf-8":
+        _examine_utf8(record, journal)
+    elif suspect:
+        _examine_marc8(record, body, prevailing, journal)
+
+
+def _note_overruling(record: Record, body: bytes, prevailing: str, journal: Journal) -> None:
+    if body.isascii():
         return
-    if suspect:
-        for index, data in enumerate(record.data):
-            if _is_doubtful(data, record.encoding):
-                place = Place(record.tag(index), "", "Text", record.occurrence(index))
-                journal.offer("encoding.doubtful", place, _in_braces(data))
-                return
+    if record.encoding == "utf-8":
+        reads_well = utf8.is_valid(body)
+    else:  # one record of Latin-1 may pass for MARC-8, so the file must agree
+        reads_well = prevailing == "marc-8" and evidence.reads_as_marc8(body)
+    if reads_well:
+        journal.offer("encoding.overruled", _WHOLE_TEXT, record.encoding.upper())
+
+
+def _read_code_page(record: Record, code_page: str, journal: Journal) -> None:
+    fields = record.data
+    record.data = [data.decode(code_page, "replace").encode() for data in fields]
+    record.encoding, record.source = "utf-8", None
+    journal.offer("encoding.code-page", _WHOLE_TEXT, code_page, "utf-8")
+    for index, data in enumerate(fields):
+        if marc8.REPLACEMENT in record.text(index):
+            _note_unmappable(record, index, data, journal)
+
+
+def _examine_utf8(record: Record, journal: Journal) -> None:
+    for index, data in enumerate(record.data):
+        if (joined := utf8.joined_pairs(data)) != data:
+            record.data[index], record.source = joined, None
+            place = _text_place(record, index)
+            journal.offer("encoding.surrogates", place, in_braces(data), record.text(index))
+        if ESCAPE_BYTE in joined or not utf8.is_valid(joined):
+            place, why = _text_place(record, index), "" if ESCAPE_BYTE in joined else _DAMAGED
+            journal.offer("encoding.doubtful", place, in_braces(joined), "", why)
+
+
+def _examine_marc8(record: Record, body: bytes, prevailing: str, journal: Journal) -> None:
+    rule = "encoding.iso5426" if evidence.is_like_iso5426(body) else "encoding.doubtful"
+    why = _ADVICE[rule] if prevailing == evidence.OTHER else ""
+    for index, data in enumerate(record.data):
+        if evidence.is_unlike_marc8(data):
+            journal.offer(rule, _text_place(record, index), in_braces(data), "", why)
 
 
 def _note_unmappable(record: Record, index: int, data: bytes, journal: Journal) -> None:
-    place = Place(record.tag(index), "", "Text", record.occurrence(index))
-    journal.offer("encoding.unmappable", place, _in_braces(data), record.text(index))
+    place = _text_place(record, index)
+    journal.offer("encoding.unmappable", place, in_braces(data), record.text(index))
 
 
 def _relabel(record: Record, label: str) -> None:
@@ -116,7 +121,7 @@ def correct_label(record: Record, journal: Journal) -> None:
     label, right = record.leader[9], LABELS[record.encoding]
     if label == right:
         return
-    doubtful = any(change.rule == "encoding.doubtful" for change in journal.changes)
+    doubtful = any(change.rule in DOUBTS for change in journal.changes)
     if doubtful and record.encoding == "marc-8":
         return
     if journal.offer("leader.encoding", LABEL_PLACE, label, right):
@@ -134,7 +139,7 @@ def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:
     if changing:
         journal.offer("encoding.convert", LABEL_PLACE, record.leader[9], LABELS[encoding])
         _relabel(record, LABELS[encoding])
-    elif encoding == "marc-8" or _is_utf8(b"\x1e".join(record.data)):
+    elif encoding == "marc-8" or utf8.is_valid(b"\x1e".join(record.data)):
         return
     if _reads_alike(b"".join(record.data)):
         record.encoding = encoding
@@ -150,11 +155,11 @@ def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:
             # A reference would shift the positions after it.
             narrow = text.encode("latin-1", "replace").decode("latin-1")
             if narrow != text:
-                place = Place(record.tag(index), "", "Text", record.occurrence(index))
+                place = _text_place(record, index)
                 why = "A position of a fixed field holds one byte in MARC-8."
                 journal.offer("file.control-character", place, text, narrow, why)
             text = narrow
         elif encoding == "marc-8" and (lacking := marc8.lacking(text)):
-            place = Place(record.tag(index), "", "Text", record.occurrence(index))
+            place = _text_place(record, index)
             journal.offer("encoding.reference", place, lacking, marc8.encode(lacking).decode())
         record.set(index, text)

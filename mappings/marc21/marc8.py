@@ -23,6 +23,22 @@ _DESIGNATION = re.compile(rb"(%s|\x1f[\x20-\x7e]?)" % _ESCAPE_SEQUENCE.pattern)
 _REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,6});")
 _DOUBLE_MARKS = {"\u0361": ("\ufe20", "\ufe21"), "\u0360": ("\ufe22", "\ufe23")}
 _HORNED = {"o\u031b": "ơ", "O\u031b": "Ơ", "u\u031b": "ư", "U\u031b": "Ư"}
+# Where the Library of Congress's code table differs from pymarc's.
+_EACC_CORRECTIONS = {
+    0x214339: 0x6674,
+    0x215061: 0x7CBE,
+    0x215C32: 0x9038,
+    0x215F71: 0x9756,
+    0x217559: 0x212C4,
+    0x222A34: 0x2251B,
+    0x223339: 0x22C4D,
+    0x4B333E: 0x51B7,
+    0x4B4B3E: 0x73B2,
+    0x4B5F58: 0x96F6,
+    0x4B7421: 0x56F9,
+    0x6F7625: 0x318D,
+    0x6F773C: 0xC717,
+}
 
 
 @cache
@@ -31,6 +47,7 @@ def _sets() -> dict[int, dict[int, tuple[int, int]]]:
 
     sets: dict[int, dict[int, tuple[int, int]]] = {final: dict(s) for final, s in CODESETS.items()}
     sets[_CJK] = {code: (point, 0) for code, point in ODD_MAP.items()} | sets[_CJK]
+    sets[_CJK] |= {code: (point, 0) for code, point in _EACC_CORRECTIONS.items()}
     return sets
 
 

@@ -3,6 +3,7 @@
 import codecs
 
 from ....mappings.errors import MarcferryError
+from ....mappings.marc21.charsets import iso5426
 
 
 def codec_name(encoding: str) -> str:
@@ -13,6 +14,7 @@ def codec_name(encoding: str) -> str:
         "".encode(encoding) + b"a".decode(encoding, "replace").encode()
     except LookupError:
         raise MarcferryError(
-            f'"{encoding}" is not an encoding. Try utf-8, marc-8, cp1252, cp1251, cp866 or cp037.'
+            f'"{encoding}" is not an encoding. '
+            f"Try utf-8, marc-8, {iso5426.NAME}, cp1252, cp1251, cp866 or cp037."
         ) from None
     return codecs.lookup(encoding).name
