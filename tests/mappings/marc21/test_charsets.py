@@ -104,10 +104,12 @@ def test_surrogate_pairs(label):
 
 @needs(shutil.which("yaz-iconv"), "yaz-iconv")
 def test_iso5426_agrees_with_yaz():
-    # yaz leaves the ring and the dot below before their letter, and drops unassigned bytes.
-    data = b"".join(bytes([byte]) + b"a;" for byte in range(0x80, 0x100) if byte not in b"\xca\xd6")
-    done = subprocess.run(["yaz-iconv", "-f", "iso5426", "-t", "utf8"], input=data, stdout=-1)
-    assert data.decode("iso5426", "ignore") == done.stdout.decode()
+    # A row at a time: in longer input yaz parts a diacritic from its letter where a buffer ends.
+    for row in range(0x80, 0x100, 16):
+        data = b"".join(bytes([byte]) + b"a;" for byte in range(row, row + 16))
+        command = ["yaz-iconv", "-f", "iso5426", "-t", "utf8"]
+        done = subprocess.run(command, input=data, capture_output=True)
+        assert data.decode("iso5426", "ignore") == done.stdout.decode()
 
 
 def test_iso5426_across_blocks():

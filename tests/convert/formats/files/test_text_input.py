@@ -60,4 +60,6 @@ def test_ebcdic():
 
 def test_a_bad_byte_in_utf8_is_not_taken_for_windows_1252():
     data = through(RECORDS, "mrk").output.replace(b"Caf", b"Ca\xff")
-    assert "--encoding" in through(data).cause
+    outcome = through(data)
+    assert "Ca\ufffdé" in outcome.output.decode()
+    assert "encoding.unmappable" in outcome.rules
