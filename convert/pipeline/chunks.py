@@ -142,7 +142,7 @@ class Inputs:
         except (Unreadable, LimitExceeded):
             raise
         except MarcferryError as error:
-            why = str(error).replace(source.name, "it", 1).removesuffix(".")
+            why = str(error).replace(source.name, "this file", 1).removesuffix(".")
             self.notes.append(f"{source.name} was not read: {why[0].lower()}{why[1:]}")
             return None
 
