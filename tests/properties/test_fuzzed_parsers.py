@@ -7,6 +7,7 @@ import re
 
 import pytest
 
+from marcferry.convert.formats import WRITABLE
 from marcferry.mappings import MarcferryError
 
 from support import FIXTURES, book, through
@@ -14,7 +15,6 @@ from support import FIXTURES, book, through
 ROUNDS = int(os.environ.get("MARCFERRY_EXAMPLES", "25"))
 RECORD = book("ABC1001", "100 1#$aName, Émile", "245 10$aTitle :$bmore.")
 LEADER = "00000nam a2200000 a 4500"
-WRITTEN = "marc marcxml mrk json aleph notis pica cbs pica-normalized pica-binary pica-import pica-xml pica-json"
 IN_JSON = {
     "leader": LEADER,
     "fields": [{"245": {"ind1": "0", "ind2": "0", "subfields": [{"a": "T"}]}}],
@@ -70,7 +70,7 @@ def mutated(data, chance):
     return b"".join(parts)
 
 
-@pytest.mark.parametrize("name", [*WRITTEN.split(), *TYPED, *FILES])
+@pytest.mark.parametrize("name", [*WRITABLE, *TYPED, *FILES])
 def test_no_input_is_an_unexpected_fault(name):
     (form, data), chance = sample(name), random.Random(name)
     assert through(data, "pica", source=form).written

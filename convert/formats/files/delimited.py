@@ -37,7 +37,9 @@ def csv_rows(
 ) -> Iterator[tuple[str, int, list[str]]]:
     separator = separator_of(source.head.decode(encoding, "replace"), is_header) or ","
     spool.seek(0)
-    text = io.TextIOWrapper(spool, encoding, newline="")
+    text = io.TextIOWrapper(
+        spool, encoding, "surrogateescape" if encoding == "utf-8" else None, newline=""
+    )
     csv.field_size_limit(max(csv.field_size_limit(), RECORD_BYTES))
     lines, start, width = _Lines(_bounded_lines(text)), 1, 0
     try:

@@ -8,6 +8,7 @@ from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from ....mappings.errors import MarcferryError
+from ....mappings.marc21.charsets.utf8 import tally
 from .delimited import STRAY_QUOTE, IsHeader, csv_rows
 from .excel import NO_RESULT, workbook_rows
 from .limits import RECORD_BYTES, too_long
@@ -47,8 +48,13 @@ def open_table(
     is_header: IsHeader,
     expected: str,
     remedy: str = "Name its encoding with --encoding.",
+    *,
+    keeps_bad_bytes: bool = False,
 ) -> Iterator[Callable[[], Iterator[Row]]]:
-    """A function that gives the rows under each header. It can be called more than once."""
+    """A function that gives the rows under each header. It can be called more than once.
+
+    With `keeps_bad_bytes`, the stray bytes of a file that is mostly UTF-8 come as surrogates.
+    """
     with TemporaryFile() as spool:
         decoder, encoding, line = codecs.getincrementaldecoder("utf-8")(), "utf-8", 0
         is_workbook = source.head.startswith(b"PK\x03\x04")
@@ -66,6 +72,8 @@ def open_table(
                 workbook_rows(spool, source.name), is_header, source, expected
             )
             return
+        if keeps_bad_bytes and is_partly_utf8(source.head) and tally(source.head).is_mostly_sound:
+            encoding = "utf-8"
         if encoding != "utf-8":
             if is_partly_utf8(source.head):
                 raise MarcferryError(f"{source.name} is not UTF-8 throughout. {remedy}")

@@ -128,7 +128,7 @@ def _led_by_format(record: Record, journal: Journal) -> list[Field]:
 
 def write(record: Record, number: int, journal: Journal) -> bytes:
     system_number = record.id if _NUMBER.fullmatch(record.id) else f"{number:09}"
-    lines = []
+    lines: list[str] = []
     first, *fields = _led_by_format(record, journal)
     for tag, text in [first, ("LDR", record.leader), *fields]:
         if tag == "LDR" or is_plain(tag, text):

@@ -18,6 +18,7 @@ from ..base import Format, Frame, Reading
 from ..files.delimited import separator_of
 from ..files.source import Source
 from ..files.spreadsheet import loss_in, open_table
+from ..files.text import decode_text
 from . import cells
 
 _ID_COLUMNS = ("ID", "001")
@@ -66,7 +67,9 @@ def has_header(sample: bytes, site: Site) -> bool:
 
 def frames(source: Source, reading: Reading) -> Iterator[Frame]:
     site = reading.site
-    with open_table(source, lambda row: _is_header(row, site), "NOTIS labels") as rows:
+    with open_table(
+        source, lambda row: _is_header(row, site), "NOTIS labels", keeps_bad_bytes=True
+    ) as rows:
         dates = (
             cell
             for row in rows()
@@ -78,13 +81,13 @@ def frames(source: Source, reading: Reading) -> Iterator[Frame]:
             text = io.StringIO()
             lines = ([_ORDER_COLUMN, *row.header], [order, *row.cells])
             csv.writer(text).writerows([as_text(cell) for cell in line] for line in lines)
-            yield row.number, text.getvalue().encode()
+            yield row.number, text.getvalue().encode(errors="surrogateescape")
 
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
     header, row = (
         [from_text(cell) for cell in line]
-        for line in csv.reader(io.StringIO(data.decode(), newline=""))
+        for line in csv.reader(io.StringIO(decode_text(data, reading, journal), newline=""))
     )
     site, notis, order = reading.site, NotisRecord(), row[0]
     _check_cells(header, row)

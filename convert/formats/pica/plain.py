@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ....mappings.changes import Journal, Place
+from ....mappings.changes import WHOLE_RECORD, Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.marc21.record import DELIMITER
 from ....mappings.pica.cbs.notation import NAME, read_notation, write_notation
@@ -32,6 +32,7 @@ _CONTENT = re.compile(rb"\$\w|\xc6\x92|\x83|^SET:|^%s " % NAME.encode(), re.M)
 _COMMENTED_FIELD = re.compile(rf"#[#\s]*+(?={TAG}(?:/\d+)? +\$)")
 _COMMENT = re.compile(rf"(?!{_COMMENTED_FIELD.pattern})#(?!\w\w[\w@](?:/\d+)? \$)")
 _MARK = re.compile(r"[^\w\s] ")
+_PADDED = "Every line of the record ended in these spaces, which were dropped."
 _WINIBW_MESSAGES = ("SET:", "Eingabe:", "Warnung:")
 
 
@@ -45,7 +46,11 @@ def _paragraphs(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
     head = source.head[:8192]
     lines = head.splitlines()[:-1]
-    if len(lines) > 2 and all(line.endswith(b" ") for line in lines if line):
+    if (
+        len(lines) > 2
+        and b"003@" not in head
+        and all(line.endswith(b" ") for line in lines if line)
+    ):
         source.note("every line ends in a space, which was kept as part of its last subfield")
     if not _is_double_spaced(head):
         return _paragraphs(source, _EMPTY_LINE)
@@ -70,8 +75,20 @@ def _content_lines(text: str) -> list[str]:
     return [line for line in lines if not _COMMENT.match(line)] if has_comments else lines
 
 
+def _without_padding(text: str, journal: Journal) -> str:
+    """A space at a line's end is data, unless every line has one: no PPN ends in a space."""
+    lines = lines_of(text)
+    if len(lines) < 2 or "003@ " not in text or not all(line.endswith(" ") for line in lines):
+        return text
+    width = min(len(line) - len(line.rstrip(" ")) for line in lines)
+    journal.offer("file.spaces", WHOLE_RECORD, " " * width, "", _PADDED)
+    return "\n".join(line[:-width] for line in lines)
+
+
 def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     text = decode_text(data, reading, journal)
+    if text.rstrip("\r\n").endswith(" "):
+        text = _without_padding(text, journal)
     if whole := well_formed(from_dollars(text.rstrip("\n") + "\n"), "\n"):
         return _one_record(whole)
     fields = []

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from pathlib import Path
 
 import pymarc
 import pytest
@@ -71,7 +72,8 @@ def test_a_damaged_nested_record_is_counted():
 
 
 def xml(inside):
-    return f'<record><leader>{LEADER}</leader><controlfield tag="001">b1</controlfield>{inside}</record>'
+    number = '<controlfield tag="001">b1</controlfield>'
+    return f"<record><leader>{LEADER}</leader>{number}{inside}</record>"
 
 
 def test_foreign_elements_at_every_depth():
@@ -207,9 +209,7 @@ def test_fields_that_aleph_split():
 )
 def test_aleph_begins_with_fmt_and_the_ledger_explains_it(record, code):
     run("convert", saved("in.mrc", record), "-o", "out.seq", "--report", "report")
-    with open("out.seq", encoding="utf-8") as written:
-        assert [line for line in written if "FMT" in line or "LDR" in line][
-            0
-        ] == f"000000001 FMT   L {code}\n"
+    lines = Path("out.seq").read_text(encoding="utf-8").splitlines()
+    assert [line for line in lines if "FMT" in line] == [lines[0]] == [f"000000001 FMT   L {code}"]
     assert run("diff", "in.mrc", "out.seq").exit_code == 1
     assert run("diff", "in.mrc", "out.seq", "--ledger", "report").exit_code == 0

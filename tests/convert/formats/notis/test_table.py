@@ -4,8 +4,6 @@ import io
 import openpyxl
 import pytest
 
-from marcferry.mappings import MarcferryError
-
 from support import through
 
 HEADER = ["ID", "FMT", "DT", "PLACE", "D/CODE", "DT/1", "DT/2", "GOVT", "R/TIME", "245"]
@@ -107,11 +105,6 @@ def test_a_row_in_capitals_is_not_taken_for_deleted():
     assert [record[0][9] for record in outcome.records] == ["n", "d"]
     assert outcome.rules.count("notis.cell-doubt") == 1
     assert "notis.cell-doubt" in through("ID,RT,STAT,ROM\nA1,z,NN,n\n").rules
-
-
-def test_a_stray_byte_does_not_turn_utf8_into_windows_1252():
-    with pytest.raises(MarcferryError, match="--encoding"):
-        through(table().encode().replace(b"noir", b"n\xffir"))
 
 
 def test_a_rejected_row_can_be_mended_and_read_again():
@@ -223,3 +216,11 @@ def test_two_capitals_as_a_place_are_lowered_only_in_a_row_of_capitals():
     outcome = through(table(PLACE="GB"))
     assert outcome.rows("country.capitals") == [("15-17", "GB#", "gb#", "proposed")]
     assert through(table(PLACE="GW", D_CODE="S", GOVT="F")).field("008")[15:18] == "gw#"
+
+
+def test_a_stray_byte_in_a_utf8_table_costs_only_its_character():
+    rows = "ID,RT,DT,ROM,100\nABC1001,z,12/25/83,n,Émile Noël\nABC1002,z,12/25/83,n,René Zo?\n"
+    outcome = through(rows.encode().replace(b"?", b"\xeb"))
+    names = [line for record in outcome.records for line in record if line.startswith("100")]
+    assert names == ["100 ##$aÉmile Noël", "100 ##$aRené Zo\ufffd"]
+    assert outcome.rules.count("encoding.unmappable") == 1

@@ -127,6 +127,6 @@ def test_records_run_together_are_not_taken_for_one():
         assert through(text, "pica").output.decode() == f"{PLAIN}\n{PLAIN}"
 
 
-def test_a_space_at_the_end_of_every_line_is_kept_with_a_warning():
+def test_a_space_at_the_end_of_every_line_is_dropped_with_a_row():
     outcome = through(PLAIN.replace("\n", " \n"), "pica")
-    assert (outcome.lines[0], "ends in a space" in outcome.notes[0]) == ("003@ $0123 ", True)
+    assert (outcome.output.decode(), outcome.rules) == (PLAIN, ["file.spaces"])
