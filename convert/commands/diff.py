@@ -87,6 +87,8 @@ def diff_files(
     lens = Lens(parse_ignore(ignore), strict)
     with ExitStack() as stack, writing("The temporary index"):
         run = stack.enter_context(closing(Ledger(file_names(ledger)[0]))) if ledger else None
+        if run and run.value("summary")["command"] == "roundtrip":  # which judges only the trip
+            lens = replace(lens, doubts=False)
         workers = stack.enter_context(closing(Workers(jobs)))
         notes: list[str] = []
         site = stack.enter_context(looking_up(_site_of(run, config, profile), workers, notes))

@@ -1,19 +1,17 @@
 """A run from start to end: chunks in, output and ledger out, and all of it or nothing."""
 
 import pickle
-from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...mappings.errors import MarcferryError
-from ...mappings.pica.usage import Use, table_of
-from ...mappings.rules.fixed.tally import Tally
-from ..formats.base import Format, Reading
+from ...mappings.pica.usage import table_of
+from ..formats.base import Format
 from ..ledger.queries import Ledger
 from ..ledger.schema import FILE_NAME
 from ..ledger.store import LedgerWriter
@@ -25,35 +23,15 @@ from ..pipeline.links import looking_up
 from ..pipeline.routes import Settings
 from ..pipeline.titles import stitched
 from ..pipeline.workers import Workers
-from ..report.folder import ReportFolder
+from ..report.folder import ReportFolder, output_of
 from ..report.unused import unused_decisions
 from ..report.views import content_of, write_views
 from .encoding_notes import encoding_notes
 from .second_run import blanks_cleared_twice
 from .summary import Summary
+from .totals import Totals
 
 Progress = Callable[[int, int], None]  # given the records and the bytes read so far
-
-
-@dataclass
-class _Accounts:
-    """The counts of summary.json."""
-
-    read: int = 0
-    written: int = 0
-    rejected: int = 0
-    skipped: int = 0
-    changed: int = 0
-    output_records: int = 0
-
-    def add(self, batch: Batch) -> None:
-        skipped = sum(rejection.outcome == "skipped" for rejection in batch.rejections)
-        self.read += batch.written + len(batch.rejections)
-        self.written += batch.written
-        self.rejected += len(batch.rejections) - skipped
-        self.skipped += skipped
-        self.changed += batch.changed
-        self.output_records += batch.output_records
 
 
 @dataclass
@@ -89,6 +67,7 @@ class Run:
                 [*self.inputs, *self.also_read],
                 self.force or self.dry_run,
             )
+            self._check_input_folders(Path(self.output))
         with ExitStack() as stack:
             folder = stack.enter_context(
                 closing(ReportFolder(self.report, self.inputs, self.output, self.force))
@@ -109,36 +88,43 @@ class Run:
                 output.commit()
         return summary
 
+    def _check_input_folders(self, output: Path) -> None:
+        """A file in an input folder is an input, unless this report shows that a run wrote it."""
+        place = output.resolve()
+        inside = any(place.is_relative_to(Path(name).resolve()) for name in self.inputs)
+        if inside and output.is_file() and output_of(self.report) != str(place):
+            raise MarcferryError(f"{output} lies in an input folder, and is never overwritten.")
+
     def _carry(
         self, folder: ReportFolder, output: Output, ledger: LedgerWriter, workers: Workers
     ) -> dict[str, Any]:
         """Fill the output and the ledger, and return the accounting."""
         settings, target = self.settings, self.target
-        inputs = Inputs(self.inputs, self.source_format, Reading(settings.site, settings.encoding))
-        accounts, tally, foreign = _Accounts(), Tally(), 0
-        pica_uses, skipped_parts = Counter[Use](), 0
+        inputs = Inputs(
+            self.inputs,
+            self.source_format,
+            settings.reading,
+            own=[p for p in (self.output, self.report) if p],
+        )
+        totals = Totals()
         output.write(target.opening if target else b"")
         with closing(self._batches(inputs, workers)) as batches:
             for batch in batches:
                 if batch.output_records and target:
-                    output.write(target.separator if accounts.output_records else b"")
+                    output.write(target.separator if totals.counts["output_records"] else b"")
                     output.write(batch.output)
                 ledger.add(batch)
                 folder.keep_rejected(batch.rejections)
-                tally.add(batch.tally)
-                pica_uses.update(batch.pica_uses)
-                accounts.add(batch)
-                skipped_parts += batch.skipped_parts
-                foreign += batch.foreign
+                totals.add(batch)
                 if self.progress:
-                    self.progress(accounts.read, inputs.position)
-        if not accounts.read:
+                    self.progress(totals.counts["read"], inputs.position)
+        if not totals.counts["read"]:
             raise MarcferryError(" ".join(f"{note}." for note in inputs.notes))
         output.write(target.closing if target else b"")
         checksum = output.finish()
 
         find_duplicates = settings.site.switches.get("id.duplicate", not self.in_process)
-        ledger.finish(tally, settings.decisions, find_duplicates=find_duplicates)
+        ledger.finish(totals.tally, settings.decisions, find_duplicates=find_duplicates)
         config = self.options.get("config")
         ledger.store(
             config=self.config,
@@ -146,21 +132,18 @@ class Run:
             output_path=output.path and str(output.path),
         )
         notes = self.notes + inputs.notes + self.closing_notes()
-        if foreign and target is None:
-            notes.append(
-                f"{foreign:,} PICA+ records are of no known profile; only their syntax was checked"
-            )
+        notes += totals.notes(target)
         written = target and {"file": str(self.output), "format": target.name, "sha256": checksum}
         return {
             "command": self.command,
             "dry_run": self.dry_run,
-            **asdict(accounts),
+            **totals.accounts(),
             "warnings": [f"{note}." for note in notes],
             "options": self.options,
             "inputs": [read._asdict() for read in inputs.read],
             "output": written,
-            "skipped_parts": skipped_parts,
-            "pica_fields": table_of(pica_uses),
+            "skipped_parts": totals.counts["skipped_parts"],
+            "pica_fields": table_of(totals.pica_uses),
         }
 
     def _report(

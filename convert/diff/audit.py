@@ -35,7 +35,8 @@ def audit(before: Record, after: Record, rows: list[Change], lens: Lens) -> list
             differences.append(found)
         else:
             differences.append(found._replace(rule=_rules_behind(found, played)))
-    differences += _misreadings(before, after, rows)
+    if lens.doubts:
+        differences += _misreadings(before, after, rows)
     return differences + [
         other._replace(before_meaning="as the ledger has it") for other in unexplained
     ]

@@ -9,10 +9,10 @@ class Difference(NamedTuple):
     """Values are exact: a blank is a space.
 
     `kind` is changed, added, removed or moved within a record. For a whole record it is missing
-    record, added record, duplicate id, no id, unreadable record, damaged record or unmapped data
-    (PICA+ that MARC 21 has no place for), and `field` is empty. `position` is a span of a fixed
-    field, a subfield such as `$a`, or `ind`. `rule` names what explains the difference, if
-    anything does.
+    record, added record, duplicate id, no id, unreadable record, damaged record, doubtful
+    reading or unmapped data (PICA+ that MARC 21 has no place for), and `field` is empty.
+    `position` is a span of a fixed field, a subfield such as `$a`, or `ind`. `rule` names what
+    explains the difference, if anything does.
     """
 
     kind: str

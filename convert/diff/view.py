@@ -92,6 +92,7 @@ class Lens:
     ignore: tuple[Ignore, ...] = ()
     strict: bool = False  # lengths and Unicode form count
     with_label: bool = False  # Leader/09 counts
+    doubts: bool = True  # an audit fails where the reading of BEFORE was in doubt
     bad_bytes: bool = True  # bytes that stand for no character are told apart
 
     def view(self, record: Record | PicaRecord) -> View:

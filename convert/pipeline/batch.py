@@ -33,6 +33,7 @@ class Batch(Rows):
     written: int = 0
     changed: int = 0
     skipped_parts: int = 0  # copies, or a title, left out of a record that is written
+    deleted: int = 0  # written, though marked as deleted
     foreign: int = 0  # PICA+ records of another profile, passed through as they are
     refusal: str = ""  # why such records could not be
     tally: Tally = field(default_factory=Tally)
@@ -60,6 +61,7 @@ class Batch(Rows):
                     self.skipped_parts += 1
                     self.records += (number, part, entry.id, record.kind, "skipped", *_NO_DETAILS)
                     continue
+                self.deleted += record.leader[5] in "dsx" and record.deleted
                 self._usage += entry.usage
                 if record.encoding not in self.encodings and not _is_plain_ascii(record):
                     self.encodings.add(record.encoding)

@@ -30,7 +30,7 @@ class ReportFolder:
                 raise MarcferryError(
                     f"The report in {path} would replace {name}. Name another --report."
                 )
-        if not force and (earlier := _output_of(path)):
+        if not force and (earlier := output_of(path)):
             raise MarcferryError(
                 f"{path} holds the ledger of {earlier}, which revert and diff need. "
                 "Name another --report, or use --force to replace it."
@@ -121,7 +121,7 @@ def _is_ours(file: Path) -> bool:
     return file.name in (PAGE, WORKBOOK, CHANGES, SUMMARY, FILE_NAME) or file.stem == "rejected"
 
 
-def _output_of(folder: Path) -> str | None:
+def output_of(folder: Path) -> str | None:
     """The output that an earlier report in this folder describes, if it is still there."""
     if not (folder / FILE_NAME).exists():
         return None

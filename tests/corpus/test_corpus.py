@@ -34,7 +34,11 @@ INVENTORY = (
     else []
 )
 # Directories with fewer tags than fields, and a file that ends inside a record.
-BEYOND_REPAIR = {"Catmandu-MARC/bu_bibs.mrc": 8, "marc4j/008008027.mrc": 1}
+BEYOND_REPAIR = {
+    "Catmandu-MARC/bu_bibs.mrc": 8,
+    "marc4j/008008027.mrc": 1,
+    "marc4j/pride-and-prejudice-with-many-errors.mrc": 17,
+}  # those are UNIMARC
 
 
 @pytest.mark.parametrize("entry", INVENTORY, ids=lambda entry: entry["file"])
@@ -45,10 +49,11 @@ def test_every_record_is_read_and_survives_pica(entry):
         assert not [found for found in result if found.field.isdigit() and found.field >= "010"]
 
 
-def test_the_worked_examples():
+@pytest.mark.parametrize("topic", ["core", "kinds", "input", "mapping"])
+def test_the_worked_examples(topic):
     environment = os.environ | {"MARCFERRY": shlex.join(COMMAND)}
     done = subprocess.run(
-        [sys.executable, SHARED / "cases/run.py"], env=environment, capture_output=True
+        [sys.executable, SHARED / "cases/run.py", topic], env=environment, capture_output=True
     )
     assert done.returncode == 0, done.stdout
 

@@ -11,7 +11,6 @@ from ....mappings.errors import MarcferryError
 from ....mappings.marc21.charsets.utf8 import tally
 from .delimited import STRAY_QUOTE, IsHeader, csv_rows
 from .excel import NO_RESULT, workbook_rows
-from .limits import RECORD_BYTES, too_long
 from .source import Source
 from .text import is_partly_utf8
 
@@ -56,13 +55,10 @@ def open_table(
     With `keeps_bad_bytes`, the stray bytes of a file that is mostly UTF-8 come as surrogates.
     """
     with TemporaryFile() as spool:
-        decoder, encoding, line = codecs.getincrementaldecoder("utf-8")(), "utf-8", 0
+        decoder, encoding = codecs.getincrementaldecoder("utf-8")(), "utf-8"
         is_workbook = source.head.startswith(b"PK\x03\x04")
         for block in source.blocks():
             spool.write(block)
-            line = 0 if is_workbook or b"\n" in block else line + len(block)
-            if line > RECORD_BYTES:
-                raise too_long("the last line end")
             try:
                 decoder.decode(b"" if is_workbook else block)
             except UnicodeDecodeError:

@@ -9,7 +9,7 @@ from ....mappings.errors import RecordError
 from ....mappings.marc21.record import CONTROL_TAGS, DELIMITER, Field, Record
 from ..base import NOTHING, Format, Frame, Reading
 from ..files.framing import after_preamble, pieces
-from ..files.limits import RECORD_BYTES, too_long
+from ..files.limits import HELD_BYTES, shortened
 from ..files.source import Source
 from ..files.text import decode_text, excerpt, lines_of
 from .text_fields import is_plain, next_place, record_from, well_formed_fields
@@ -51,8 +51,9 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
             start, size, number, has_leader = line, 0, own, False
         lines.append(data)
         size, has_leader = size + len(data), has_leader or tag == b"LDR"
-        if size > RECORD_BYTES:
-            raise too_long(f"line {start}")
+        if size > HELD_BYTES:
+            lines = [shortened(b"".join(lines))]
+            size = len(lines[0])
     if lines:
         yield start, b"".join(lines)
 

@@ -12,7 +12,7 @@ from ....mappings.notis.record import NotisRecord
 from ....mappings.site import Site
 from ..base import Format, Frame, Reading
 from ..files.framing import after_preamble, pieces
-from ..files.limits import RECORD_BYTES, too_long
+from ..files.limits import HELD_BYTES, shortened
 from ..files.source import Source
 from ..files.text import LINE_END, decode_text, excerpt
 
@@ -70,8 +70,9 @@ def frames(source: Source, _: Reading) -> Iterator[Frame]:
         if not screens:
             start, size = line + data.startswith(b"\n"), 0
         screens.append(data)
-        if (size := size + len(data)) > RECORD_BYTES:
-            raise too_long(f"line {start}")
+        if (size := size + len(data)) > HELD_BYTES:
+            screens = [shortened(b"".join(screens))]
+            size = len(screens[0])
     if screens:
         yield start, b"".join(screens).lstrip(b"\n") + b"\n"
 

@@ -9,7 +9,18 @@ import pytest
 
 from marcferry.convert.pipeline import workers
 
-from support import BOOK_008, COMMAND, book, changes_csv, needs_posix, put, records_in, run, saved
+from support import (
+    BOOK,
+    BOOK_008,
+    COMMAND,
+    book,
+    changes_csv,
+    needs_posix,
+    put,
+    records_in,
+    run,
+    saved,
+)
 
 CONVERT = ("convert", "in.mrc", "-o", "out.mrc", "--force")
 OLD_CODES = put(put(BOOK_008, 15, "us#"), 39, "b")
@@ -88,6 +99,13 @@ def test_a_surprising_extension_is_pointed_out():
     assert "PICA+" not in run("convert", "in.mrc", "-o", "b.dat", "--to", "marc").stderr
 
 
+def test_deleted_records_and_mixed_encodings_are_pointed_out():
+    marc8 = book("b2", "245 00$aCaf\xe2e.", leader=put(BOOK, 13, "#"), encoding="latin-1")
+    saved("in.mrc", book("b1", "245 00$aCafé.", leader=put(BOOK, 9, "d")) + marc8)
+    said = run(*CONVERT).stderr
+    assert ("1 record marked as deleted" in said, "--to-encoding" in said) == (True, True)
+
+
 @pytest.mark.parametrize("text", ["a = " + "[" * 5000 + "]" * 5000, "rules" + ".a" * 2000 + " = 1"])
 def test_deeply_nested_toml(text):
     saved("in.mrc", book())
@@ -132,3 +150,11 @@ def test_a_reader_that_has_had_enough_ends_the_output_quietly(command):
     done = subprocess.run([*COMMAND, *command], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert done.stderr == b""
+
+
+def test_a_file_in_an_input_folder_is_never_overwritten():
+    Path("in").mkdir()
+    saved("in/a.mrc", book())
+    saved("in/b.mrc", book("b2"))
+    assert run("convert", "in", "-o", "in/a.mrc", "--force").exit_code == 2
+    assert [run("convert", "in", "-o", "in/c.mrc", "--force").exit_code for _ in "12"] == [0, 0]

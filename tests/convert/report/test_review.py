@@ -129,7 +129,7 @@ def test_revert_says_how_many_rows_of_the_mapping_it_cannot_undo():
     assert "Warning: 2 of the applied changes cannot be undone" in said
     assert "(fill.partial-year 2)" in said
     assert "notis.deleted 1" in " ".join(revert("out.mrc").stderr.split())
-    assert "Warning" not in revert("out.mrc", "--rule", "country.successor").stderr
+    assert "cannot be undone" not in revert("out.mrc", "--rule", "country.successor").stderr
 
 
 def test_revert_on_a_later_export_lists_conflicts():

@@ -1,0 +1,51 @@
+"""What the batches of a run add up to."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ...mappings.pica.usage import Use
+from ...mappings.rules.fixed.tally import Tally
+from ..formats.base import Format
+from ..pipeline.batch import Batch
+from .encoding_notes import mixture_notes
+
+_COUNTS = ("read", "written", "rejected", "skipped", "changed", "output_records")
+
+
+@dataclass
+class Totals:
+    counts: Counter[str] = field(default_factory=Counter)
+    tally: Tally = field(default_factory=Tally)
+    pica_uses: Counter[Use] = field(default_factory=Counter)
+    encodings: set[str] = field(default_factory=set)
+
+    def add(self, batch: Batch) -> None:
+        self.counts.update(rejection.outcome for rejection in batch.rejections)
+        self.counts.update(
+            read=batch.written + len(batch.rejections),
+            written=batch.written,
+            changed=batch.changed,
+            output_records=batch.output_records,
+            skipped_parts=batch.skipped_parts,
+            foreign=batch.foreign,
+            deleted=batch.deleted,
+        )
+        self.tally.add(batch.tally)
+        self.pica_uses.update(batch.pica_uses)
+        self.encodings |= batch.encodings
+
+    def accounts(self) -> dict[str, int]:
+        """The counts that summary.json opens with."""
+        return {name: self.counts[name] for name in _COUNTS}
+
+    def notes(self, target: Format | None) -> Iterator[str]:
+        if target is None and (foreign := self.counts["foreign"]):
+            yield f"{foreign:,} PICA+ records of no known profile had only their syntax checked"
+        if target and target.name == "marc":
+            yield from mixture_notes(self.encodings)
+        if target and (deleted := self.counts["deleted"]):
+            yield (
+                f"The output has {deleted:,} record{'s' * (deleted > 1)} marked as deleted "
+                "(Leader/05). To leave such records out, set skip_deleted = true in --config"
+            )
