@@ -23,13 +23,17 @@ class Decision(NamedTuple):
         return (
             (not self.rule or covers(self.rule, rule))
             and self.position in ("", position)
-            and (not self.before or self.before.replace(" ", "#") == before.replace(" ", "#"))
+            and (not self.before or _as_shown(self.before) == _as_shown(before))
         )
 
     @property
     def specificity(self) -> tuple[bool, int, int]:
         cells = bool(self.rule) + bool(self.position) + bool(self.before)
-        return bool(self.id), cells, self.rule in rules()
+        return bool(self.id), cells, self.rule in rules() or self.rule.startswith("edit.")
+
+
+def _as_shown(value: str) -> str:
+    return value.replace(" ", "#").replace("\x1f", "$")
 
 
 def contradiction(first: Decision, second: Decision) -> MarcferryError:
@@ -83,11 +87,20 @@ class Decisions:
     ) -> None:
         self._switches = switches or {}
         self._by_id: dict[str, list[Decision]] = defaultdict(list)
+        self._rules_decided = set[str]()
         for row in rows:
+            self._rules_decided.add(row.rule)
             self._by_id[row.id].append(row)
         self._for_all = self._by_id.pop("", [])
         self.name_records = bool(self._by_id)  # whether any is for one record alone
         self.general = Policy(self._for_all, self._switches)
+
+    def may_speak(self, rule: str) -> bool:
+        """False if a rule is switched off, and no decision can overrule that."""
+        return self._switches.get(rule, True) or (
+            rules()[rule].decidable
+            and any(not name or covers(name, rule) for name in self._rules_decided)
+        )
 
     def policy(self, record_id: str) -> Policy:
         own = self._by_id.get(record_id)

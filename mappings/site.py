@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 PROFILE_NAMES = ("cbs", "gnd", "k10plus")
+TARGET_NAMES = ("koha", "folio", "evergreen", "alma", "oclc")
 DIALECT_NAMES = ("k10plus", "gbv", "zdb", "dnb")
 
 
@@ -45,6 +46,10 @@ class Site:
     switches: Mapping[str, bool] = field(default_factory=dict)
     clearings: tuple[Clearing, ...] = ()
     clearing_limit: Clearing = field(default_factory=Clearing)
+
+    edits: tuple[Any, ...] = ()  # of rules.edits
+    target: str = ""  # the system that the records are for
+    target_moves: Mapping[str, str] = field(default_factory=dict)  # for tags that it overwrites
 
     pica_profile: str = ""
     pica_profile_overrules: bool = True  # or else it only settles what is not recognized

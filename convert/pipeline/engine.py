@@ -18,13 +18,17 @@ from .batch import Batch
 from .chunks import AT_A_TIME, Chunk
 from .passage import Passage
 from .routes import Route, Settings
-from .stages import Stage
+from .stages import Stage, Survey
 from .titles import titles, without_ends
 
 
 def take_through(stages: Sequence[Stage], lot: list[Passage]) -> list[Passage]:
     """Any fault costs only its record, unless it says that the whole run cannot go on."""
     for stage in stages:
+        if isinstance(stage, Survey):
+            if entries := [e for passage in lot if not passage.error for e in passage.entries]:
+                stage.look_at(entries)
+            continue
         for passage in lot:
             if passage.error is None:
                 try:

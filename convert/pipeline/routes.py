@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...mappings.changes import Journal
-from ...mappings.decisions import Decision
+from ...mappings.decisions import Decision, Decisions
 from ...mappings.marc21.charsets.field066 import name_character_sets
 from ...mappings.marc21.charsets.garbled import mend_garbled_text
 from ...mappings.marc21.encoding import correct_label, transcode
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Encoding, Record
+from ...mappings.rules.screen import Checks
 from ...mappings.site import Site
 from ...mappings.systems import system_named
 from ..formats import format_named
@@ -74,6 +75,7 @@ class Settings:
     target: str = "marc"
     separator: bytes = b""
     to_encoding: Encoding | None = None
+    screened: bool = True  # False gives the same result, more slowly
     prevailing: str = ""  # the encoding of the file at hand
 
     @property
@@ -108,13 +110,26 @@ def _recoding(settings: Settings) -> list[Stage]:
     return [for_each_record(recode)]
 
 
+def _editing(site: Site) -> list[Stage]:
+    """The inventory is of the fields as they came, which is what a site writes its edits for."""
+    if not site.edits:
+        return []
+    edits = [for_each_record(edit.apply) for edit in site.edits]
+    return [stages.scanning(None, for_inventory=True), *edits]
+
+
 def _rules(settings: Settings, source: Format) -> list[Stage]:
+    site = settings.site
+    checks = Checks(site, Decisions(settings.decisions, site.switches))
     return [
         *_preparing(settings, source),
         for_each_record(correct_label),
         for_each_record(mend_garbled_text),
         *_recoding(settings),
-        stages.cleaning_fixed_fields(settings.site),
+        *_editing(site),
+        stages.cleaning_fixed_fields(site),
+        stages.scanning(checks if settings.screened else None, for_inventory=not site.edits),
+        stages.checking(checks),
         stages.seal,
         *([stages.skip_deleted] if settings.site.skip_deleted else []),
     ]

@@ -4,6 +4,7 @@ A stage does not know which job it is in: `routes` chooses them before the run.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ...mappings.changes import Journal, Place
 from ...mappings.errors import ForeignProfile, SkippedRecord
@@ -11,13 +12,22 @@ from ...mappings.kinds import KINDS
 from ...mappings.marc21.conversion import Conversion
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Record
+from ...mappings.marc21.scan import Scan
 from ...mappings.rules.fixed.cleaner import Cleaner
+from ...mappings.rules.screen import Checks
 from ...mappings.site import Site
 from ...mappings.systems import System
 from ..formats.base import Format, Reading
 from .passage import Passage
 
-Stage = Callable[[Passage], None]
+
+class Survey(NamedTuple):
+    """A look at a whole lot between two stages. It changes no record, and writes no row."""
+
+    look_at: Callable[[list[Entry]], None]
+
+
+Stage = Callable[[Passage], None] | Survey
 
 
 def parsing(source: Format, reading: Reading) -> Stage:
@@ -84,6 +94,26 @@ def cleaning_fixed_fields(site: Site) -> Stage:
             entry.censuses = cleaner.clean(entry.record, entry.journal)
 
     return clean
+
+
+def scanning(checks: Checks | None, *, for_inventory: bool) -> Survey:
+    def look_at(entries: list[Entry]) -> None:
+        scan = Scan.of([entry.record for entry in entries])
+        for index, entry in enumerate(entries) if for_inventory else ():
+            entry.scanned = scan, index
+        for entry, bits in zip(entries, checks.suspicions(scan), strict=True) if checks else ():
+            entry.suspicions = bits
+
+    return Survey(look_at)
+
+
+def checking(checks: Checks) -> Stage:
+    def check(passage: Passage) -> None:
+        for entry in passage.entries:
+            if entry.suspicions and not entry.skipped:
+                checks.run(entry.record, entry.journal, entry.suspicions)
+
+    return check
 
 
 def seal(passage: Passage) -> None:

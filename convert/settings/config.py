@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from ...mappings.catalogue import covers, rules
 from ...mappings.errors import MarcferryError
@@ -26,6 +26,9 @@ from ...mappings.site import (
 from ...mappings.tables import nearest
 from ..formats.files.limits import NESTING, too_deep
 from ..formats.files.source import Source
+from .edits import edits_in
+from .table import Table
+from .target import with_target
 
 if TYPE_CHECKING:
     from ...mappings.notis.labels import Label
@@ -36,71 +39,12 @@ _LABEL = r"[A-Z][A-Z0-9/]+"
 _ISIL = r"[A-Za-z0-9]{1,4}-[A-Za-z0-9/:-]{1,11}", "an ISIL such as DE-21"
 _LOCAL_TAG = r"9[0-9]{2}|[0-9]9[0-9]|[0-9]{2}9(?<!009)"
 # The settings that each table may have.
-_TOP = "version organization local_field skip_deleted rules blanks pica k10plus cbs notis"
+_TOP = (
+    "version organization local_field skip_deleted rules blanks pica k10plus cbs notis edit target"
+)
 _PICA = "profile local_field links link_files"
 _K10PLUS = "dialect isil own_copies_only embed libraries"
 _NOTIS = "unit date_order use_defaults defaults labels aliases recode diacritics"
-_TYPE_NAMES = {
-    str: "text in quotes",
-    bool: "true or false",
-    int: "a number",
-    list: "a list",
-    dict: "a table",
-}
-
-T = TypeVar("T")
-
-
-class _Table:
-    """One table of the file. Each value is checked as it is taken."""
-
-    def __init__(self, values: dict[str, Any], path: str, keys: Collection[str] | None) -> None:
-        self.values, self.path = values, path
-        for key in values:
-            if keys is not None and key not in keys:
-                raise self.error(key, f"is not a setting. {nearest(key, keys)}")
-
-    def error(self, key: str, complaint: str) -> MarcferryError:
-        return MarcferryError(f"{self.path}{key} {complaint}")
-
-    def get(self, key: str, kind: type[T], default: T | None = None) -> T:
-        value = self.values.get(key, default)
-        if value is None:
-            raise self.error(key, "is missing.")
-        if type(value) is not kind:
-            raise self.error(key, f"must be {_TYPE_NAMES[kind]}.")
-        return value
-
-    def text(self, key: str, pattern: str, shape: str, default: str | None = None) -> str:
-        value = self.get(key, str, default)
-        if key in self.values and not re.fullmatch(pattern, value):
-            raise self.error(key, f'is "{value}", but must be {shape}.')
-        return value
-
-    def choice(self, key: str, choices: Collection[str], default: str | None = None) -> str:
-        value = self.get(key, str, default)
-        return self.among(key, value, choices) if key in self.values else value
-
-    def among(self, key: str, value: str, choices: Collection[str]) -> str:
-        if value not in choices:
-            raise self.error(key, f'cannot be "{value}". {nearest(value, choices)}')
-        return value
-
-    def words(self, key: str) -> list[str]:
-        value = self.values.get(key, [])
-        words = value if isinstance(value, list) else [value]
-        if not all(isinstance(word, str) for word in words):
-            raise self.error(key, "must be a list of texts in quotes.")
-        return words
-
-    def table(self, key: str, keys: Collection[str] | None) -> "_Table":
-        return _Table(self.get(key, dict, {}), f"{self.path}{key}.", keys)
-
-    def tables(self, key: str, keys: Collection[str]) -> Iterator["_Table"]:
-        for number, values in enumerate(self.get(key, list, []), 1):
-            if not isinstance(values, dict):
-                raise self.error(key, f"must be written as [[{self.path}{key}]] tables.")
-            yield _Table(values, f"{self.path}{key}[{number}].", keys)
 
 
 def read_config(path: str | Path) -> str:
@@ -153,18 +97,19 @@ def _values_of(text: str) -> dict[str, Any]:
 
 
 def _site(values: dict[str, Any], folder: Path) -> Site:
-    top = _Table(values, "", _TOP.split())
+    top = Table(values, "", _TOP.split())
     if top.get("version", int, FORMAT_VERSION) > FORMAT_VERSION:
         raise top.error("version", "is that of a later marcferry. Upgrade marcferry.")
     blanks = top.table("blanks", ("kinds", "agencies", "clear"))
     cbs = top.table("cbs", ("library", "ppn_links", "family"))
+    edits = edits_in(top, folder)
     site = Site(
         organization=top.text("organization", r"[^\s()]+", "a MARC organization code", ""),
         local_field=top.text(
             "local_field", _LOCAL_TAG, "a local tag such as 988", Site.local_field
         ),
         skip_deleted=top.get("skip_deleted", bool, False),
-        switches=_switches(top.table("rules", None)),
+        switches=_switches(top.table("rules", None), [edit.rule for edit in edits]),
         clearings=tuple(map(_clearing, blanks.tables("clear", ("positions", "kinds", "agencies")))),
         clearing_limit=_scope(blanks),
         cbs_library=cbs.text("library", r"\w+", "letters and digits", Site.cbs_library),
@@ -173,12 +118,13 @@ def _site(values: dict[str, Any], folder: Path) -> Site:
     )
     if site.cbs_ppn_links and not site.organization:
         raise cbs.error("ppn_links", "needs organization, to write a link as $0 (ORG)ppn.")
+    site = with_target(replace(site, edits=edits), top)
     site = _with_pica(site, top.table("pica", _PICA.split()), folder)
     site = _with_k10plus(site, top.table("k10plus", _K10PLUS.split()))
     return _with_notis(site, top.table("notis", _NOTIS.split())) if "notis" in values else site
 
 
-def _with_pica(site: Site, pica: _Table, folder: Path) -> Site:
+def _with_pica(site: Site, pica: Table, folder: Path) -> Site:
     return replace(
         site,
         pica_profile=pica.choice("profile", PROFILE_NAMES, ""),
@@ -188,7 +134,7 @@ def _with_pica(site: Site, pica: _Table, folder: Path) -> Site:
     )
 
 
-def _with_k10plus(site: Site, k10plus: _Table) -> Site:
+def _with_k10plus(site: Site, k10plus: Table) -> Site:
     libraries = k10plus.table("libraries", None)
     site = replace(
         site,
@@ -212,11 +158,11 @@ def _flattened(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield prefix + key, value
 
 
-def _switches(table: _Table) -> dict[str, bool]:
-    flat = _Table(dict(_flattened(table.values)), table.path, None)
+def _switches(table: Table, edits: list[str]) -> dict[str, bool]:
+    flat = Table(dict(_flattened(table.values)), table.path, None)
     switches: dict[str, bool] = {}
     for pattern in sorted(flat.values, key=len):  # so that a full name overrules its group
-        named = [rule for name, rule in rules().items() if covers(pattern, name)]
+        named = [rules()[name] for name in (*rules(), *edits) if covers(pattern, name)]
         if not named:
             raise flat.error(pattern, f"is not a rule. {nearest(pattern, rules())}")
         if all(rule.default == "required" for rule in named):
@@ -225,18 +171,18 @@ def _switches(table: _Table) -> dict[str, bool]:
     return switches
 
 
-def _kinds(table: _Table, key: str) -> list[str]:
+def _kinds(table: Table, key: str) -> list[str]:
     names = [table.among(key, name, [*_KINDS, "bibliographic"]) for name in table.words(key)]
     return [kind for kind in KINDS if kind in names or family_of(kind) in names]
 
 
-def _scope(table: _Table) -> Clearing:
+def _scope(table: Table) -> Clearing:
     return Clearing(
         kinds=frozenset(_kinds(table, "kinds")), agencies=frozenset(table.words("agencies"))
     )
 
 
-def _clearing(table: _Table) -> Clearing:
+def _clearing(table: Table) -> Clearing:
     try:
         [asked] = clearing_of(table.words("positions"))
     except ValueError:
@@ -246,7 +192,7 @@ def _clearing(table: _Table) -> Clearing:
     return _scope(table)._replace(positions=asked.positions)
 
 
-def _site_label(table: _Table) -> SiteLabel:
+def _site_label(table: Table) -> SiteLabel:
     kind = table.choice("kind", [*_KINDS, "bibliographic"])
     position = table.text(
         "position", r"[0-9]{2}(-[0-9]{2})?", "an 008 position such as 20 or 33-34"
@@ -267,12 +213,12 @@ def _labels(kinds: Collection[str], site: Site) -> dict[str, "Label"]:
     return {name: label for kind in kinds for name, label in labels_for(kind, site).items()}
 
 
-def _code(table: _Table, key: str, label: "Label") -> str:
+def _code(table: Table, key: str, label: "Label") -> str:
     width = label.end - label.start
     return table.text(key, f"[!-~]{{1,{width}}}", f"a code of up to {width}, # for blank")
 
 
-def _recoding(table: _Table, site: Site) -> Recoding:
+def _recoding(table: Table, site: Site) -> Recoding:
     kind = table.choice("kind", _KINDS, "")
     labels = _labels([kind] if kind else _KINDS, site)
     label = labels[table.choice("label", labels)]
@@ -281,7 +227,7 @@ def _recoding(table: _Table, site: Site) -> Recoding:
     return Recoding(label.name, kind, code, to, reason)
 
 
-def _defaults(by_kind: _Table, site: Site) -> dict[tuple[str, str], str]:
+def _defaults(by_kind: Table, site: Site) -> dict[tuple[str, str], str]:
     defaults = {}
     for kind in by_kind.values:
         labels = _labels([kind], site)
@@ -291,7 +237,7 @@ def _defaults(by_kind: _Table, site: Site) -> dict[tuple[str, str], str]:
     return defaults
 
 
-def _aliases(table: _Table, site: Site) -> dict[str, str]:
+def _aliases(table: Table, site: Site) -> dict[str, str]:
     from ...mappings.notis.labels import widths
 
     for key in table.values:
@@ -300,14 +246,14 @@ def _aliases(table: _Table, site: Site) -> dict[str, str]:
     return {key: table.choice(key, widths(site)) for key in table.values}
 
 
-def _diacritics(table: _Table) -> dict[str, str]:
+def _diacritics(table: Table) -> dict[str, str]:
     for key in table.values:
         if len(key) != 1:
             raise table.error(key, "must be the one character that follows the backslash.")
     return {key: table.text(key, r"[^\x00-\x1f]+", "a character") for key in table.values}
 
 
-def _with_notis(site: Site, notis: _Table) -> Site:
+def _with_notis(site: Site, notis: Table) -> Site:
     # The site's own labels come first, as the other settings may name them.
     labels = notis.tables("labels", ("label", "kind", "position"))
     site = replace(site, notis_labels=tuple(map(_site_label, labels)))

@@ -38,6 +38,17 @@ class Rule:
         return self.default in ("applied", "proposed", "kept")
 
 
+class _Rules(dict[str, Rule]):
+    """A site names its edits itself, so they are rules without being listed."""
+
+    def __missing__(self, name: str) -> Rule:
+        group, _, own = name.partition(".")
+        if group != "edit" or not own:
+            raise KeyError(name)
+        reason = "The configuration asks for it."
+        return Rule(name, f"The site's edit “{own}”", reason, "applied", "project", by_value=False)
+
+
 @cache
 def rules() -> dict[str, Rule]:
     entries = {
@@ -51,7 +62,7 @@ def rules() -> dict[str, Rule]:
         entries[f"blank.clear.{kind}"] = clearing | {
             "title": f"{clearing['title']}: {name.lower()}"
         }
-    return {name: Rule(name, **entry) for name, entry in entries.items()}
+    return _Rules({name: Rule(name, **entry) for name, entry in entries.items()})
 
 
 def covers(pattern: str, rule: str) -> bool:

@@ -21,8 +21,10 @@ class Entry:
         "journal",
         "made",
         "record",
+        "scanned",
         "seal",
         "skipped",
+        "suspicions",
         "usage",
     )
 
@@ -36,3 +38,5 @@ class Entry:
         self.usage: Sequence[Any] = ()  # what became of each PICA+ field, likewise
         self.skipped = False  # left out on request, while the rest of its title is written
         self.made: Sequence[Record] = ()  # further records that the output will be read as
+        self.suspicions = -1  # a bit for each check that must look at it
+        self.scanned: tuple[Any, int] | None = None  # the scan that has it, and where

@@ -187,6 +187,7 @@ def must_rewrite(pica: PicaRecord, entries: Sequence[Entry], site: Site) -> bool
         change.status == "applied"
         and (
             rules()[change.rule].default in ("proposed", "kept")
+            or change.rule.startswith("edit.")
             or (profile is CBS and change.stage != "read")
         )
         for entry in entries

@@ -1,0 +1,175 @@
+"""Many records at once, as numpy columns over their bytes. This is where speed is bought."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache, cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kinds import KINDS, family_of, kind_by_type
+from .record import Record
+
+Column = NDArray[Any]
+Mask = NDArray[np.bool_]
+
+FAMILIES = ("bibliographic", "authority", "holdings")
+KIND_NAMES = tuple(KINDS)
+ODD_TAG = 1000  # stands for any tag that is not three digits
+PADDING = 64  # bytes after the last field, so that a window never runs off the end
+
+_DELIMITER = 0x1F
+_FAMILY_OF_KIND = np.array([FAMILIES.index(family_of(kind)) for kind in KINDS], np.uint8)
+
+
+class Scan:
+    """Columns with a value for each record, each field or each subfield, in their order.
+
+    A field is `data[start:end]`, and the byte at `end` is its terminator. What lies between fields
+    is unspecified. The bytes are in each record's own encoding, UTF-8 or MARC-8.
+    """
+
+    def __init__(
+        self, data: bytes, leaders: Column, counts: Column, tags: Column, start: Column, end: Column
+    ) -> None:
+        """`leaders` has 24 bytes a record, `counts` its number of fields, `tags` 3 bytes a field."""
+        self.bytes, self.data = data, np.frombuffer(data, np.uint8)
+        self.size, self.leaders, self.counts = len(leaders), leaders, counts
+        self.tag_bytes, self.start, self.end = tags, start, end
+        self.record = np.repeat(np.arange(self.size), counts)  # of each field
+
+    @classmethod
+    def of(cls, records: Sequence[Record]) -> "Scan":
+        fields = list(chain.from_iterable([record.data for record in records]))
+        spans = np.fromiter(map(len, fields), np.int64, len(fields)) + 1
+        end = spans.cumsum() - 1
+        return cls(
+            b"\x1e".join([*fields, bytes(PADDING)]),
+            _rows([record.leader for record in records], 24),
+            np.array([len(record.data) for record in records], np.int64),
+            _rows([record.tagline for record in records], 4)[:, :3],
+            end - spans + 1,
+            end,
+        )
+
+    # For each record
+
+    @cached_property
+    def kind(self) -> Column:
+        """An index into KIND_NAMES."""
+        pairs, which = np.unique(
+            self.leaders[:, 6].astype(np.int64) << 8 | self.leaders[:, 7], return_inverse=True
+        )
+        kinds = [kind_by_type(chr(pair >> 8) + chr(pair & 255)) for pair in pairs.tolist()]
+        return np.array(list(map(KIND_NAMES.index, kinds)), np.uint8)[which]
+
+    @cached_property
+    def family(self) -> Column:
+        """An index into FAMILIES."""
+        return np.take(_FAMILY_OF_KIND, self.kind)
+
+    def is_family(self, family: str) -> Mask:
+        return np.equal(self.family, FAMILIES.index(family))
+
+    def records_with(self, fields: Column) -> Mask:
+        """The records that have any of these fields, given as a mask or as indexes."""
+        found = np.zeros(self.size, np.bool_)
+        found[self.record[fields]] = True
+        return found
+
+    def count(self, fields: Column) -> Column:
+        """How many of these fields each record has."""
+        return np.bincount(self.record[fields], minlength=self.size)
+
+    # For each field
+
+    @cached_property
+    def tag(self) -> Column:
+        """As a number, or ODD_TAG."""
+        first, second, third = (self.tag_bytes[:, at] - np.uint8(48) for at in range(3))
+        number = first.astype(np.int64) * 100 + second * np.int64(10) + third
+        return np.where((first < 10) & (second < 10) & (third < 10), number, ODD_TAG)
+
+    @cached_property
+    def field_family(self) -> Column:
+        return np.repeat(self.family, self.counts)
+
+    @cached_property
+    def indicators(self) -> tuple[Column, Column]:
+        """The first two bytes, whatever they are."""
+        return self.data.take(self.start), self.data.take(self.start + 1)
+
+    def tagged(self, *tags: str) -> Mask:
+        """The fields with any of these tags, in which X is any digit."""
+        return np.take(_tag_table(tags), self.tag)
+
+    def window(self, places: Column, width: int) -> Column:
+        """A row of `width` bytes, at most PADDING, from each of these places in `data`."""
+        return np.lib.stride_tricks.sliding_window_view(self.data, width)[places]
+
+    def texts(self, starts: Column, ends: Column) -> list[bytes]:
+        data = self.bytes
+        return [data[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+
+    # For each subfield
+
+    @cached_property
+    def _delimiters(self) -> tuple[Column, Column]:
+        places = np.flatnonzero(self.data == _DELIMITER)
+        first, last = places.searchsorted(self.start), places.searchsorted(self.end)
+        counts = last - first
+        if counts.sum() < len(places):  # some lie between the fields
+            places = places[np.arange(counts.sum()) + np.repeat(last - counts.cumsum(), counts)]
+        return places, np.repeat(np.arange(len(counts)), counts)
+
+    @property
+    def delimiter(self) -> Column:
+        """Its place in `data`. The value starts two bytes on."""
+        return self._delimiters[0]
+
+    @property
+    def field(self) -> Column:
+        return self._delimiters[1]
+
+    @cached_property
+    def subfield_tag(self) -> Column:
+        return self.tag.take(self.field)
+
+    @cached_property
+    def code(self) -> Column:
+        """The byte after the delimiter: a delimiter or terminator, if the subfield has no code."""
+        return self.data.take(self.delimiter + 1)
+
+    @cached_property
+    def value_end(self) -> Column:
+        following = np.append(self.delimiter[1:], len(self.data))
+        return np.minimum(following, self.end.take(self.field))
+
+    def subfields(self, tags: Iterable[str], codes: str) -> Column:
+        """The indexes of the subfields that have one of these codes, under one of these tags."""
+        found = np.flatnonzero(np.take(_tag_table(tuple(tags)), self.subfield_tag))
+        return found[np.take(byte_table(codes), self.code[found])]
+
+    def values(self, subfields: Column) -> list[bytes]:
+        return self.texts(self.delimiter[subfields] + 2, self.value_end[subfields])
+
+
+def _rows(texts: list[str], width: int) -> Column:
+    return np.frombuffer("".join(texts).encode("latin-1", "replace"), np.uint8).reshape(-1, width)
+
+
+@cache
+def _tag_table(tags: tuple[str, ...]) -> Mask:
+    table = np.zeros((10, 10, 10), np.bool_)
+    for tag in tags:
+        table[tuple(slice(None) if digit == "X" else int(digit) for digit in tag)] = True
+    return np.append(table, False)
+
+
+@cache
+def byte_table(characters: str) -> Mask:
+    """Indexed by a column of bytes, it says which of them are among these characters."""
+    table = np.zeros(256, np.bool_)
+    table[list(characters.encode("latin-1"))] = True
+    return table
