@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 from ...mappings.kinds import KIND_BY_006
-from ...mappings.marc21.layout import Element, layout_of, show, span_of
-from ...mappings.marc21.record import DELIMITER, display
+from ...mappings.marc21.layout import Element, layout_of, layouts_007, show, span_of
+from ...mappings.marc21.record import DELIMITER, FIXED_TAGS, display
 
 
 def shown(field: str, position: str, value: str) -> str:
@@ -17,13 +17,13 @@ def shown(field: str, position: str, value: str) -> str:
 
 @lru_cache(maxsize=1024)
 def element_for(field: str, position: str, name: str, kind: str) -> Element | None:
-    """The element that a ledger row is about. An 006 is known by the element's name."""
-    if not position or field not in ("LDR", "006", "008"):
+    """The element that a ledger row is about. An 006 or 007 is known by the element's name."""
+    if not position or field not in FIXED_TAGS:
         return None
-    for form in KIND_BY_006 if field == "006" else " ":
-        layout = layout_of(field, form, kind)
+    forms = KIND_BY_006 if field == "006" else " "
+    for layout in layouts_007() if field == "007" else (layout_of(field, f, kind) for f in forms):
         for element in layout.within(*span_of(position)) if layout else ():
-            if (element.position, element.name) == (position, name):
+            if (element.position, element.full_name) == (position, name):
                 return element
     return None
 

@@ -3,7 +3,9 @@
 In a table, # is a blank and fill goes without saying. An element has a `position`, a `name` and:
 
 type       code (the default), codes (several, left-justified), year, date, yymm, number, country,
-           language, undefined, withdrawn (defined once, undefined now), length or constant
+           language, undefined, withdrawn (defined once, undefined now), length or constant;
+           in the 007 also bit-depth, ratio and yyyymm, of which the last two have - for a digit
+           that is not known
 code.X     the meaning of a current code; `list` names a set of them in shared.toml
 obsolete.X a former code, with its `successor` and whether that is stated or inferred
 held       withdrawn only: country or language, if its codes were those of that list
@@ -25,6 +27,7 @@ BLANK = " "
 FILL = "|"
 ENTERED = slice(0, 6)  # the date entered, in every 008
 MATERIAL = slice(18, 35)  # the part of a bibliographic 008 that 006/01-17 repeats
+FIRST_ELEMENTS = {"006": "Form of material", "007": "Category of material"}
 
 State = Literal["coded", "blank", "fill", "obsolete", "invalid"]
 
@@ -34,6 +37,9 @@ _PATTERNS = {
     "yymm": re.compile(r"[0-9]{2}(0[0-9]|1[0-2])"),
     "number": re.compile(r"[0-9]+"),
     "language": re.compile(r" {3}"),
+    "bit-depth": re.compile(r"(?!000)[0-9]{3}"),
+    "ratio": re.compile(r"[0-9-]{3}"),
+    "yyyymm": re.compile(r"[0-9-]{4}(0[1-9]|1[0-2]|[01-]-)"),
 }
 _BLANK_MEANINGS = {"year": "Not applicable", "language": "No information provided"}
 _CODE_LISTS = {"country": "countries", "language": "languages"}
@@ -55,11 +61,12 @@ class Element:
     end: int
     name: str
     type: str
-    home: str  # its position in the 008, also when it stands in a 006
+    home: str  # its position in the 008, also when it stands in a 006; empty in an 007
     codes: Mapping[str, str] = field(default_factory=dict)
     obsolete: Mapping[str, Obsolete] = field(default_factory=dict)
     unstated: str = BLANK
     held: str = ""
+    category: str = ""  # in an 007, the name of the category of material
 
     @cached_property
     def width(self) -> int:
@@ -73,8 +80,13 @@ class Element:
     def defined(self) -> bool:
         return self.type not in ("undefined", "withdrawn")
 
+    @cached_property
+    def full_name(self) -> str:
+        """Its name in a ledger. The 007's categories share names, but not their codes."""
+        return f"{self.name} ({self.category.lower()})" if self.category else self.name
+
     def place(self, occurrence: int = 0) -> Place:
-        return Place(self.tag, self.position, self.name, occurrence)
+        return Place(self.tag, self.position, self.full_name, occurrence)
 
     def of(self, text: str) -> str:
         return text[self.start : self.end]
@@ -90,8 +102,10 @@ class Element:
             return "coded" if value.strip(BLANK) else "blank"
         if self.type == "codes":
             known = all(c in self.codes or c in self.obsolete or c == FILL for c in value)
+        elif self.type == "withdrawn":
+            known = self.tag != "007" or value in self.codes
         else:
-            known = value in self.obsolete or self.type == "withdrawn"
+            known = value in self.obsolete
         return "obsolete" if known else "invalid"
 
     @lru_cache(maxsize=16_384)  # noqa: B019
@@ -143,6 +157,8 @@ class Element:
             return self.codes[code]
         if code in self.obsolete:
             return self.obsolete[code].name
+        if self.type == "bit-depth" and self._is_valid(code):
+            return f"Exact bit depth: {int(code)}"
         return "" if code.strip() else _BLANK_MEANINGS.get(self.type, "")
 
 
@@ -153,10 +169,17 @@ class Layout:
     tag: str
     kind: str
     elements: tuple[Element, ...]
+    optional_from: int | None = None  # an 007 of some categories may end here
 
     @cached_property
     def length(self) -> int:
         return self.elements[-1].end
+
+    def due_length(self, length: int) -> int:
+        """How long a field of this length ought to be."""
+        if self.optional_from is None or length >= self.length:
+            return self.length
+        return self.at(max(length, self.optional_from) - 1).end
 
     def at(self, start: int) -> Element:
         return next(element for element in self.elements if start < element.end)
@@ -243,7 +266,7 @@ def layout_008(kind: str) -> Layout:
 @cache
 def _layout_006(kind: str) -> Layout:
     types = dict(leader_layout(kind).at(6).codes) | {"s": "Serial or integrating resource"}
-    form = Element("006", 0, 1, "Form of material", "code", "", types)
+    form = Element("006", 0, 1, FIRST_ELEMENTS["006"], "code", "", types)
     shift = MATERIAL.start - 1
     moved = (
         replace(element, tag="006", start=element.start - shift, end=element.end - shift)
@@ -255,11 +278,16 @@ def _layout_006(kind: str) -> Layout:
 @cache
 def _layout_007(category: str) -> Layout:
     entry = table("marc21/tables/physical")[category]
-    elements = [Element("007", 0, 1, "Category of material", "text", "", {category: entry["name"]})]
-    for position, name in ({"01": "Specific material designation"} | entry["element"]).items():
-        element_type = "undefined" if name == "Undefined" else "text"
-        elements.append(Element("007", *span_of(position), name, element_type, ""))
-    return Layout("007", category, tuple(elements))
+    first = Element("007", 0, 1, FIRST_ELEMENTS["007"], "code", "", {category: entry["name"]})
+    rest = (
+        replace(element, home="", category=entry["name"])
+        for element in _elements("007", entry["table"])
+    )
+    return Layout("007", category, (first, *rest), entry.get("shortest"))
+
+
+def layouts_007() -> list[Layout]:
+    return [_layout_007(category) for category in table("marc21/tables/physical")]
 
 
 def layout_of(tag: str, text: str, kind: str) -> Layout | None:

@@ -1,7 +1,14 @@
-"""The Leader and the 008, in NOTIS and CBS."""
+"""The Leader, 007 and 008, in NOTIS and CBS."""
 
 from marcferry.mappings.kinds import KINDS
-from marcferry.mappings.marc21.layout import Element, Layout, layout_008, leader_layout, show
+from marcferry.mappings.marc21.layout import (
+    Element,
+    Layout,
+    layout_008,
+    layouts_007,
+    leader_layout,
+    show,
+)
 from marcferry.mappings.notis.labels import labels_for
 from marcferry.mappings.pica.cbs.templates import template_for
 from marcferry.mappings.site import DEFAULT_SITE
@@ -9,12 +16,20 @@ from marcferry.mappings.tables import table
 
 from .common import NOTICE, REAL_KINDS, grid
 
+_NUMBERS = {
+    "bit-depth": "`001` to `999`",
+    "ratio": "three digits, with `-` for one that is not known",
+    "yyyymm": "yyyymm, with `-` for a digit that is not known",
+}
+
 
 def codes_of(element: Element) -> str:
     if element.type in ("country", "language"):
         return f"the MARC {element.type} codes"
     current = [f"`{show(code)}` {meaning}" for code, meaning in element.codes.items()]
     obsolete = [f"`{show(code)}` {old.name} (obsolete)" for code, old in element.obsolete.items()]
+    if element.type in _NUMBERS:
+        current.insert(0, _NUMBERS[element.type])
     return "; ".join(current + obsolete) if element.defined else element.type
 
 
@@ -39,7 +54,7 @@ def pica_of(layout: Layout, element: Element) -> str:
 def page() -> list[str]:
     parts = [
         "# Mappings",
-        f"{NOTICE} `#` is a blank, and any 008 element may hold fill. A position marked inferred "
+        f"{NOTICE} `#` is a blank, and any 007 or 008 element may hold fill. A position marked inferred "
         "is deduced; the others are documented. [NOTIS](../notis.md) and [CBS](../cbs.md) describe "
         "what is no plain copy of a position.",
     ]
@@ -59,6 +74,13 @@ def page() -> list[str]:
             for e in layout.elements
         )
         parts += [f"## {title}", grid(["Position", "Element", "NOTIS", "PICA+", "Codes"], rows)]
+    for layout in layouts_007():
+        title = f"007: {layout.at(0).meaning(layout.kind).lower()}"
+        physical = ((e.position, e.name, pica_of(layout, e), codes_of(e)) for e in layout.elements)
+        parts.append(f"## {title}")
+        if layout.optional_from:
+            parts.append(f"The positions from {layout.optional_from:02} on are optional.")
+        parts.append(grid(["Position", "Element", "PICA+", "Codes"], physical))
     retags = table("notis/labels")["provisional"].items()
     return [
         *parts,

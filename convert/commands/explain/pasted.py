@@ -7,7 +7,7 @@ from dataclasses import replace
 from ....mappings.changes import Journal
 from ....mappings.errors import MarcferryError, RecordError
 from ....mappings.kinds import KINDS, kind_of, typical_leader
-from ....mappings.marc21.layout import BLANK, layout_008, layout_of
+from ....mappings.marc21.layout import BLANK, layout_008
 from ....mappings.notis.label_text import parse_labels
 from ....mappings.notis.labels import kind_from, resolve
 from ....mappings.site import Site
@@ -27,7 +27,7 @@ def explain_pasted(value: str, kind: str | None, site: Site) -> Iterator[Explana
     tagged = _TAGGED.fullmatch(value)
     tag, shown = tagged.groups() if tagged else ("", value)
     text = re.sub(r"[#^\\]", BLANK, shown)
-    if tag in ("006", "007") and layout_of(tag, text, ""):
+    if tag in ("006", "007"):
         return explain_fields([(tag, text)], "", site)
     if len(text) == 24 and (text[10:12] == "22" or text[20:22] == "45"):
         return explain_fields([("LDR", text)], kind_of(text), site)

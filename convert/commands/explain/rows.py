@@ -3,7 +3,14 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ....mappings.marc21.layout import Element, Layout, State, layout_of, position_of
+from ....mappings.marc21.layout import (
+    FIRST_ELEMENTS,
+    Element,
+    Layout,
+    State,
+    layout_of,
+    position_of,
+)
 from ....mappings.marc21.record import Field, Record
 from ....mappings.notis.labels import screen_order
 from ....mappings.pica.cbs.templates import template_for
@@ -59,11 +66,22 @@ def in_profile(rows: Iterable[Explanation], pica: list[str], site: Site) -> Iter
 def explain_fields(
     fields: Iterable[Field], kind: str, site: Site, title: str = ""
 ) -> Iterator[Explanation]:
-    """The rows of those fields that have a layout."""
+    """The rows of the fixed fields among these."""
     for tag, text in fields:
         if layout := layout_of(tag, text, kind):
             for row in _rows(layout, text, site):
                 yield row._replace(record=title, kind=kind, field=tag)
+        elif tag in FIRST_ELEMENTS:
+            yield from (row._replace(record=title, kind=kind) for row in _unknown(tag, text))
+
+
+def _unknown(tag: str, text: str) -> Iterator[Explanation]:
+    """An 006 or 007 whose first code names no layout."""
+    first = FIRST_ELEMENTS[tag]
+    yield Explanation(field=tag, position="00", element=first, value=text[:1], note="invalid")
+    if rest := text[1:]:
+        position = position_of(1, len(text))
+        yield Explanation(field=tag, position=position, element="Cannot be read", value=rest)
 
 
 def state_in(text: str, element: Element) -> State:
@@ -75,8 +93,7 @@ def state_in(text: str, element: Element) -> State:
 
 
 def _rows(layout: Layout, text: str, site: Site) -> Iterator[Explanation]:
-    # An 007 may end early.
-    for element in layout.within(0, len(text)) if layout.tag == "007" else layout.elements:
+    for element in layout.within(0, layout.due_length(len(text))):
         yield Explanation(
             position=element.position,
             element=f"{element.name} (withdrawn)" if element.type == "withdrawn" else element.name,
@@ -114,8 +131,6 @@ def _pica_subfield(layout: Layout, element: Element, text: str) -> str:
 
 
 def _note(layout: Layout, element: Element, text: str) -> str:
-    if layout.tag == "007":  # its codes are not in the tables
-        return "invalid" if len(text) < element.end else ""
     state = state_in(text, element)
     if state == "blank" and layout.tag == "008":
         return "blank with a meaning" if element.position in meaningful_blanks(layout.kind) else ""

@@ -98,11 +98,12 @@ def _complete_copy(header: Header, leader: str, has_008: bool, journal: Journal)
 
 def _write_006_or_007(tag: str, text: str, occurrence: int, journal: Journal) -> Header | None:
     layout = layout_of(tag, text, "")
-    if layout is None or len(text) not in {element.end for element in layout.elements}:
-        return None
-    if tag == "006" and len(text) != layout.length:
+    if layout is None or (tag == "006" and len(text) != layout.length):
         return None
     template = template_for(layout, text[0] if tag == "006" else "")
+    last = template.subfield_at(len(text) - 1)
+    if tag == "007" and (last is None or last.end != len(text)):
+        return None
     padding, logged = template.absent[len(text) :], len(journal.changes)
     fields, _ = write_fixed(template, text + padding, occurrence, journal)
     if not fields:

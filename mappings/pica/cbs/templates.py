@@ -91,6 +91,20 @@ def _from_table(name: str, layout: Layout, tag: str = "", shift: int = 0) -> lis
     return found
 
 
+def _of_007(layout: Layout) -> list[Subfield]:
+    """The subfields run through the alphabet, in the order of the positions."""
+    entry, category = table("pica/cbs/templates")["physical"], layout.kind
+    spans = [(element.start, element.end) for element in layout.elements]
+    if category in entry["joined"]:
+        start, end = span_of(entry["joined"][category])
+        spans = sorted([(start, end), *(span for span in spans if not start <= span[0] < end)])
+    tag, repeated = f"13{category.upper()}", entry["repeated"].get(category, "")
+    return [
+        Subfield(tag, code, *span, code in repeated, False, layout.within(*span))
+        for code, span in zip(ascii_lowercase, spans, strict=False)
+    ]
+
+
 @cache
 def template_for(layout: Layout, form: str = "") -> Template:
     """`form` is position 00 of an 006, which several materials share a layout for."""
@@ -104,13 +118,7 @@ def template_for(layout: Layout, form: str = "") -> Template:
         subfields = _from_table(layout.kind, layout, f"12{form.upper()}", MATERIAL.start - 1)
         absent = form + absent[1:]
     else:
-        repeated = table("pica/cbs/templates")["physical"]["repeated"].get(layout.kind, "")
-        subfields = [
-            Subfield(
-                f"13{layout.kind.upper()}", code, e.start, e.end, code in repeated, False, (e,)
-            )
-            for code, e in zip(ascii_lowercase, layout.elements, strict=False)
-        ]
+        subfields = _of_007(layout)
         absent = layout.kind + absent[1:]
     fields: dict[str, dict[str, Subfield]] = {}
     for subfield in subfields:
@@ -124,6 +132,8 @@ def _allowed(element: Element, value: str, journal: Journal) -> str:
     if not value.isprintable() or "#" in value:  # these would not survive, whatever is decided
         journal.record("cbs.code-not-allowed", "applied", element.place(), value, fill)
         return fill
+    if element.tag == "007":  # carried as it stands: its codes are for the cleanup to judge
+        return value
     if not element.allows(value):
         kept = "".join(c for c in value if c in element.codes and c != BLANK)
         after = kept.ljust(element.width) if kept and element.type == "codes" else fill

@@ -1,13 +1,13 @@
 """Runs the rules over a record."""
 
-from functools import cache, lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from ...changes import Change, Journal, Place
 from ...decisions import Policy
 from ...kinds import MONOGRAPHIC_LEVELS, SERIAL_LEVELS, family_of, kind_of
-from ...marc21.layout import Element, Layout, layout_008, layout_of, leader_layout
+from ...marc21.layout import Layout, layout_008, leader_layout
 from ...marc21.record import ITEM_TAGS, Record
 from ...site import Site
 from .biography import BIOGRAPHY, codes_biography_as_h
@@ -16,6 +16,7 @@ from .crosschecks import crosscheck, mark_missing_characters
 from .draft import Context
 from .evidence import agency_of
 from .length import fit_008
+from .materials import clean_material
 from .notation import ALWAYS_PLACEHOLDERS, placeholders_in
 from .stretches import Stretch
 from .tally import Census
@@ -42,6 +43,7 @@ class Cleaner:
         self._site = site
         self._needs_agency = any(c.agencies for c in (*site.clearings, site.clearing_limit))
         self._stretch = lru_cache(maxsize=128)(_stretch)
+        self._material = lru_cache(maxsize=4096)(partial(clean_material, self._stretch))
         self._plan = lru_cache(maxsize=1024)(_plan)
         self._stretches_008 = lru_cache(maxsize=128)(self._plan_008)
 
@@ -68,16 +70,12 @@ class Cleaner:
         self, record: Record, index: int, occurrence: int, journal: Journal
     ) -> None:
         tag, text = record.tag(index), record.text(index)
-        layout = layout_of(tag, text, "")
-        if layout is None or (tag == "006" and len(text) != layout.length):
-            layout = _opaque(tag, min(len(text), 64))
-        end = max((e.end for e in layout.elements if e.end <= len(text)), default=0)
         biography = tag == "006" and BIOGRAPHY in text.lower() and codes_biography_as_h(record)
-        context = Context(placeholders_in(tag, text), h_is_biography=biography)
-        cleaned = self._stretch(layout, 0, end, context, journal.policy)[text[:end]]
-        if cleaned.changes:
-            journal.changes += [c._replace(occurrence=occurrence) for c in cleaned.changes]
-            record.set(index, cleaned.text + text[end:])
+        cleaned, changes = self._material(tag, text, biography, journal.policy)
+        if changes:
+            journal.changes += [change._replace(occurrence=occurrence) for change in changes]
+            if cleaned != text:
+                record.set(index, cleaned)
 
     def _clean_008(
         self, record: Record, layout: Layout, serial: bool | None, journal: Journal
@@ -148,9 +146,3 @@ def _plan(first: str, last: str, signs: str, has_items: bool, policy: Policy) ->
 
 def _stretch(layout: Layout, start: int, end: int, context: Context, policy: Policy) -> Stretch:
     return Stretch(layout, slice(start, end), context, policy)
-
-
-@cache
-def _opaque(tag: str, length: int) -> Layout:
-    """A layout for a field of unknown shape, in which only the notation can be judged."""
-    return Layout(tag, "", tuple(Element(tag, at, at + 1, "", "text", "") for at in range(length)))

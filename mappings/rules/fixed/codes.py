@@ -92,11 +92,34 @@ def _replace_obsolete(draft: Draft, element: Element, code: str) -> None:
         draft.report("code.obsolete", element)
 
 
-def undefined_positions(draft: Draft) -> None:
-    invalid = sum(
+def obsolete_in_007(draft: Draft) -> None:
+    for element, value in draft.open_values():
+        if element.defined and element.state(value) == "obsolete":
+            draft.change("007.obsolete", element, FILL * element.width)
+
+
+def undefined_in_007(draft: Draft) -> None:
+    """Blank 007/02, unless it seems to hold the next code, in a field that lost its blank."""
+    for element, value in draft.open_values():
+        if element.defined or element.allows(value):
+            continue
+        if draft.layout.at(element.end).allows(value) and _invalid(draft) >= _TOO_MANY_INVALID:
+            why = "The position is undefined, but the codes after it suggest a shifted field."
+            draft.change("position.stray", element, BLANK, why)
+        else:
+            draft.change("position.withdrawn", element, BLANK)
+
+
+def _invalid(draft: Draft) -> int:
+    """How many elements hold an invalid code, as opposed to a blank."""
+    return sum(
         element.state(value) == "invalid" and bool(value.strip())
         for element, value in draft.values.items()
     )
+
+
+def undefined_positions(draft: Draft) -> None:
+    invalid = _invalid(draft)
     for element, value in draft.open_values():
         if element.defined or element.allows(value):
             continue

@@ -33,6 +33,13 @@ POSITION_RULES: tuple[Callable[[Draft], None], ...] = (
     codes.undefined_positions,
     codes.invalid_codes,
 )
+RULES_007: tuple[Callable[[Draft], None], ...] = (
+    *NOTATION_RULES,
+    notation.spelling,
+    codes.undefined_in_007,
+    codes.obsolete_in_007,
+    codes.invalid_codes,
+)
 _MOST_REMEMBERED = 20_000
 
 
@@ -70,8 +77,7 @@ class Stretch(dict[str, Cleaned]):
         layout, whole = self._layout, " " * self.span.start + text
         arrived = {element: whole[element.start : element.end] for element in self._elements}
         draft = Draft(layout, arrived.copy(), self._context, Journal.under(self._policy, "clean"))
-        # The codes of an 007 are not in the tables, so only its notation is cleaned.
-        for rule in NOTATION_RULES if layout.tag == "007" else POSITION_RULES:
+        for rule in RULES_007 if layout.tag == "007" else POSITION_RULES:
             rule(draft)
         asserting = clear_blanks(draft) if layout.tag == "008" else []
         seen: list[tuple[str, str]] = [
