@@ -1,0 +1,104 @@
+"""Data that the target would overwrite: in the tags that it owns, and in the 001."""
+
+import re
+from typing import TYPE_CHECKING
+
+from ...changes import Journal, Place
+from ...marc21.record import DELIMITER, Record, data_field, subfield, subfields
+from ...marc21.rewriting import NEW, Step, rewrite
+from ...site import Site
+from ..check import Check
+from .koha import has_own_shape
+from .screens import having, of_kinds
+from .target import Facts, Target, kinds_in
+
+if TYPE_CHECKING:
+    from ...marc21.scan import Mask, Scan
+
+_ELEMENT = "Local field"
+_SUGGESTED = "945"
+
+
+def owned_tag(target: Target, tag: str, site: Site) -> Check:
+    facts = target.facts["owns"][tag]
+    kinds, marked, new_tag = kinds_in(facts), facts.get("marked"), site.target_moves.get(tag)
+    may_stay = tag in target.facts.get("columns", ())
+    use = f"{target.title} {facts['use']}."
+    advice = (
+        f"{use} To keep this field, name a free tag in the configuration, such as "
+        f'{tag} = "{_SUGGESTED}" under [target.move].'
+    )
+
+    def moved(record: Record, index: int, journal: Journal) -> bool:
+        if not new_tag:
+            return False
+        steps = [Step(index, new_tag, record.text(index)), *_relinked(record, index, new_tag)]
+        return rewrite(record, journal, "target.move", steps, _ELEMENT, use)
+
+    def run(record: Record, journal: Journal) -> None:
+        staying = 0
+        for _ in record.indexes(tag) if record.kind in kinds else ():
+            index = record.indexes(tag)[staying]  # each move shifts those that follow
+            text, place = record.text(index), Place(tag, "", _ELEMENT, staying)
+            if not (may_stay and has_own_shape(tag, text)):
+                if moved(record, index, journal):
+                    continue
+                if marked and re.search(marked["pattern"], text, re.DOTALL):
+                    journal.offer(marked["rule"], place, text, why=use if new_tag else advice)
+                else:
+                    journal.offer("target.owned", place, text, why=use if new_tag else advice)
+            staying += 1
+
+    rules = ("target.move", "target.owned", *([marked["rule"]] if marked else []))
+    return Check(rules, run, lambda scan: having(scan, tag))
+
+
+def _relinked(record: Record, index: int, new_tag: str) -> list[Step]:
+    """The 880s of a field that moves must name its new tag."""
+    if not (link := re.match(r"880(-[0-9]+)", subfield(record.text(index), "6"))):
+        return []
+    old = re.compile(f"(?<={DELIMITER}6){record.tag(index)}(?={link[1]}(?![0-9]))")
+    return [
+        Step(at, "880", old.sub(new_tag, record.text(at), 1))
+        for at in record.indexes("880")
+        if old.search(record.text(at))
+    ]
+
+
+def old_number(facts: Facts, site: Site) -> Check:
+    kinds, saved_with_003 = kinds_in(facts), facts.get("saved_with_003", False)
+    saved_if = facts.get("saved_if")
+
+    def run(record: Record, journal: Journal) -> None:
+        if record.kind not in kinds:
+            return
+        numbers, agencies = record.texts("001"), record.texts("003")
+        agency = ""  # with several of either, nothing says whose number is which
+        if len(numbers) == 1:
+            if (saved_with_003 and len(agencies) == 1) or (
+                saved_if and re.match(saved_if, numbers[0])
+            ):
+                return
+            if len(agencies) < 2:
+                agency = "".join(agencies).strip() or site.organization
+        for number in dict.fromkeys(map(str.strip, numbers)):
+            if number and DELIMITER not in number and not _is_in_035(record, number):
+                text = data_field("  ", [("a", f"({agency}){number}" if agency else number)])
+                steps = [Step(NEW, "035", text)]
+                rewrite(record, journal, "target.old-number", steps, "System control number")
+
+    def suspects(scan: "Scan") -> "Mask":
+        found = of_kinds(scan, kinds)
+        if saved_with_003:
+            found &= (scan.count(scan.tagged("001")) != 1) | (scan.count(scan.tagged("003")) != 1)
+        return found
+
+    return Check(("target.old-number",), run, suspects)
+
+
+def _is_in_035(record: Record, number: str) -> bool:
+    return any(
+        code == "a" and number in (value.strip(), value.partition(")")[2].strip())
+        for text in record.texts("035")
+        for code, value in subfields(text)
+    )
