@@ -1,13 +1,35 @@
-"""The decisions of a run that had nothing to decide."""
+"""The decisions of a run that had nothing to decide, and the edits that had nothing to do."""
 
 from ...mappings.catalogue import covers, rules
 from ...mappings.decisions import Decision
 from ...mappings.marc21.layout import span_of
+from ...mappings.rules.edits.verbs import Lookup, lookup_key
+from ...mappings.site import Site
 from ...mappings.tables import nearest
 from ..ledger.queries import Ledger
 
 
-def unused_decisions(ledger: Ledger) -> list[str]:
+def idle_edits(ledger: Ledger, site: Site) -> list[str]:
+    """A warning for each edit that matched nothing."""
+    if not site.edits:
+        return []
+    rows = list(ledger.rows("SELECT DISTINCT rule, element FROM edits"))
+    return [
+        f"{edit.rule} matched nothing that it could change. Check its tag and its conditions."
+        for edit in site.edits
+        if site.switches.get(edit.rule, True)
+        and not _may_match_without_rows(edit)
+        and not any(rule == edit.rule or edit.is_named_in(element) for rule, element in rows)
+    ]
+
+
+def _may_match_without_rows(edit: object) -> bool:
+    return isinstance(edit, Lookup) and any(
+        old == lookup_key(new) for old, new in edit.table.items()
+    )
+
+
+def unused_decisions(ledger: Ledger, site: Site | None = None) -> list[str]:
     """A warning for each decision that had nothing to decide."""
     decisions = ledger.decisions()
     general = _decidable(ledger, "") if any(not decision.id for decision in decisions) else []
@@ -16,7 +38,7 @@ def unused_decisions(ledger: Ledger) -> list[str]:
         offers = _decidable(ledger, decision.id) if decision.id else general
         if not any(decision.matches(*offer) for offer in offers):
             warnings.append(
-                f"{decision.where}: this decision matches nothing. {_hint(decision)}".strip()
+                f"{decision.where}: this decision matches nothing. {_hint(decision, site)}".strip()
             )
     return warnings
 
@@ -38,10 +60,13 @@ def _decidable(ledger: Ledger, record_id: str) -> list[tuple[str, str, str]]:
     return offers
 
 
-def _hint(decision: Decision) -> str:
-    named = [rule for name, rule in rules().items() if covers(decision.rule, name)]
+def _hint(decision: Decision, site: Site | None) -> str:
+    if site is None and covers("edit", decision.rule):
+        return ""
+    names = [*rules(), *(edit.rule for edit in (site.edits if site else ()))]
+    named = [rules()[name] for name in names if covers(decision.rule, name)]
     if decision.rule and not named:
-        return f'There is no rule "{decision.rule}". {nearest(decision.rule, rules())}'
+        return f'There is no rule "{decision.rule}". {nearest(decision.rule, names)}'
     if decision.rule and not any(rule.decidable for rule in named):
         return f"{decision.rule} cannot be accepted or declined."
     if decision.id.isdigit():

@@ -26,7 +26,7 @@ from ...mappings.site import (
 from ...mappings.tables import nearest
 from ..formats.files.limits import NESTING, too_deep
 from ..formats.files.source import Source
-from .edits import edits_in
+from .edits import edit_rules_in, edits_in
 from .table import Table
 from .target import with_target
 
@@ -70,10 +70,13 @@ def with_profile(site: Site, profile: str | None) -> Site:
     return replace(site, pica_profile=profile) if profile else site
 
 
-def parse_config(text: str, name: str) -> Site:
-    """Files that the text names are taken to lie beside `name`."""
+def parse_config(text: str, name: str, *, with_edits: bool = True) -> Site:
+    """Files that the text names are taken to lie beside `name`.
+
+    An audit does without the edits, whose look-up tables may have moved since the run.
+    """
     try:
-        return _site(_values_of(text), Path(name).absolute().parent)
+        return _site(_values_of(text), Path(name).absolute().parent, with_edits=with_edits)
     except ValueError as error:
         raise MarcferryError(f"{name} is not valid TOML: {error}.") from None
     except MarcferryError as error:
@@ -96,20 +99,20 @@ def _values_of(text: str) -> dict[str, Any]:
     return values
 
 
-def _site(values: dict[str, Any], folder: Path) -> Site:
+def _site(values: dict[str, Any], folder: Path, *, with_edits: bool) -> Site:
     top = Table(values, "", _TOP.split())
     if top.get("version", int, FORMAT_VERSION) > FORMAT_VERSION:
         raise top.error("version", "is that of a later marcferry. Upgrade marcferry.")
     blanks = top.table("blanks", ("kinds", "agencies", "clear"))
     cbs = top.table("cbs", ("library", "ppn_links", "family"))
-    edits = edits_in(top, folder)
+    edits = edits_in(top, folder) if with_edits else ()
     site = Site(
         organization=top.text("organization", r"[^\s()]+", "a MARC organization code", ""),
         local_field=top.text(
             "local_field", _LOCAL_TAG, "a local tag such as 988", Site.local_field
         ),
         skip_deleted=top.get("skip_deleted", bool, False),
-        switches=_switches(top.table("rules", None), [edit.rule for edit in edits]),
+        switches=_switches(top.table("rules", None), edit_rules_in(top)),
         clearings=tuple(map(_clearing, blanks.tables("clear", ("positions", "kinds", "agencies")))),
         clearing_limit=_scope(blanks),
         cbs_library=cbs.text("library", r"\w+", "letters and digits", Site.cbs_library),
@@ -164,7 +167,7 @@ def _switches(table: Table, edits: list[str]) -> dict[str, bool]:
     for pattern in sorted(flat.values, key=len):  # so that a full name overrules its group
         named = [rules()[name] for name in (*rules(), *edits) if covers(pattern, name)]
         if not named:
-            raise flat.error(pattern, f"is not a rule. {nearest(pattern, rules())}")
+            raise flat.error(pattern, f"is not a rule. {nearest(pattern, [*rules(), *edits])}")
         if all(rule.default == "required" for rule in named):
             raise flat.error(pattern, "cannot be switched: records cannot be carried without it.")
         switches |= dict.fromkeys((rule.name for rule in named), flat.get(pattern, bool))

@@ -63,7 +63,7 @@ class Table:
     def table(self, key: str, keys: Collection[str] | None) -> "Table":
         return Table(self.get(key, dict, {}), f"{self.path}{key}.", keys)
 
-    def tables(self, key: str, keys: Collection[str]) -> Iterator["Table"]:
+    def tables(self, key: str, keys: Collection[str] | None) -> Iterator["Table"]:
         for number, values in enumerate(self.get(key, list, []), 1):
             if not isinstance(values, dict):
                 raise self.error(key, f"must be written as [[{self.path}{key}]] tables.")

@@ -1,1 +1,1 @@
-"""A site's own edits."""
+"""A site's own edits: what each names, which fields it picks, and what its verb makes of them."""
