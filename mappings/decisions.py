@@ -49,6 +49,7 @@ class Policy:
     def __init__(self, rows: Iterable[Decision], switches: Mapping[str, bool]) -> None:
         self._rows = sorted(rows, key=lambda row: row.specificity, reverse=True)
         self._switches = switches
+        self._accepted = {row.rule for row in self._rows if row.accept}
         self.verdict = lru_cache(maxsize=4096)(self._verdict)
 
     def _verdict(self, rule: str, position: str, before: str) -> Decision | None:
@@ -66,10 +67,15 @@ class Policy:
         self, rule: str, position: str, before: str
     ) -> Literal["applied", "proposed", "declined", "finding"] | None:
         """What becomes of a change; None if its rule is switched off."""
-        default = rules()[rule].default
+        entry = rules()[rule]
+        default = entry.default
         if default == "required":
             return "applied"
         switch = self._switches.get(rule)
+        if entry.opt_in and not switch:
+            if rule not in self._accepted:
+                return None
+            switch = False  # so that it speaks only where a decision does
         if default == "finding":
             return None if switch is False else "finding"
         if self._rows and (decision := self.verdict(rule, position, before)):
@@ -97,6 +103,8 @@ class Decisions:
 
     def may_speak(self, rule: str) -> bool:
         """False if a rule is switched off, and no decision can overrule that."""
+        if rules()[rule].opt_in:
+            return self._switches.get(rule, False) or rule in self._rules_decided
         return self._switches.get(rule, True) or (
             rules()[rule].decidable
             and any(not name or covers(name, rule) for name in self._rules_decided)

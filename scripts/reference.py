@@ -3,13 +3,14 @@
 
 from pathlib import Path
 
-from reference_pages import gnd, k10plus, mappings, rules
+from reference_pages import gnd, k10plus, mappings, obsolete, rules
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "reference"
 PAGES = {
     "gnd.md": gnd.page,
     "k10plus.md": k10plus.page,
     "mappings.md": mappings.page,
+    "obsolete.md": obsolete.page,
     "rules.md": rules.page,
 }
 

@@ -9,6 +9,7 @@ effect    what undoing the row means: a value (the default), a tag, the order of
           encoding, or none (the row describes the file, not the record)
 by_value  false where values seldom repeat, so that the report groups by position alone
 formerly  what the replaced code meant, where it now means something else
+opt_in    true if it is silent until switched on, or accepted by its full name
 """
 
 from dataclasses import dataclass
@@ -32,6 +33,7 @@ class Rule:
     effect: Literal["value", "tag", "order", "encoding", "none"] = "value"
     by_value: bool = True
     formerly: str = ""
+    opt_in: bool = False
 
     @property
     def decidable(self) -> bool:
