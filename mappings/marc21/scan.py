@@ -33,7 +33,7 @@ class Scan:
     def __init__(
         self, data: bytes, leaders: Column, counts: Column, tags: Column, start: Column, end: Column
     ) -> None:
-        """`leaders` has 24 bytes a record, `counts` its number of fields, `tags` 3 bytes a field."""
+        """`leaders` has 24 bytes a record, `counts` its number of fields, `tags` 3 a field."""
         self.bytes, self.data = data, np.frombuffer(data, np.uint8)
         self.size, self.leaders, self.counts = len(leaders), leaders, counts
         self.tag_bytes, self.start, self.end = tags, start, end
