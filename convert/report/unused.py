@@ -18,15 +18,21 @@ def idle_edits(ledger: Ledger, site: Site) -> list[str]:
         f"{edit.rule} matched nothing that it could change. Check its tag and its conditions."
         for edit in site.edits
         if site.switches.get(edit.rule, True)
-        and not _may_match_without_rows(edit)
         and not any(rule == edit.rule or edit.is_named_in(element) for rule, element in rows)
+        and not (isinstance(edit, Lookup) and _may_have_kept_values(ledger, edit))
     ]
 
 
-def _may_match_without_rows(edit: object) -> bool:
-    return isinstance(edit, Lookup) and any(
-        old == lookup_key(new) for old, new in edit.table.items()
-    )
+def _may_have_kept_values(ledger: Ledger, lookup: Lookup) -> bool:
+    """A value that becomes itself leaves no row. Was there any in that place?"""
+    if all(old != lookup_key(new) for old, new in lookup.table.items()):
+        return False
+    query = """
+        SELECT tag FROM inventory WHERE code = ?
+        UNION SELECT field FROM edits WHERE rule LIKE 'edit.%' AND after != ''
+    """
+    address = lookup.address
+    return any(address.tags.fullmatch(tag) for (tag,) in ledger.rows(query, address.code))
 
 
 def unused_decisions(ledger: Ledger, site: Site | None = None) -> list[str]:

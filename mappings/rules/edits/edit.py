@@ -1,4 +1,4 @@
-"""What all edits share: picking fields, refusing an unsound result, and going through the journal."""
+"""What all edits share: picking fields, refusing an unsound result, and keeping the journal."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence

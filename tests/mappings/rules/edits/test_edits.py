@@ -47,8 +47,16 @@ def edited(record, *edits):
 
 
 CASES = [
-    ('move = "69X"; to = "59X"', ["690 ##$aA", "690 ##$aB", "691 ##$aC"], ["590 ##$aA", "590 ##$aB", "591 ##$aC"]),
-    ('copy = "9XX"; to = "950"', ["901 ##$aA", "990 ##$aB"], ["901 ##$aA", "950 ##$aA", "950 ##$aB", "990 ##$aB"]),
+    (
+        'move = "69X"; to = "59X"',
+        ["690 ##$aA", "690 ##$aB", "691 ##$aC"],
+        ["590 ##$aA", "590 ##$aB", "591 ##$aC"],
+    ),
+    (
+        'copy = "9XX"; to = "950"',
+        ["901 ##$aA", "990 ##$aB"],
+        ["901 ##$aA", "950 ##$aA", "950 ##$aB", "990 ##$aB"],
+    ),
     ('move = "001"; to = "035$a"; prefix = "(Z)"', ["001 7"], ["035 ##$a(Z)7"]),
     ('move = "999$c"; to = "001"', ["999 ##$c7"], ["001 7"]),
     ('move = "852$b"; to = "$c"', ["852 0#$bA$hB"], ["852 0#$cA$hB"]),
@@ -68,7 +76,7 @@ CASES = [
     ('delete = "XXX"', LINKED, []),
     ('delete = "500$a"', LINKED, ["880 ##$6500-00/(N$aЗ"]),
     ('delete = "880"', LINKED, ["500 ##$aNote"]),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("edit", "before", "after"), CASES)
@@ -179,10 +187,11 @@ def test_declined_for_one_record_audited_and_reverted():
 def test_only_an_edit_that_matched_nothing_is_idle():
     saved("t.csv", "from,to\nx,Y\n")
     saved("same.csv", "from,to\nb,b\n")
-    text = toml('delete = "999"', LOOKUP, LOOKUP.replace("t.csv", "same.csv"), 'delete = "852"')
+    same = LOOKUP.replace("t.csv", "same.csv")
+    text = toml('delete = "999"', LOOKUP, same, same.replace("852", "853"), 'delete = "852"')
     source = saved("in.mrc", book("b1", "852 ##$bb"))
     run("convert", source, "-o", "o.mrc", "--config", saved("site.toml", text))
     ledger = Ledger("o.mrc.report")
     warnings = idle_edits(ledger, parse_config(text, "site.toml"))
     ledger.close()
-    assert [warning.split()[0] for warning in warnings] == ["edit.e0"]
+    assert [warning.split()[0] for warning in warnings] == ["edit.e0", "edit.e3"]
