@@ -29,15 +29,21 @@ def rewrite(
     elif status:
         own = tag if at == NEW else record.tag(at)
         place = Place(own, "", element, 0 if at == NEW else record.occurrence(at))
-        journal.record(rule, status, place, before, _result(steps, own), why)
+        journal.record(rule, status, place, before, _result(steps, own, before), why)
     return status == "applied"
 
 
-def _result(steps: Sequence[Step], own_tag: str) -> str:
+def _result(steps: Sequence[Step], own_tag: str, before: str) -> str:
+    """A field that takes over the old text whole is shown without it."""
     made = [(tag, text) for _, tag, text in steps if text is not None]
     if len(made) == 1 and made[0][0] == own_tag:
         return made[0][1]
-    return " + ".join([f"{tag} {display(tag, text)}" for tag, text in made])
+    return " + ".join(
+        [
+            f"{tag} (same text)" if text == before else f"{tag} {display(tag, text)}"
+            for tag, text in made
+        ]
+    )
 
 
 def _make(

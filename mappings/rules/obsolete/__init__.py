@@ -6,7 +6,7 @@ from ...site import Site
 from ..check import Check
 from .elements import Element, groups
 from .screening import Screen
-from .updating import BY_HAND, Updater
+from .updating import Updater
 
 
 def checks(site: Site) -> list[Check]:

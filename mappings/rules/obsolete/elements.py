@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
+from ...catalogue import rules
 from ...marc21.record import DELIMITER, Field, data_field, subfields
 from ...tables import table
 
@@ -12,7 +13,7 @@ TABLE = "rules/obsolete/elements"
 Setting = str | dict[str, str]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Element:
     """One row. The head of the table explains its keys."""
 
@@ -36,12 +37,16 @@ class Element:
     append: str = ""
     then: str = ""
 
-    @property
+    @cached_property
+    def only_reported(self) -> bool:
+        return rules()[self.rule].default == "finding"
+
+    @cached_property
     def whole_field(self) -> bool:
         """Whether the tag itself is obsolete, and not just something in the field."""
         return bool(self.to) or not (self.first or self.second or self.codes)
 
-    @property
+    @cached_property
     def label(self) -> str:
         if self.whole_field:
             return "Field"

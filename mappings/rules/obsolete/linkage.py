@@ -8,6 +8,7 @@ from ...marc21.rewriting import NEW, Step
 
 LINK = re.compile("\x1f6([0-9]{3})-([0-9]{2,})")
 UNPAIRED = "00"  # the occurrence number of an 880 that stands alone
+_NUMBERS = re.compile(b"\x1f6[0-9]{3}-([0-9]+)").findall
 _LINK_SUBFIELD = re.compile("\x1f6[^\x1f]*")
 
 
@@ -16,7 +17,9 @@ def partners(record: Record, tag: str, text: str) -> list[int]:
     own = LINK.search(text)
     if not own or own[2] == UNPAIRED:
         return []
-    links = [(at, LINK.search(record.text(at))) for at in record.indexes("880")]
+    wanted = f"{tag}-{own[2]}".encode()
+    likely = [at for at in record.indexes("880") if wanted in record.data[at]]
+    links = [(at, LINK.search(record.text(at))) for at in likely]
     return [at for at, link in links if link and link.groups() == (tag, own[2])]
 
 
@@ -26,7 +29,7 @@ def paired(
     """Steps for a field and its 880s, given what each becomes. A new pair gets a new number."""
     steps = [Step(at, *made[0])]
     steps += [Step(index, "880", relinked(*fields[0])) for index, fields in others.items()]
-    used = {int(number) for _, number in LINK.findall(record.whole_text())} if made[1:] else {0}
+    used = {int(number) for number in _NUMBERS(b"\x1e".join(record.data))}
     numbers = (f"{number:02}" for number in count(max(used, default=0) + 1))
     for place, (tag, text) in enumerate(made[1:], 1):
         twins = [fields[place][1] for fields in others.values() if fields[place:]]

@@ -9,6 +9,9 @@ from ...marc21.scan import FAMILIES, ODD_TAG, Column, Mask, Scan, byte_table
 from .elements import Element
 
 _TAGS = ODD_TAG + 1
+_LOWEST_LINK = np.frombuffer(b"\x1f6000-00", np.uint8)
+_HIGHEST_LINK = np.frombuffer(b"\x1f6999-99", np.uint8)
+# Beyond ASCII, and in an escape or a character reference, a byte is not an indicator.
 _UNCLEAR = byte_table("\x1b&") | (np.arange(256) > 127)
 
 
@@ -26,39 +29,44 @@ class Screen:
             self._by_second[byte_table(element.second) if element.second else slice(None)] |= bit
             if element.codes and not element.whole_field:
                 self._with_subfield.append((bit, element))
+        self._wanted = self._by_tag != 0
 
     def suspects(self, scan: Scan) -> Mask:
-        bits = self._by_tag.take(_keys(scan))
-        fields = np.flatnonzero(bits)
-        first, second = (scan.data.take(scan.start[fields] + at) for at in (0, 1))
-        bits = bits[fields] & self._by_first.take(first) & self._by_second.take(second)
-        # Beyond ASCII, and after an escape or a character reference, a byte is not an indicator.
-        unclear = _UNCLEAR.take(first) | _UNCLEAR.take(second)
+        keys, unclear = _keys(scan)
+        fields = self._wanted.take(keys).nonzero()[0]
+        starts = scan.start.take(fields)
+        first, second = scan.data.take(starts), scan.data.take(starts + 1)
+        bits = self._by_tag.take(keys.take(fields))
+        fitting = self._by_first.take(first) & self._by_second.take(second)
+        np.bitwise_and(
+            bits, fitting, out=bits, where=~(_UNCLEAR.take(first) | _UNCLEAR.take(second))
+        )
         for bit, element in self._with_subfield:
-            bits[~_have_subfield(scan, element)[fields]] &= ~bit
-        alone, tags = _unpaired(scan)
-        alone = alone[self._by_tag.take(_keys(scan)[alone] - 880 + tags) != 0]
-        return scan.records_with(np.append(fields[(bits != 0) | unclear], alone))
+            bits[~_have_subfield(scan, element).take(fields)] &= ~bit
+        return scan.records_with(np.concatenate((fields[bits != 0], unclear)))
 
 
 @lru_cache(maxsize=1)  # every check asks in turn
-def _unpaired(scan: Scan) -> tuple[Column, Column]:
-    """The 880s that stand alone, and the tags that they stand for."""
-    links = scan.subfields(["880"], "6")
-    values = scan.window(scan.delimiter[links] + 2, 6).astype(np.int64) - ord("0")
-    alone = (values[:, 4] == 0) & (values[:, 5] == 0)
-    return scan.field[links[alone]], (values[alone, :3] @ [100, 10, 1]).clip(0, ODD_TAG)
+def _keys(scan: Scan) -> tuple[Column, Column]:
+    """Each field's family and tag as one number, and the 880s whose link cannot be read.
 
-
-@lru_cache(maxsize=1)
-def _keys(scan: Scan) -> Column:
-    """Each field's family and tag as one number."""
-    return np.add(scan.field_family * np.int64(_TAGS), scan.tag)
+    An 880 that stands alone counts as the tag in its $6.
+    """
+    keys = scan.field_family * np.int64(_TAGS) + scan.tag
+    others = (scan.tag == 880).nonzero()[0]
+    if not len(others):
+        return keys, others
+    links = scan.data.take(scan.start[others, None] + np.arange(2, 2 + len(_LOWEST_LINK)))
+    plain = ((links >= _LOWEST_LINK) & (links <= _HIGHEST_LINK)).all(axis=1)
+    alone = plain & (links[:, -2:] == ord("0")).all(axis=1)
+    keys[others[alone]] += (links[alone, 2:5] - ord("0")) @ [100, 10, 1] - 880
+    return keys, others[~plain]
 
 
 def _have_subfield(scan: Scan, element: Element) -> Mask:
-    found = scan.subfields(element.tags, element.codes)
+    found = (scan.subfield_tag == int(element.tags[0])).nonzero()[0]
+    found = found[byte_table(element.codes).take(scan.code.take(found))]
     found = found[scan.value_end[found] - scan.delimiter[found] - 2 >= element.length]
-    fields = np.zeros(len(scan.start), np.bool_)
+    fields: Mask = scan.tag != int(element.tags[0])  # another tag, or an 880, may have it
     fields[scan.field[found]] = True
     return fields

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ...catalogue import rules
 from ...changes import Journal, Place
 from ...kinds import family_of
 from ...marc21.record import DELIMITER, Field, Record
@@ -14,6 +13,7 @@ from .elements import Element
 from .linkage import LINK, UNPAIRED, paired, partners, relinked
 
 BY_HAND = "obsolete.by-hand"
+_REPLACEMENT = re.compile(b"(?i)\xef\xbf\xbd|&#xFFFD;")
 _OTHER_FORMATS = "qw"  # Leader/06 of community information and classification
 
 
@@ -51,9 +51,11 @@ def _update(record: Record, journal: Journal, element: Element, tag: str, at: in
     text = record.text(at)
     if not element.matches(text) or (element.kinds and record.kind not in element.kinds):
         return False
-    if rules()[element.rule].default == "finding":
+    if element.only_reported:
         return _report(record, journal, element.rule, element, at)
-    made = _converted(element, tag, text, record)
+    # A byte that could not be decoded would be lost in rewriting its field.
+    damaged = "\ufffd" in text and not _REPLACEMENT.search(record.data[at])
+    made = [] if damaged else _converted(element, tag, text, record)
     if made == [(tag, text)]:
         return False
     steps = made and _steps(record, element, tag, at, text, made)
@@ -81,11 +83,15 @@ def _steps(
     record: Record, element: Element, tag: str, at: int, text: str, made: list[Field]
 ) -> list[Step]:
     """Empty if an 880 cannot follow its partner."""
-    places = zip([at] + [NEW] * (len(made) - 1), made, strict=True)
-    if DELIMITER + "6" not in text:
-        return [Step(index, new_tag, new) for index, (new_tag, new) in places]
-    if record.tag(at) == "880":
-        return [Step(index, "880", relinked(*field)) for index, field in places]
+    alone = DELIMITER + "6" not in text
+    if not alone and record.tag(at) == "880":
+        alone, made = True, [("880", relinked(*field)) for field in made]
+    if alone:
+        steps = []
+        for new_tag, new in made:
+            steps.append(Step(at, new_tag, new))
+            at = NEW
+        return steps
     others = {}
     for index in partners(record, tag, text):
         other = record.text(index)

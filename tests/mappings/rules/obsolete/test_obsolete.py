@@ -14,8 +14,14 @@ from support import AUTHORITY, HOLDINGS, book, iso, run, saved, through
 
 ON = "[rules]\nobsolete = true\n"
 CASES = [
-    ("440 #4$aThe sea.$nB,$pLights ;$v3", "490 1#$aThe sea. B, Lights ;$v3|830 #4$aThe sea.$nB,$pLights ;$v3"),
-    ("440 #0$aSea ;$v3.$pLights ;$v1", "490 1#$aSea ;$v3.$aLights ;$v1|830 #0$aSea ;$v3.$pLights ;$v1"),
+    (
+        "440 #4$aThe sea.$nB,$pLights ;$v3",
+        "490 1#$aThe sea. B, Lights ;$v3|830 #4$aThe sea.$nB,$pLights ;$v3",
+    ),
+    (
+        "440 #0$aSea ;$v3.$pLights ;$v1",
+        "490 1#$aSea ;$v3.$aLights ;$v1|830 #0$aSea ;$v3.$pLights ;$v1",
+    ),
     ("440 #4$aThe sea ;$v3|830 #0$aSea ;$v3.", "490 1#$aThe sea ;$v3|830 #0$aSea ;$v3."),
     ("440 ##$aThe sea", "490 1#$aThe sea|830 #4$aThe sea"),
     ("440 #0$aA|440 #0$aB", "490 1#$aA|490 1#$aB|830 #0$aA|830 #0$aB"),
@@ -24,7 +30,10 @@ CASES = [
         "490 1#$6880-04$aMore|830 #0$6880-05$aMore|880 1#$6490-04/(N$aМоре|880 #0$6830-05/(N$aМоре",
     ),
     ("880 #0$6440-00$aМоре", "880 1#$6490-00$aМоре|880 #0$6830-00$aМоре"),
-    ("100 1#$aReed, O.|400 11$aHis$tWorks ;$v2", "100 1#$aReed, O.|490 1#$aWorks ;$v2|800 1#$aReed, O.$tWorks ;$v2"),
+    (
+        "100 1#$aReed, O.|400 11$aHis$tWorks ;$v2",
+        "100 1#$aReed, O.|490 1#$aWorks ;$v2|800 1#$aReed, O.$tWorks ;$v2",
+    ),
     ("400 10$aNo title", "400 10$aNo title"),
     ("041 1#$aengfre$hger$bfrench", "041 1#$aeng$afre$hger$bfrench"),
     ("041 07$aengfre$2local", "041 07$aengfre$2local"),
@@ -38,7 +47,7 @@ CASES = [
     ("705 21$aReed, O.", "700 1#$aReed, O.$4prf"),
     ("740 #1$aThe sea.", "740 4#$aThe sea."),
     ("755 ##$aBindings.$2rbbin", "655 #7$aBindings.$2rbbin"),
-]  # fmt: skip
+]
 
 
 def ours(outcome):
