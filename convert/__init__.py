@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .commands.convert import convert_file
     from .commands.diff import Comparison, diff_files
     from .commands.explain import Explanation, explain
+    from .commands.lookup import write_lookup
     from .commands.records import read_records, write_records
     from .commands.revert import revert_file
     from .commands.roundtrip import roundtrip_file
@@ -35,6 +36,7 @@ __all__ = [
     "read_records",
     "revert_file",
     "roundtrip_file",
+    "write_lookup",
     "write_records",
 ]
 
@@ -43,6 +45,7 @@ _HOMES = {
     "commands.convert": ("convert_file",),
     "commands.diff": ("Comparison", "diff_files"),
     "commands.explain": ("Explanation", "explain"),
+    "commands.lookup": ("write_lookup",),
     "commands.records": ("read_records", "write_records"),
     "commands.revert": ("revert_file",),
     "commands.roundtrip": ("roundtrip_file",),

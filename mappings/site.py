@@ -50,6 +50,7 @@ class Site:
     edits: tuple[Any, ...] = ()  # of rules.edits
     target: str = ""  # the system that the records are for
     target_moves: Mapping[str, str] = field(default_factory=dict)  # for tags that it overwrites
+    target_items: Mapping[str, str] = field(default_factory=dict)  # by subfield of Koha's 952
 
     pica_profile: str = ""
     pica_profile_overrules: bool = True  # or else it only settles what is not recognized

@@ -17,6 +17,7 @@ from .terminal import guarded, progress_bar
 @options.encoding
 @options.decisions
 @options.profile
+@options.target
 @options.config
 @options.full_workbook
 @options.jobs

@@ -17,6 +17,7 @@ def counted(number: int, noun: str) -> str:
 
 def say_accounts(summary: Summary, done: str) -> None:
     with closing(Ledger(summary.report)) as ledger:
+        facts = ledger.value("summary")
         query = (
             "SELECT source, record, id, place, cause, file FROM rejections WHERE file != '' LIMIT ?"
         )
@@ -32,11 +33,18 @@ def say_accounts(summary: Summary, done: str) -> None:
         f"Read {counted(summary.read, 'record')}: {summary.written:,} {done}, "
         f"{summary.rejected:,} rejected, {summary.skipped:,} skipped."
     )
-    if summary.output_records not in (0, summary.written):
+    if merged := facts["merged_holdings"]:
+        say(f"{counted(merged, 'holdings record')} became items of their titles.")
+    elif summary.output_records not in (0, summary.written):
         say(
             "A PICA+ title holds its copies, so the output has "
             f"{counted(summary.output_records, 'record')}."
         )
+    parts = (facts["output"] or {}).get("parts", [])
+    for part in parts[:_LISTED]:
+        say(f"  {part['file']}: {counted(part['records'], 'record')}")
+    if len(parts) > _LISTED:
+        say(f"  ... and {len(parts) - _LISTED:,} more files.")
 
 
 def say_changes(summary: Summary, made: str) -> None:
@@ -47,6 +55,11 @@ def say_changes(summary: Summary, made: str) -> None:
         f"{counted(summary.applied, 'change')} {made} in {counted(summary.changed, 'record')}; "
         f"{summary.proposed:,} proposed{declined}; {counted(summary.findings, 'finding')}."
     )
+    if target := facts["target"]:
+        say(
+            f"{target['title']} would refuse {counted(target['refused'], 'record')}, and lose data "
+            f"in {target['lost']:,}."
+        )
     if facts["skipped_parts"]:
         say(f"{counted(facts['skipped_parts'], 'part')} of titles skipped, as configured.")
     if unresolved := facts["rules"].get("link.no-heading", {}).get("finding"):

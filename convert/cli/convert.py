@@ -26,6 +26,13 @@ from .terminal import guarded, progress_bar, say
 )
 @options.decisions
 @options.profile
+@options.target
+@click.option(
+    "--split",
+    multiple=True,
+    metavar="kind|N",
+    help="Write a file for each kind of record, for each N records, or both: kind,5000.",
+)
 @options.config
 @options.report
 @options.full_workbook

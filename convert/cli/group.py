@@ -3,7 +3,7 @@
 import click
 
 from ..version import VERSION
-from . import check, convert, diff, explain, revert, roundtrip
+from . import check, convert, diff, explain, lookup, revert, roundtrip
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -21,3 +21,4 @@ marcferry.add_command(diff.diff)
 marcferry.add_command(roundtrip.roundtrip)
 marcferry.add_command(revert.revert)
 marcferry.add_command(explain.explain)
+marcferry.add_command(lookup.lookup)

@@ -4,7 +4,7 @@ import os
 
 import click
 
-from ...mappings.site import PROFILE_NAMES
+from ...mappings.site import PROFILE_NAMES, TARGET_NAMES
 from ..formats import NAMES, WRITABLE
 from .terminal import say
 
@@ -50,6 +50,12 @@ profile = click.option(
     type=click.Choice(PROFILE_NAMES, case_sensitive=False),
     help="Which PICA+ is meant, where a record does not show it. For output from other MARC "
     "records the default is cbs.",
+)
+target = click.option(
+    "--for",
+    "target",
+    type=click.Choice(TARGET_NAMES, case_sensitive=False),
+    help="Ready the records for this system, and report what it would refuse or lose.",
 )
 decisions = click.option(
     "--decisions",

@@ -20,6 +20,7 @@ def check_file(
     decisions: File | Sequence[File] | None = None,
     config: File | None = None,
     profile: str | None = None,
+    target: str | None = None,
     report: File | None = None,
     force: bool = False,
     full_workbook: bool = False,
@@ -39,6 +40,7 @@ def check_file(
         decisions=decisions,
         config=config,
         profile=profile,
+        target=target,
         jobs=jobs,
         executor=executor,
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
+from ..pipeline.delivery import Split
 from .plan import File, aim, plan, report_folder
 from .run import Progress
 from .summary import Summary
@@ -21,6 +22,8 @@ def convert_file(
     decisions: File | Sequence[File] | None = None,
     config: File | None = None,
     profile: str | None = None,
+    target: str | None = None,
+    split: str | int | Iterable[str | int] = (),
     report: File | None = None,
     dry_run: bool = False,
     force: bool = False,
@@ -30,6 +33,8 @@ def convert_file(
     progress: Progress | None = None,
 ) -> Summary:
     """Convert and clean records, and write a report. The options are those of `marcferry convert`.
+
+    `target` is `--for`.
 
     Without `jobs` or an `executor` the work is done in this process. With an executor, `jobs` says
     how many workers to keep busy. `progress` is called with the records and bytes read so far.
@@ -45,10 +50,11 @@ def convert_file(
         decisions=decisions,
         config=config,
         profile=profile,
+        target=target,
         jobs=jobs,
         executor=executor,
     )
-    aim(run, output, to_format, to_encoding)
+    aim(run, output, to_format, to_encoding, Split.of(split))
     return replace(
         run, dry_run=dry_run, force=force, full_workbook=full_workbook, progress=progress
     ).execute()

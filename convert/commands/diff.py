@@ -112,7 +112,9 @@ def _site_of(run: Ledger | None, config: File | None, profile: str | None) -> Si
     if run is None:
         return load_site(config, profile)
     name = run.value("config_path") or str(run.path)
-    site = load_site(config) if config else parse_config(run.value("config"), name)
+    site = (
+        load_site(config) if config else parse_config(run.value("config"), name, with_edits=False)
+    )
     return with_profile(site, profile or run.value("summary")["options"].get("profile"))
 
 
@@ -137,9 +139,12 @@ def _inputs(
 def _unlike_output(after: Inputs, run: Ledger | None) -> Iterator[str]:
     """An audit compares MARC 21 records, so it passes over a mere change of notation."""
     written = run and run.value("summary")["output"]
-    alike = [read for read in after.read if written and read.format == written["format"]]
-    if written and len(alike) == 1 and alike[0].sha256 != written["sha256"]:
-        yield f"{alike[0].file} is not byte for byte the file that the run wrote"
+    if not written:
+        return
+    checksums = {part["sha256"] for part in written.get("parts", [written])}
+    for read in after.read:
+        if read.format == written["format"] and read.sha256 not in checksums:
+            yield f"{read.file} is not byte for byte the file that the run wrote"
 
 
 def _fill(

@@ -9,13 +9,18 @@ from typing import Literal
 
 from ...mappings.errors import MarcferryError
 from ...mappings.rules.fixed.blanks import clearing_of
+from ...mappings.rules.targets import target_named
+from ...mappings.site import TARGET_NAMES, Site
+from ...mappings.tables import nearest
 from ..formats import format_named, output_format
 from ..formats.files.encodings import codec_name
 from ..formats.files.source import STANDARD_STREAM
+from ..pipeline.delivery import Split
 from ..pipeline.destination import is_stream
 from ..pipeline.routes import Settings
 from ..settings.config import parse_config, read_config, with_profile
 from ..settings.decisions import read_decisions
+from ..settings.edits import lookup_tables
 from .run import Run
 
 File = str | PathLike[str]
@@ -56,6 +61,7 @@ def plan(
     decisions: File | Sequence[File] | None = None,
     config: File | None = None,
     profile: str | None = None,
+    target: str | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
 ) -> Run:
@@ -67,11 +73,13 @@ def plan(
         raise MarcferryError("The number of jobs must be 1 or more.")
     text = read_config(fspath(config)) if config else ""
     site, clearings = parse_config(text, fspath(config or "")), clearing_of(clear_blanks)
+    site = _for_target(site, target)
     decisions_files = _as_list(decisions or ())
     settings = Settings(
         replace(with_profile(site, profile), clearings=site.clearings + clearings),
         read_decisions(*decisions_files),
         codec_name(encoding) if encoding else None,
+        to_encoding="utf-8" if site.target else None,
     )
     options = {
         "from": from_format,
@@ -82,6 +90,7 @@ def plan(
         "decisions": decisions_files[0] if len(decisions_files) == 1 else decisions_files or None,
         "config": config and fspath(config),
         "profile": profile,
+        "for": site.target or None,
     }
     jobs = jobs or (_JOBS_FOR_AN_EXECUTOR if executor else 1)
     return Run(
@@ -92,13 +101,33 @@ def plan(
         from_format,
         jobs=jobs,
         executor=executor,
-        also_read=[*decisions_files, *_as_list(config or ()), *site.pica_link_files],
+        also_read=[
+            *decisions_files,
+            *_as_list(config or ()),
+            *site.pica_link_files,
+            *lookup_tables(site),
+        ],
         config=text,
         options=options,
     )
 
 
-def aim(run: Run, output: File, to_format: str | None, to_encoding: str | None) -> None:
+def _for_target(site: Site, name: str | None) -> Site:
+    """The target's switches lie under the configuration's."""
+    if name and name not in TARGET_NAMES:
+        raise MarcferryError(f'"{name}" is not a target system. {nearest(name, TARGET_NAMES)}')
+    if not (name := name or site.target):
+        return site
+    return replace(site, target=name, switches={**target_named(name).switches, **site.switches})
+
+
+def aim(
+    run: Run,
+    output: File,
+    to_format: str | None,
+    to_encoding: str | None,
+    split: Split | None = None,
+) -> None:
     """Give a run its output."""
     run.output, run.target = fspath(output), output_format(to_format, fspath(output))
     extension = Path(run.output.lower().removesuffix(".gz")).suffix
@@ -110,14 +139,29 @@ def aim(run: Run, output: File, to_format: str | None, to_encoding: str | None) 
     wanted: Literal["utf-8", "marc-8"] | None
     match to_encoding and codec_name(to_encoding):
         case None | "":
-            wanted = None
+            wanted = run.settings.to_encoding
         case "utf-8":
             wanted = "utf-8"
         case "marc-8" if run.target.name == "marc":
             wanted = "marc-8"
         case _:
             raise MarcferryError("Output is UTF-8, or for ISO 2709 (--to marc) it may be MARC-8.")
+    run.split = split or Split()
+    if (run.settings.site.target or any(run.split)) and run.target.system != "marc":
+        raise MarcferryError(f"--for and --split are for MARC 21, and {run.target.name} is not.")
+    if run.settings.site.target and wanted != "utf-8":
+        raise MarcferryError("A target system gets UTF-8. Leave out --to-encoding or --for.")
+    if any(run.split) and is_stream(run.output):
+        raise MarcferryError("--split writes several files, so the output must be a file's name.")
     run.settings = replace(
-        run.settings, target=run.target.name, separator=run.target.separator, to_encoding=wanted
+        run.settings,
+        apart=any(run.split),
+        target=run.target.name,
+        separator=run.target.separator,
+        to_encoding=wanted,
     )
-    run.options |= {"to": run.target.name, "to_encoding": wanted}
+    run.options |= {
+        "to": run.target.name,
+        "to_encoding": wanted,
+        "split": [str(part) for part in ("kind" * run.split.by_kind, run.split.records) if part],
+    }

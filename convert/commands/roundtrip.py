@@ -1,7 +1,5 @@
 """There and back: a real export, read again and audited against its own ledger."""
 
-import shutil
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from os import fspath
@@ -9,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ...mappings.errors import MarcferryError
-from ..formats.files.source import STANDARD_STREAM
+from ..pipeline.folders import rereadable
 from ..pipeline.routes import exporting
 from .diff import Comparison, diff_files
 from .plan import File, aim, plan
@@ -33,11 +31,7 @@ def roundtrip_file(
     """
     if via not in ("pica", "notis"):
         raise MarcferryError(f'A round trip goes via pica or notis, not "{via}".')
-    with TemporaryDirectory(prefix="marcferry-") as scratch:
-        if fspath(input) == STANDARD_STREAM:  # it is read twice
-            input = Path(scratch, "input")
-            with input.open("wb") as copy:
-                shutil.copyfileobj(sys.stdin.buffer, copy)
+    with TemporaryDirectory(prefix="marcferry-") as scratch, rereadable(fspath(input)) as input:
         there, folder = Path(scratch, via), Path(report or Path(scratch, "report"))
         run = plan(
             "roundtrip",
@@ -50,6 +44,8 @@ def roundtrip_file(
             profile=profile,
             jobs=jobs,
         )
+        if run.settings.site.target:
+            raise MarcferryError("A round trip has no target system. Leave out target.system.")
         aim(run, there, via, None)
         run.settings, run.views = replace(run.settings, route=exporting), report is not None
         run.execute()

@@ -3,7 +3,7 @@
 import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -12,19 +12,24 @@ from typing import Any
 from ...mappings.errors import MarcferryError
 from ...mappings.pica.usage import table_of
 from ..formats.base import Format
+from ..ledger import across
 from ..ledger.queries import Ledger
 from ..ledger.schema import FILE_NAME
 from ..ledger.store import LedgerWriter
+from ..pipeline import items
 from ..pipeline.batch import Batch
 from ..pipeline.chunks import Chunk, Inputs
-from ..pipeline.destination import Moves, Output, check_target, writing
+from ..pipeline.delivery import Delivery, Split, parts_beside
+from ..pipeline.destination import Moves, check_target, writing
 from ..pipeline.engine import Engine, run_chunk
+from ..pipeline.folders import rereadable
 from ..pipeline.links import looking_up
-from ..pipeline.routes import Settings
+from ..pipeline.routes import Settings, noting_items
+from ..pipeline.side_index import side_index
 from ..pipeline.titles import stitched
 from ..pipeline.workers import Workers
 from ..report.folder import ReportFolder, output_of
-from ..report.unused import unused_decisions
+from ..report.unused import idle_edits, unused_decisions
 from ..report.views import content_of, write_views
 from .encoding_notes import encoding_notes
 from .second_run import blanks_cleared_twice
@@ -45,6 +50,7 @@ class Run:
     source_format: str | None = None
     target: Format | None = None
     output: str | Path | None = None
+    split: Split = field(default_factory=Split)
     dry_run: bool = False
     force: bool = False
     jobs: int = 1
@@ -60,59 +66,74 @@ class Run:
     options: dict[str, Any] = field(default_factory=dict)
 
     def execute(self) -> Summary:
-        writes = self.output is not None and not self.dry_run
         if self.output is not None:
-            check_target(
-                self.output,
-                [*self.inputs, *self.also_read],
-                self.force or self.dry_run,
-            )
-            self._check_input_folders(Path(self.output))
+            self._check_output(self.output)
         with ExitStack() as stack:
             folder = stack.enter_context(
                 closing(ReportFolder(self.report, self.inputs, self.output, self.force))
             )
-            output = stack.enter_context(closing(Output(self.output if writes else None)))
+            delivery = None
+            if self.output is not None and self.target:
+                delivery = Delivery(self.output, self.target, self.split, dry_run=self.dry_run)
+                stack.callback(delivery.close)
             with (
                 writing(self.report),
                 closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger,
                 closing(Workers(self.jobs, self.executor)) as workers,
-                looking_up(self.settings.site, workers, self.notes) as site,
+                self._side_indexes(workers),
             ):
-                self.settings = replace(self.settings, site=site)
-                facts = self._carry(folder, output, ledger, workers)
+                facts = self._carry(folder, delivery, ledger, workers)
                 summary = self._report(folder, facts, ledger, workers)
             # The output goes last, since what has gone down a pipe cannot be taken back.
             with Moves() as moves:
                 folder.commit(moves)
-                output.commit()
+                if delivery:
+                    delivery.commit(moves)
         return summary
 
-    def _check_input_folders(self, output: Path) -> None:
-        """A file in an input folder is an input, unless this report shows that a run wrote it."""
-        place = output.resolve()
-        inside = any(place.is_relative_to(Path(name).resolve()) for name in self.inputs)
-        if inside and output.is_file() and output_of(self.report) != str(place):
-            raise MarcferryError(f"{output} lies in an input folder, and is never overwritten.")
+    def _check_output(self, output: str | Path) -> None:
+        for name in parts_beside(Path(output)) if any(self.split) else [output]:
+            check_target(name, [*self.inputs, *self.also_read], self.force or self.dry_run)
+            place = Path(name).resolve()
+            # A file in an input folder is an input, unless this report shows that a run wrote it.
+            inside = any(place.is_relative_to(Path(given).resolve()) for given in self.inputs)
+            if inside and place.is_file() and output_of(self.report) != str(place):
+                raise MarcferryError(f"{name} lies in an input folder, and is never overwritten.")
+
+    def _inputs(self) -> Inputs:
+        own = [path for path in (self.output, self.report) if path]
+        return Inputs(self.inputs, self.source_format, self.settings.reading, own)
+
+    @contextmanager
+    def _side_indexes(self, workers: Workers) -> Iterator[None]:
+        """Index what one record needs of others: the headings of links, and Koha's items."""
+        with ExitStack() as stack:
+            site = stack.enter_context(looking_up(self.settings.site, workers, self.notes))
+            self.settings = replace(self.settings, site=site)
+            if site.target == "koha":
+                self.inputs = [stack.enter_context(rereadable(name)) for name in self.inputs]
+                index = stack.enter_context(side_index())
+                first_pass = replace(self.settings, route=noting_items, separator=b",")
+                batches = stack.enter_context(
+                    closing(self._batches(first_pass, self._inputs(), workers))
+                )
+                items.fill(index, (batch.output for batch in batches))
+                self.settings = replace(self.settings, items=index)
+            yield
 
     def _carry(
-        self, folder: ReportFolder, output: Output, ledger: LedgerWriter, workers: Workers
+        self,
+        folder: ReportFolder,
+        delivery: Delivery | None,
+        ledger: LedgerWriter,
+        workers: Workers,
     ) -> dict[str, Any]:
         """Fill the output and the ledger, and return the accounting."""
-        settings, target = self.settings, self.target
-        inputs = Inputs(
-            self.inputs,
-            self.source_format,
-            settings.reading,
-            own=[p for p in (self.output, self.report) if p],
-        )
-        totals = Totals()
-        output.write(target.opening if target else b"")
-        with closing(self._batches(inputs, workers)) as batches:
+        inputs, totals = self._inputs(), Totals()
+        with closing(self._batches(self.settings, inputs, workers)) as batches:
             for batch in batches:
-                if batch.output_records and target:
-                    output.write(target.separator if totals.counts["output_records"] else b"")
-                    output.write(batch.output)
+                if delivery:
+                    delivery.add(batch)
                 ledger.add(batch)
                 folder.keep_rejected(batch.rejections)
                 totals.add(batch)
@@ -120,20 +141,25 @@ class Run:
                     self.progress(totals.counts["read"], inputs.position)
         if not totals.counts["read"]:
             raise MarcferryError(" ".join(f"{note}." for note in inputs.notes))
-        output.write(target.closing if target else b"")
-        checksum = output.finish()
+        written = delivery and delivery.finish()
 
-        find_duplicates = settings.site.switches.get("id.duplicate", not self.in_process)
-        ledger.finish(totals.tally, settings.decisions, find_duplicates=find_duplicates)
+        ledger.finish(totals.tally, self.settings.decisions, self._rules_across(totals))
+        ledger.take_inventory(totals.inventory)
         config = self.options.get("config")
         ledger.store(
             config=self.config,
             config_path=config and str(Path(config).absolute()),
-            output_path=output.path and str(output.path),
+            output_path=delivery and delivery.path and str(delivery.path),
         )
-        notes = self.notes + inputs.notes + self.closing_notes()
-        notes += totals.notes(target)
-        written = target and {"file": str(self.output), "format": target.name, "sha256": checksum}
+        notes = [*self.notes, *inputs.notes, *self.closing_notes(), *totals.notes(self.target)]
+        if delivery:
+            notes += delivery.notes()
+            if (
+                self.settings.site.target == "folio"
+                and not self.split.by_kind
+                and len(totals.families) > 1
+            ):
+                notes.append("FOLIO takes one kind of record to a file. Use --split kind")
         return {
             "command": self.command,
             "dry_run": self.dry_run,
@@ -143,8 +169,17 @@ class Run:
             "inputs": [read._asdict() for read in inputs.read],
             "output": written,
             "skipped_parts": totals.counts["skipped_parts"],
+            "merged_holdings": totals.counts["merged"],
             "pica_fields": table_of(totals.pica_uses),
         }
+
+    def _rules_across(self, totals: Totals) -> list[str]:
+        site = self.settings.site
+        switches = dict(site.switches)
+        # Holdings in a run of their own are no orphans, and for Koha they have their own rule.
+        if site.target == "koha" or not (site.target or "bibliographic" in totals.families):
+            switches["field.orphan"] = False
+        return [rule for rule in across.RULES if switches.get(rule, not self.in_process)]
 
     def _report(
         self, folder: ReportFolder, facts: dict[str, Any], ledger: LedgerWriter, workers: Workers
@@ -157,7 +192,8 @@ class Run:
                 for old, new in folder.edited().items()
             ]
             facts["warnings"] += [f"{note}." for note in notes]
-            facts["warnings"] += unused_decisions(finished)
+            facts["warnings"] += unused_decisions(finished, self.settings.site)
+            facts["warnings"] += idle_edits(finished, self.settings.site)
             content = content_of(finished, facts, self.settings.site)
             if self.views:
                 write_views(
@@ -167,9 +203,11 @@ class Run:
         ledger.seal(content.facts)
         return Summary.of(content.facts, self.report)
 
-    def _batches(self, inputs: Inputs, workers: Workers) -> Generator[Batch, None, None]:
-        engine = Engine(self.settings)
-        work = engine.run if self.in_process else partial(run_chunk, pickle.dumps(self.settings))
+    def _batches(
+        self, settings: Settings, inputs: Inputs, workers: Workers
+    ) -> Generator[Batch, None, None]:
+        engine = Engine(settings)
+        work = engine.run if self.in_process else partial(run_chunk, pickle.dumps(settings))
         with closing(workers.in_order(work, inputs.chunks())) as results:
             yield from stitched(_unless_foreign(results), partial(engine.run, hold_ends=False))
 

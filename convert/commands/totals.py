@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ...mappings.kinds import family_of
+from ...mappings.marc21.inventory import Inventory
 from ...mappings.pica.usage import Use
 from ...mappings.rules.fixed.tally import Tally
 from ..formats.base import Format
@@ -18,6 +20,8 @@ class Totals:
     counts: Counter[str] = field(default_factory=Counter)
     tally: Tally = field(default_factory=Tally)
     pica_uses: Counter[Use] = field(default_factory=Counter)
+    inventory: Inventory = field(default_factory=Inventory)
+    kinds: Counter[str] = field(default_factory=Counter)
     encodings: set[str] = field(default_factory=set)
 
     def add(self, batch: Batch) -> None:
@@ -28,9 +32,12 @@ class Totals:
             changed=batch.changed,
             output_records=batch.output_records,
             skipped_parts=batch.skipped_parts,
+            merged=len(batch.merged) // 5,
             foreign=batch.foreign,
             deleted=batch.deleted,
         )
+        self.inventory.add(batch.inventory)
+        self.kinds.update(batch.kinds)
         self.tally.add(batch.tally)
         self.pica_uses.update(batch.pica_uses)
         self.encodings |= batch.encodings
@@ -38,6 +45,10 @@ class Totals:
     def accounts(self) -> dict[str, int]:
         """The counts that summary.json opens with."""
         return {name: self.counts[name] for name in _COUNTS}
+
+    @property
+    def families(self) -> set[str]:
+        return set(map(family_of, self.kinds))
 
     def notes(self, target: Format | None) -> Iterator[str]:
         if target is None and (foreign := self.counts["foreign"]):

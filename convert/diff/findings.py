@@ -126,9 +126,9 @@ class Findings:
             self._explained_by.update({rule for each in explanations for rule in each.split(", ")})
         elif differences[0].rule in ("rejected", "skipped"):
             self.counts[differences[0].rule] += 1
-        elif differences[0].rule == "made":  # a copy that BEFORE has inside its title
+        elif differences[0].rule in ("made", "merged"):  # one side has this copy inside its title
             self.counts["explained"] += 1
-            self._explained_by["made"] += 1
+            self._explained_by[differences[0].rule] += 1
         elif differences[0].before_record is not None:  # one of two twins that have no id
             self.counts["identical"] += 1
 

@@ -1,6 +1,5 @@
 """A worker's part in indexing a file: each record's keys, digest and content."""
 
-import marshal
 import pickle
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ from ...mappings.changes import Journal
 from ...mappings.decisions import Decision, Decisions
 from ...mappings.errors import ForeignProfile, MarcferryError, RecordError, SkippedRecord
 from ...mappings.kinds import family_of
+from ...mappings.marc21 import packing
 from ...mappings.marc21.record import Record
 from ...mappings.pica.record import PicaRecord, ppn_of
 from ..formats.base import Reading
@@ -55,17 +55,13 @@ class Indexed:
 
 def packed(record: Record | PicaRecord) -> bytes:
     if isinstance(record, Record):
-        body = b"\x1e".join(record.data)
-        return marshal.dumps((record.leader, record.tagline, body, record.encoding))
-    return marshal.dumps(record)
+        return packing.packed(record)
+    return "\x1e".join(["", *record]).encode()
 
 
 def unpacked(content: bytes) -> Record | PicaRecord:
-    found: tuple[Any, ...] | PicaRecord = marshal.loads(content)
-    if isinstance(found, tuple):
-        leader, tagline, body, encoding = found
-        return Record(leader, tagline, body.split(b"\x1e") if tagline else [], encoding)
-    return found
+    is_pica = content.startswith(b"\x1e")
+    return content.decode().split("\x1e")[1:] if is_pica else packing.unpacked(content)
 
 
 _Found = tuple[Record | PicaRecord, str, str, Journal]  # with its family and id

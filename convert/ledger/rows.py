@@ -25,4 +25,6 @@ class Rows:
     records: list[Any] = field(default_factory=list)
     steps: list[int] = field(default_factory=list)
     edits: dict[Change, int] = field(default_factory=dict)  # each once, numbered from 0
+    merged: list[Any] = field(default_factory=list)
+    keys: list[Any] = field(default_factory=list)  # for the checks across records
     rejections: list[Rejection] = field(default_factory=list)

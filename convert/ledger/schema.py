@@ -35,6 +35,18 @@ CREATE TABLE witnesses (
     kind TEXT, position TEXT, record INTEGER, id TEXT, heading TEXT, evidence TEXT
 );
 """
+_ADDED_IN_2 = """
+-- An empty code stands for the field. `complete` says whether field_values has all the values.
+CREATE TABLE inventory (family TEXT, tag TEXT, code TEXT, records INTEGER, complete INTEGER);
+CREATE TABLE field_values (family TEXT, tag TEXT, code TEXT, value TEXT, records INTEGER);
+-- Holdings records that became items, as they were just before, and the title that has them.
+CREATE TABLE merged (
+    record INTEGER, part INTEGER, title INTEGER, title_part INTEGER, content BLOB,
+    PRIMARY KEY (record, part)
+);
+CREATE INDEX merged_by_title ON merged (title, title_part);
+"""
+SCHEMA += _ADDED_IN_2
 # What makes an earlier format read like this one. Temporary views hide the tables of their name,
 # so the file is never written to.
 MIGRATIONS = {
@@ -43,6 +55,7 @@ MIGRATIONS = {
     CREATE TEMP VIEW edits AS SELECT *, -1 AS field_index FROM main.edits;
     CREATE TEMP VIEW changes AS SELECT * FROM steps JOIN edits USING (edit);
     """
+    + _ADDED_IN_2.replace("CREATE TABLE", "CREATE TEMP TABLE")
 }
 CHANGE_COLUMNS = ", ".join(Change._fields)
 # Bibliographic, authority and holdings records are numbered apart, so their ids may coincide.

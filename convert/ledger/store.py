@@ -6,15 +6,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ...mappings.catalogue import rules
 from ...mappings.changes import Change
 from ...mappings.decisions import Decision
+from ...mappings.marc21.inventory import Inventory, unpacked
 from ...mappings.rules.fixed.tally import Tally
+from .across import KEYS, find_across
 from .database import insert_values
 from .rows import Rows
-from .schema import APPLICATION_ID, FAMILY, FORMAT_VERSION, SCHEMA
-
-_LAST_STEP = 1_000_000
+from .schema import APPLICATION_ID, FORMAT_VERSION, SCHEMA
 
 
 class LedgerWriter:
@@ -24,7 +23,7 @@ class LedgerWriter:
         self.database.executescript(
             f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
             "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;"
-            f"BEGIN; {SCHEMA}"
+            f"BEGIN; {SCHEMA} {KEYS}"
         )
         self._edits = 0
 
@@ -34,6 +33,8 @@ class LedgerWriter:
     def add(self, rows: Rows) -> None:
         insert_values(self.database, "records (record, part, id, kind)", rows.quiet_records, 4)
         insert_values(self.database, "records", rows.records, 9)
+        insert_values(self.database, "merged", rows.merged, 5)
+        insert_values(self.database, "keys", rows.keys, 5)
         self._add_changes(rows.steps, rows.edits)
         rejections = (
             (*found[:6], f"rejected{found.suffix}" if found.outcome == "rejected" else "")
@@ -49,7 +50,8 @@ class LedgerWriter:
         self._insert("edits", ((first + number, *edit) for edit, number in edits.items()), 12)
         self._edits += len(edits)
 
-    def finish(self, tally: Tally, decisions: Iterable[Decision], *, find_duplicates: bool) -> None:
+    def finish(self, tally: Tally, decisions: Iterable[Decision], across: Iterable[str]) -> None:
+        """`across` are the rules to run that hold one record against the others."""
         self._insert("decisions", decisions, 6)
         self._insert("counts", ((*key, count) for key, count in sorted(tally.counts.items())), 4)
         witnesses = sorted(tally.witnesses.items())
@@ -60,38 +62,15 @@ class LedgerWriter:
         self.database.execute(
             "CREATE INDEX renumbered ON records (output_id) WHERE output_id IS NOT NULL"
         )
-        if find_duplicates:
-            self._note_duplicates()
+        for rule in across:
+            self._edits += find_across(self.database, rule, self._edits)
 
-    def _note_duplicates(self) -> None:
-        self.database.execute(
-            f"""
-            CREATE TEMP TABLE duplicates AS
-            SELECT record, part, id, first, ? + row_number() OVER (ORDER BY record, part) AS edit
-            FROM (
-                SELECT record, part, id, row_number() OVER twins AS nth,
-                       first_value(record) OVER twins AS first
-                FROM records
-                WHERE outcome = 'written'
-                  AND id IN (SELECT id FROM records WHERE id != '' GROUP BY id HAVING count(*) > 1)
-                WINDOW twins AS (PARTITION BY id, {FAMILY} ORDER BY record, part)
-            )
-            WHERE nth > 1
-            """,
-            (self._edits,),
-        )
-        self.database.execute(
-            """
-            INSERT INTO edits
-            SELECT edit, '001', '', 'Control number', id, '', 'id.duplicate', 'finding',
-                   ? || ' The first is record ' || first || '.', 0, 'clean', -1
-            FROM duplicates
-            """,
-            (rules()["id.duplicate"].reason,),
-        )
-        self.database.execute(
-            "INSERT INTO steps SELECT record, part, ?, edit FROM duplicates", (_LAST_STEP,)
-        )
+    def take_inventory(self, inventory: Inventory) -> None:
+        for key, records in sorted(inventory.records.items()):
+            place, texts = unpacked(key), inventory.texts_of(key)
+            complete = bool(texts) and key not in inventory.incomplete
+            self._insert("inventory", [(*place, records, complete)], 5)
+            self._insert("field_values", ((*place, *each) for each in texts.items()), 5)
 
     def store(self, **values: object) -> None:
         rows = ((key, json.dumps(value)) for key, value in values.items())

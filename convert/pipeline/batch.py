@@ -1,15 +1,18 @@
 """What became of a chunk of records: the output, and the accounting for each."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...mappings.changes import Journal
 from ...mappings.errors import ForeignProfile, SkippedRecord
 from ...mappings.marc21.entry import Entry
+from ...mappings.marc21.inventory import Inventory
 from ...mappings.marc21.marc8 import ESCAPE_BYTE
+from ...mappings.marc21.packing import packed
 from ...mappings.marc21.record import Record
 from ...mappings.marc21.replay import is_replayable, redo
+from ...mappings.marc21.scan import Scan
 from ...mappings.pica.usage import Usage, Use
 from ...mappings.rules.fixed.tally import Tally
 from ...mappings.systems import system_named
@@ -17,6 +20,7 @@ from ..formats import format_named
 from ..ledger.rows import Rejection, Rows
 from .chunks import Chunk, cause_of
 from .passage import Passage
+from .routes import Settings
 
 _MADE_PARTS = 1_000_000  # from which those that the input does not have are numbered
 _NO_DETAILS = ("", "", "", None)
@@ -39,11 +43,14 @@ class Batch(Rows):
     tally: Tally = field(default_factory=Tally)
     pica_uses: Counter[Use] = field(default_factory=Counter)
     encodings: set[str] = field(default_factory=set)  # of written text beyond ASCII
+    inventory: Inventory = field(default_factory=Inventory)
+    kinds: list[str] = field(default_factory=list)  # of the MARC records written
+    sizes: list[int] = field(default_factory=list)  # of the output records, if asked for
+    _scanned: dict[Scan, list[int]] = field(default_factory=lambda: defaultdict(list))
     _usage: list[Usage] = field(default_factory=list)
     _output: list[bytes] = field(default_factory=list)
 
     def add(self, passages: Iterable[Passage], chunk: Chunk) -> None:
-        count = self.tally.count
         for passage in passages:
             if passage.error:
                 self._reject(passage, passage.error, chunk)
@@ -56,32 +63,50 @@ class Batch(Rows):
                 self.quiet_records += (number, 0, _id_of(passage, chunk), "pica")
                 changed = self._log(number, 0, passage.journal)
             for part, entry in enumerate(passage.entries):
-                record = entry.record
-                if entry.skipped:
-                    self.skipped_parts += 1
-                    self.records += (number, part, entry.id, record.kind, "skipped", *_NO_DETAILS)
-                    continue
-                self.deleted += record.leader[5] in "dsx" and record.deleted
-                self._usage += entry.usage
-                if record.encoding not in self.encodings and not _is_plain_ascii(record):
-                    self.encodings.add(record.encoding)
-                count(number, record, entry.censuses)
-                if entry.journal.changes:
-                    about = (record.heading, entry.first_008, record.first("008"), _new_id(entry))
-                    self.records += (number, part, entry.id, record.kind, "written", *about)
-                    changed |= self._log(number, part, entry.journal)
-                else:
-                    self.quiet_records += (number, part, entry.id, record.kind)
-                if entry.made:
-                    self._add_made(number, part, entry)
+                changed |= self._add_entry(number, part, entry)
             self.changed += changed
+
+    def _add_entry(self, number: int, part: int, entry: Entry) -> bool:
+        """Account for one MARC record, and say whether it was changed."""
+        record, outcome = entry.record, "written"
+        kind = record.kind
+        if entry.skipped:
+            self.skipped_parts += 1
+            self.records += (number, part, entry.id, kind, "skipped", *_NO_DETAILS)
+            return False
+        if entry.merged_into:
+            outcome = "merged"
+            self.merged += (number, part, *entry.merged_into, packed(record))
+        else:
+            self.kinds.append(kind)
+            self.deleted += record.leader[5] in "dsx" and record.deleted
+            for key in entry.keys:
+                self.keys += (number, part, *key)
+        self._usage += entry.usage
+        if entry.scanned:
+            self._scanned[entry.scanned[0]].append(entry.scanned[1])
+        if record.encoding not in self.encodings and not _is_plain_ascii(record):
+            self.encodings.add(record.encoding)
+        self.tally.count(number, record, entry.censuses)
+        if entry.made:
+            self._add_made(number, part, entry)
+        if not entry.journal.changes:
+            self.quiet_records += (number, part, entry.id, kind)
+            return False
+        about = (record.heading, entry.first_008, record.first("008"), _new_id(entry))
+        self.records += (number, part, entry.id, kind, outcome, *about)
+        return self._log(number, part, entry.journal)
 
     def _add_made(self, number: int, part: int, entry: Entry) -> None:
         for own_part, record in enumerate(entry.made, (part + 1) * _MADE_PARTS):
             self.records += (number, own_part, record.id, record.kind, "made", *_NO_DETAILS)
 
-    def finish(self, separator: bytes) -> None:
-        self.output, self.output_records = separator.join(self._output), len(self._output)
+    def finish(self, settings: Settings) -> None:
+        self.output, self.output_records = settings.separator.join(self._output), len(self._output)
+        self.sizes = list(map(len, self._output)) if settings.apart else []
+        for scan, indexes in self._scanned.items():
+            self.inventory.count(scan, indexes, settings.site.local_field)
+        self._scanned = {}
         for usage, times in Counter(self._usage).items():
             for use in usage.uses:
                 self.pica_uses[use] += times

@@ -82,6 +82,7 @@ class Output:
         self.path: Path | None = None  # where it will be, if it is a file
         self._digest = hashlib.sha256()
         self._partial: Path | None = None
+        self._earlier: Path | None = None  # the file that it has replaced
         self._file: IO[bytes] | None = None
         self._syncing: Future[None] | None = None
         if name is not None and is_stream(name):
@@ -128,15 +129,30 @@ class Output:
             thread.shutdown(wait=False)
         return self._digest.hexdigest()
 
-    def commit(self) -> None:
+    def release(self) -> None:
+        """Wait for the disk, and close a file that will be renamed."""
         if self._file is None:
             return
         if self._syncing is None:
             raise RuntimeError("An output must be finished before it is committed.")
         with writing(str(self.name)):
             self._syncing.result()
-            if self._partial and self.path:
+            if self._partial:
                 self._file.close()
+
+    def commit(self, moves: Moves | None = None) -> None:
+        """With `moves`, in a way that can be taken back."""
+        self.release()
+        if self._file is None:
+            return
+        with writing(str(self.name)):
+            if self._partial and self.path and moves:
+                if self.path.exists():
+                    self._earlier = partial_beside(self.path)
+                    moves.move(self.path, self._earlier)
+                moves.move(self._partial, self.path)
+                return
+            if self._partial and self.path:
                 self._partial.replace(self.path)
                 return
             self._file.seek(0)
@@ -154,5 +170,5 @@ class Output:
         if self._file:
             with suppress(OSError):
                 self._file.close()
-        if self._partial:
-            self._partial.unlink(missing_ok=True)
+        for leftover in filter(None, (self._partial, self._earlier)):
+            leftover.unlink(missing_ok=True)

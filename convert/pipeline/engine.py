@@ -44,7 +44,7 @@ def take_through(stages: Sequence[Stage], lot: list[Passage]) -> list[Passage]:
 
 class Engine:
     def __init__(self, settings: Settings) -> None:
-        self._separator = settings.separator
+        self._settings = settings
         self._decisions = Decisions(settings.decisions, settings.site.switches)
         self._route_for = cache(
             lambda name, prevailing: settings.route(
@@ -59,7 +59,7 @@ class Engine:
             lots = (take_through(route.stages, lot) for lot in self._lots(chunk))
             for lot in _as_titles(lots, route, batch if hold_ends else None):
                 batch.add(lot, chunk)
-        batch.finish(self._separator)
+        batch.finish(self._settings)
         return batch
 
     def _lots(self, chunk: Chunk) -> Iterator[list[Passage]]:

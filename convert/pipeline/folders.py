@@ -1,12 +1,18 @@
 """The files of a folder, without what marcferry itself writes there."""
 
 import re
+import shutil
+import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ..formats.files.archives import is_mac_metadata
 from ..formats.files.compression import reading
+from ..formats.files.source import STANDARD_STREAM
 from ..ledger.schema import FILE_NAME as LEDGER
+from .destination import is_stream
 
 _PARTIAL = re.compile(r"\.(.+)\.[0-9a-f]{8}\.partial", re.S)
 
@@ -47,3 +53,17 @@ def _why_not_entered(path: Path, entered: set[Path]) -> str:
     if path.name.startswith("."):
         return "it is a hidden folder"
     return "it is the report of a run" if (path / LEDGER).exists() else ""
+
+
+@contextmanager
+def rereadable(name: str | Path) -> Iterator[str | Path]:
+    """An input that can be read twice: itself, or a temporary copy of what comes down a pipe."""
+    if not is_stream(name):
+        yield name
+        return
+    with TemporaryDirectory(prefix="marcferry-") as folder:
+        copy = Path(folder, "standard input")
+        stream = sys.stdin.buffer if str(name) == STANDARD_STREAM else Path(name).open("rb")  # noqa: SIM115
+        with stream, copy.open("wb") as file:
+            shutil.copyfileobj(stream, file)
+        yield copy

@@ -1,13 +1,9 @@
 """The records in which bare links are looked up, indexed in a temporary file."""
 
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache, partial
-from os import getpid
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ...mappings.changes import NO_DECISIONS
 from ...mappings.errors import MarcferryError, RecordError
@@ -18,41 +14,20 @@ from ..formats.base import Reading
 from ..formats.files.limits import naming
 from ..ledger.database import insert_values
 from .chunks import Chunk, Inputs, Parser
-from .destination import writing
+from .side_index import SideIndex, side_index
 from .workers import Workers
 
-_SCHEMA = """
-PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;
-CREATE TABLE records (number TEXT, numbering TEXT, fields TEXT);
-"""
-
-
-@dataclass(frozen=True)
-class _Index:
-    """Only the path travels to a worker, which opens the file for itself."""
-
-    path: Path
-
-    def __call__(self, numbering: str, number: str) -> PicaRecord | None:
-        return _found(self.path, numbering, number)
-
-
-_open: dict[tuple[Path, int], sqlite3.Connection] = {}  # by process, as a fork must not share one
+_SCHEMA = "CREATE TABLE records (number TEXT, numbering TEXT, fields TEXT);"
 
 
 @lru_cache(maxsize=16384)
-def _found(path: Path, numbering: str, number: str) -> PicaRecord | None:
-    key = path, getpid()
-    if key not in _open:
-        if not path.is_file():
-            raise MarcferryError("pica.link_files needs workers that share this machine's disk.")
-        _open[key] = sqlite3.connect(path, check_same_thread=False)
+def _found(index: SideIndex, numbering: str, number: str) -> PicaRecord | None:
     query = """
         SELECT fields FROM records WHERE number = ? AND numbering IN (?, ?)
         ORDER BY rowid DESC LIMIT 1
     """
-    row = _open[key].execute(query, (number, numbering, UNTOLD)).fetchone()
-    return row[0].split("\x1e") if row else None
+    rows = index.rows(query, number, numbering, UNTOLD)
+    return rows[0][0].split("\x1e") if rows else None
 
 
 def _rows_of(site: Site, chunk: Chunk) -> tuple[list[str], int]:
@@ -79,24 +54,14 @@ def looking_up(site: Site, workers: Workers, notes: list[str]) -> Iterator[Site]
     if not site.pica_link_files:
         yield site
         return
-    with TemporaryDirectory(prefix="marcferry-", ignore_cleanup_errors=True) as folder:
-        path, inputs = (
-            Path(folder, "links.sqlite"),
-            Inputs(site.pica_link_files, None, Reading(site)),
-        )
-        useless = 0
-        with writing("The index of links"), closing(sqlite3.connect(path)) as database:
-            database.executescript(_SCHEMA)
+    inputs, useless = Inputs(site.pica_link_files, None, Reading(site)), 0
+    with side_index() as index:
+        with index.filling(_SCHEMA) as database:
             for _, (values, passed) in workers.in_order(partial(_rows_of, site), inputs.chunks()):
                 insert_values(database, "records", values, 3)
                 useless += passed
             database.execute("CREATE INDEX by_number ON records (number)")
-            database.commit()
         notes += inputs.notes
         if useless:
             notes.append(f"pica.link_files: records unreadable or without an 003@: {useless:,}")
-        try:
-            yield replace(site, look_up=_Index(path))
-        finally:
-            if connection := _open.pop((path, getpid()), None):
-                connection.close()
+        yield replace(site, look_up=partial(_found, index))

@@ -11,13 +11,15 @@ from ...mappings.marc21.charsets.garbled import mend_garbled_text
 from ...mappings.marc21.encoding import correct_label, transcode
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Encoding, Record
+from ...mappings.rules.items import ITEM_TAG
 from ...mappings.rules.screen import Checks
 from ...mappings.site import Site
 from ...mappings.systems import system_named
 from ..formats import format_named
 from ..formats.base import Format, Reading
-from . import stages
+from . import items, stages
 from .passage import Passage
+from .side_index import SideIndex
 from .stages import Stage, for_each_record
 
 
@@ -59,6 +61,11 @@ def checking(settings: "Settings", source: Format) -> Route:
     return Route([*_reading(settings, source, foreign_passes=True), *_rules(settings, source)])
 
 
+def noting_items(settings: "Settings", source: Format) -> Route:
+    """The pass before a run for Koha. It writes too, to learn which titles cannot be written."""
+    return Route([*exporting(settings, source).stages, items.noting(settings.site)])
+
+
 def undoing(undo: Stage, settings: "Settings", source: Format) -> Route:
     steps = [*_preparing(settings, source), undo, *_recoding(settings), stages.seal]
     return _written(settings, source, steps)
@@ -75,6 +82,8 @@ class Settings:
     target: str = "marc"
     separator: bytes = b""
     to_encoding: Encoding | None = None
+    items: SideIndex | None = None  # once a first pass has noted them
+    apart: bool = False  # whether each output record is needed by itself
     screened: bool = True  # False gives the same result, more slowly
     prevailing: str = ""  # the encoding of the file at hand
 
@@ -110,6 +119,12 @@ def _recoding(settings: Settings) -> list[Stage]:
     return [for_each_record(recode)]
 
 
+def _attaching(settings: Settings) -> list[Stage]:
+    if settings.items is None:
+        return []
+    return [items.attaching(settings.items, settings.site, limited=settings.target == "marc")]
+
+
 def _editing(site: Site) -> list[Stage]:
     """The inventory is of the fields as they came, which is what a site writes its edits for."""
     if not site.edits:
@@ -130,8 +145,10 @@ def _rules(settings: Settings, source: Format) -> list[Stage]:
         stages.cleaning_fixed_fields(site),
         stages.scanning(checks if settings.screened else None, for_inventory=not site.edits),
         stages.checking(checks),
+        *([stages.skip_deleted] if site.skip_deleted else []),
+        *_attaching(settings),
+        stages.noting_keys(ITEM_TAG if site.target == "koha" else ""),
         stages.seal,
-        *([stages.skip_deleted] if settings.site.skip_deleted else []),
     ]
 
 

@@ -14,6 +14,7 @@ from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Record
 from ...mappings.marc21.scan import Scan
 from ...mappings.rules.fixed.cleaner import Cleaner
+from ...mappings.rules.keys import keys_of
 from ...mappings.rules.screen import Checks
 from ...mappings.site import Site
 from ...mappings.systems import System
@@ -116,6 +117,16 @@ def checking(checks: Checks) -> Stage:
     return check
 
 
+def noting_keys(item_tag: str) -> Stage:
+    def note(passage: Passage) -> None:
+        for entry in passage.entries:
+            tags = entry.record.tagline
+            if "004" in tags or "852" in tags or "87" in tags or (item_tag and item_tag in tags):
+                entry.keys = keys_of(entry.record, item_tag)
+
+    return note
+
+
 def seal(passage: Passage) -> None:
     """The rules have had their say."""
     for entry in passage.entries:
@@ -144,7 +155,7 @@ def writing_each(target: Format, system: System, site: Site) -> Stage:
         passage.output = [
             target.write(system.from_marc((entry,), site), passage.number, entry.journal)
             for entry in passage.entries
-            if not entry.skipped
+            if not (entry.skipped or entry.merged_into)
         ]
 
     return write

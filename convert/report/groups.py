@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...mappings.catalogue import Rule, rules
@@ -44,6 +44,7 @@ class Group:
     rule: Rule
     examples: list[Row]
     count: int = 0
+    fields: dict[str, None] = field(default_factory=dict)  # their tags, in order
 
     def take_examples(self, rows: Iterable[Row]) -> None:
         for row in rows:
@@ -58,9 +59,8 @@ class Group:
 
     @property
     def place(self) -> str:
-        return (
-            f"{self.first.field}/{self.first.position}" if self.first.position else self.first.field
-        )
+        tags = ", ".join(list(self.fields)[:6]) + ", …" * (len(self.fields) > 6)
+        return f"{tags}/{self.first.position}" if self.first.position else tags
 
     @property
     def before(self) -> str:
@@ -81,7 +81,10 @@ class Group:
     @property
     def words(self) -> str:
         row = self.first
-        name = self.rule.title if row.element in ("", "Field", "Record") else row.element
+        is_general = row.element in ("", "Field", "Record") or (
+            self.rule.decidable and not (self.rule.by_value or row.position)
+        )
+        name = self.rule.title if is_general else row.element
         if not self.rule.by_value or not (row.before or row.after):
             return name
         element = element_for(row.field, row.position, row.element, row.kind)
@@ -109,7 +112,9 @@ class Groups:
         for edit, first, last, count, name, status, *about in ledger.rows(query):
             rule = rules()[name]
             self.totals[name, status] += count
-            key = (name, status, *(about if rule.by_value else about[:3]))
+            # A decision names no field, so one that can be made is one group, whatever it touches.
+            shared = about if rule.by_value else about[1:2] if rule.decidable else about[:3]
+            key = (name, status, *shared)
             if key not in self._groups:
                 if kept[name, status] >= _GROUPS_A_RULE:
                     continue
@@ -117,6 +122,7 @@ class Groups:
                 self._groups[key] = Group(rule, [])
             group = self._groups[key]
             group.count += count
+            group.fields[about[0]] = None
             if len(group.examples) < EXAMPLES:
                 query = f"{_ROWS} WHERE record BETWEEN ? AND ? AND edit = ? ORDER BY record"
                 group.take_examples(map(Row._make, ledger.rows(query, first, last, edit)))

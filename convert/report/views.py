@@ -12,8 +12,10 @@ from ..version import VERSION
 from .content import STATUSES, Content, Rejected
 from .folder import CHANGES, PAGE, SUMMARY, WORKBOOK
 from .groups import Groups
+from .inventory import inventory_of
 from .listing import write_changes
 from .positions import Blank, Positions
+from .readiness import readiness
 
 _REJECTED_SHOWN = 200
 
@@ -35,6 +37,8 @@ def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:
         },
         "rules": by_rule,
         "blanks": list(map(_facts_of, blanks)),
+        "target": readiness(ledger, site.target) if site.target else None,
+        "inventory": inventory_of(ledger),
     }
     query = "SELECT * FROM rejections ORDER BY outcome, record LIMIT ?"
     rejected = [Rejected(*row) for row in ledger.rows(query, _REJECTED_SHOWN)]

@@ -72,6 +72,17 @@ _CHANGES = {
 }
 
 
+_FIELDS = {
+    "Format": 14,
+    "Tag": 6,
+    "Subfield": 9,
+    "Name": 44,
+    "Records": 10,
+    "Value": 40,
+    "With value": 11,
+}
+
+
 class _Decided:
     """The run's own decisions, each of which must reappear in one cell or another."""
 
@@ -145,6 +156,22 @@ def _blank_rows(content: Content, decided: _Decided) -> list[Cells]:
     ]
 
 
+def _field_rows(inventory: list[dict[str, Any]]) -> Iterator[Cells]:
+    for row in inventory:
+        place = [row["family"], row["tag"], row["subfield"] and f"${row['subfield']}"]
+        yield [*place, row.get("name", ""), row["records"]]
+        for value, records in row.get("values", {}).items():
+            yield [*place, "", "", value, records]
+
+
+def _target_rows(target: dict[str, Any] | None) -> Iterator[Cells]:
+    if target:
+        yield [f"{target['title']} refuses", target["refused"]]
+        yield [f"{target['title']} loses data in", target["lost"]]
+        for found in target["reasons"]:
+            yield [found["effect"].capitalize(), f"{found['records']:,}: {found['reason']}"]
+
+
 def _change_row(row: Row) -> Cells:
     before, after = (shown(row.field, row.position, value) for value in (row.before, row.after))
     # With no id a decision here would match every record, so give one that matches none.
@@ -191,6 +218,7 @@ def _summary_rows(facts: dict[str, Any], about_changes: str) -> list[Cells]:
     return [
         *(["Input", read["file"]] for read in facts["inputs"]),
         *([f"Records {name}", facts[name]] for name in counts),
+        *_target_rows(facts["target"]),
         *([f"Rows: {status}", count] for status, count in facts["rows"].items()),
         *(["Warning", warning] for warning in facts["warnings"][:100]),
         [
@@ -255,6 +283,7 @@ def write_workbook(path: Path, content: Content, ledger: Ledger, full: bool) -> 
     _add_sheet(book, "Groups", _GROUPS, _group_rows(content, decided))
     _add_sheet(book, "Blanks", _BLANKS, blanks)
     _add_sheet(book, "Changes", _CHANGES, map(_change_row, changes))
+    _add_sheet(book, "Fields", _FIELDS, _field_rows(content.facts["inventory"]))
     try:
         book.close()
     except FileCreateError as error:

@@ -19,7 +19,9 @@ class Entry:
         "first_008",
         "id",
         "journal",
+        "keys",
         "made",
+        "merged_into",
         "record",
         "scanned",
         "seal",
@@ -40,3 +42,5 @@ class Entry:
         self.made: Sequence[Record] = ()  # further records that the output will be read as
         self.suspicions = -1  # a bit for each check that must look at it
         self.scanned: tuple[Any, int] | None = None  # the scan that has it, and where
+        self.keys: Sequence[tuple[str, int, str]] = ()  # for the checks across records
+        self.merged_into: tuple[int, int] | None = None  # the record and part that has it as items

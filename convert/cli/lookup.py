@@ -1,0 +1,22 @@
+import click
+
+from . import options
+from .terminal import guarded, say
+
+
+@click.command()
+@click.argument("subfield")
+@click.option("--ledger", required=True, metavar="DIR", help="The report folder of a run.")
+@options.output
+@guarded
+def lookup(subfield: str, output: str, ledger: str) -> bool:
+    """Write a subfield's values as a table to fill in.
+
+    SUBFIELD is a location, an item type or a local field, such as '852$b'. Once its column "to" is
+    filled in, the table serves a lookup edit.
+    """
+    from ..commands.lookup import write_lookup
+    from .closing import counted
+
+    say(f"{counted(write_lookup(subfield, output, ledger=ledger), 'value')} written to {output}.")
+    return False

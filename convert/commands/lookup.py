@@ -1,0 +1,55 @@
+"""A look-up table to fill in, from a run's inventory."""
+
+import csv
+import io
+import re
+from contextlib import closing
+from os import fspath
+
+from ...mappings.errors import MarcferryError
+from ...mappings.marc21.inventory import MOST_VALUES
+from ..ledger.queries import Ledger
+from ..pipeline.destination import Output, check_target
+from ..visible import as_text
+from .plan import File
+
+_SUBFIELD = re.compile(r"([0-9]{3}) ?\$?([a-z0-9])")
+
+
+def write_lookup(subfield: str, output: File, *, ledger: File) -> int:
+    """Write `from,to,records` with each value of a subfield, such as 852$b, and return how many.
+
+    An existing file is never replaced, since someone may have filled it in.
+    """
+    if not (found := _SUBFIELD.fullmatch(subfield.strip())):
+        raise MarcferryError(
+            f"\"{subfield}\" is not a subfield such as 852b, or '852$b' in quotes."
+        )
+    with closing(Ledger(fspath(ledger))) as run:
+        query = "SELECT min(complete) FROM inventory WHERE tag = ? AND code = ?"
+        [[complete]] = run.rows(query, *found.groups())
+        query = """
+            SELECT value, sum(records) FROM field_values WHERE tag = ? AND code = ?
+            GROUP BY value ORDER BY 2 DESC, 1
+        """
+        values = list(run.rows(query, *found.groups()))
+    if not complete:
+        raise MarcferryError(
+            f"{subfield} has more than {MOST_VALUES:,} values, or very long ones, so the inventory "
+            "does not have them all."
+            if values
+            else f"The inventory has no values of {subfield}. It lists those of local fields, "
+            "locations and item types."
+        )
+    text = io.StringIO()
+    rows = ((as_text(value), "", records) for value, records in values)
+    csv.writer(text).writerows([("from", "to", "records"), *rows])
+    try:
+        check_target(fspath(output), (), force=False)
+    except MarcferryError:
+        raise MarcferryError(f"{fspath(output)} exists. Name another file.") from None
+    with closing(Output(fspath(output))) as file:
+        file.write(text.getvalue().encode("utf-8-sig"))
+        file.finish()
+        file.commit()
+    return len(values)
