@@ -37,8 +37,9 @@ while (my $raw = <STDIN>) {
 FAULT = re.compile(
     r"(?P<number>\d+) (?P<tag>...): (?P<fault>Indicator (?P<indicator>[12]) must be .*"
     r"|Subfield _(?P<code>.) is not (?:allowed|repeatable)|Field is not repeatable"
-    r"|Only one 1XX|No 245|No subfield 6|Must have a subfield _a|Subfields are not allowed)"
+    r"|Only one 1XX|No 245|No subfield 6|Must have a subfield _a|Subfields are not allowed.*)"
 )
+WHOLE_FIELD_RULES = ("field.repeated", "field.no-title", "field.unpaired")
 
 
 def records_of(path: Path) -> Iterator[bytes]:
@@ -75,9 +76,7 @@ def answers(row: Change, fault: re.Match[str]) -> bool:
         if is_obsolete or row.rule == "field.odd-code":
             return code in dict(subfields(row.before))
         return row.element == f"Subfield ${code}"
-    return row.rule.startswith(("field.no-", "field.main-", "field.unpaired")) or (
-        row.rule == "field.repeated"
-    )
+    return row.rule in WHOLE_FIELD_RULES
 
 
 def main(folder: Path) -> None:

@@ -116,21 +116,26 @@ class Scan:
 
     @cached_property
     def _delimiters(self) -> tuple[Column, Column]:
+        """Their places, and how many each field has."""
         places = np.flatnonzero(self.data == _DELIMITER)
         first, last = places.searchsorted(self.start), places.searchsorted(self.end)
         counts = last - first
         if counts.sum() < len(places):  # some lie between the fields
-            places = places[np.arange(counts.sum()) + np.repeat(last - counts.cumsum(), counts)]
-        return places, np.repeat(np.arange(len(counts)), counts)
+            places = places[_ranges(last, counts)]
+        return places, counts
+
+    @cached_property
+    def _subfields_so_far(self) -> Column:
+        return self._delimiters[1].cumsum()
 
     @property
     def delimiter(self) -> Column:
         """Its place in `data`. The value starts two bytes on."""
         return self._delimiters[0]
 
-    @property
+    @cached_property
     def field(self) -> Column:
-        return self._delimiters[1]
+        return np.repeat(np.arange(len(self.start)), self._delimiters[1])
 
     @cached_property
     def subfield_tag(self) -> Column:
@@ -148,11 +153,20 @@ class Scan:
 
     def subfields(self, tags: Iterable[str], codes: str) -> Column:
         """The indexes of the subfields that have one of these codes, under one of these tags."""
-        found = np.flatnonzero(np.take(_tag_table(tuple(tags)), self.subfield_tag))
-        return found[np.take(byte_table(codes), self.code[found])]
+        return self.subfields_of(np.flatnonzero(self.tagged(*tags)), codes)
+
+    def subfields_of(self, fields: Column, codes: str) -> Column:
+        """The same, in the fields that have these indexes."""
+        found = _ranges(self._subfields_so_far[fields], self._delimiters[1][fields])
+        return np.compress(byte_table(codes).take(self.code[found]), found)
 
     def values(self, subfields: Column) -> list[bytes]:
         return self.texts(self.delimiter[subfields] + 2, self.value_end[subfields])
+
+
+def _ranges(ends: Column, lengths: Column) -> Column:
+    """The numbers of each range, one range after another."""
+    return np.add(np.arange(lengths.sum()), np.repeat(ends - lengths.cumsum(), lengths))
 
 
 def _rows(texts: list[str], width: int) -> Column:

@@ -14,7 +14,7 @@ from ...marc21.record import CONTROL_TAGS, DELIMITER, Record
 from ...marc21.scan import Mask, Scan
 from ...site import Site
 from ..check import Check
-from .exceptions import is_customary, is_left_to_obsolete
+from .deferring import is_left_to_obsolete
 from .reading import (
     INDICATORS,
     WHOLE_FIELD,
@@ -41,7 +41,7 @@ _RULES = (
 )
 _CODES = frozenset(ascii_lowercase + digits)
 _CODE = re.compile("\x1f([^\x1f])")
-_LOCAL_VALUE = "9"  # as an indicator or a subfield code
+_LOCAL_CODE = "9"
 _ANY_SUBFIELDS = "886"  # holds a field of another format, with that format's subfields
 _FAULTY, _ONLY_ONCE = 1, 2
 
@@ -73,7 +73,7 @@ class Judge:
             return None
         if not is_numeric(tag):
             return Fault("field.odd-tag", WHOLE_FIELD)
-        if not family or is_local(tag) or is_customary(family, tag):
+        if not family or is_local(tag):
             return None
         defined = standard(family, tag)
         if not defined:
@@ -92,12 +92,7 @@ class Judge:
         # Signs, and counts of non-filing characters, have rules that propose a remedy.
         if not defined or at == defined.nonfiling or (value != " " and value not in _CODES):
             return None
-        part = ("first", "second")[at]
-        if (
-            value in defined.indicators[at] + _LOCAL_VALUE
-            or is_left_to_obsolete(family, tag, part, value)
-            or is_customary(family, tag, part, value)
-        ):
+        if value in defined.indicators[at] or is_left_to_obsolete(family, tag, at, value):
             return None
         allowed = f"{tag} takes {', '.join(show(defined.indicators[at]))}"
         if value in defined.old_indicators[at]:
@@ -112,12 +107,7 @@ class Judge:
         if code not in _CODES:
             return Fault("field.odd-code", "Subfield code")
         defined = self._listing(family, tag)
-        if (
-            not defined
-            or code in defined.codes + _LOCAL_VALUE
-            or tag == _ANY_SUBFIELDS
-            or is_customary(family, tag, "codes", code)
-        ):
+        if not defined or code in defined.codes + _LOCAL_CODE or tag == _ANY_SUBFIELDS:
             return None
         if code in defined.old_codes:
             return Fault("field.obsolete", f"Subfield ${code}", f"${code} is obsolete in {tag}.")
@@ -126,9 +116,7 @@ class Judge:
 
     def only_once(self, family: str, tag: str, code: str) -> bool:
         defined = self._listing(family, tag)
-        if not defined or is_customary(family, tag, "many", code):
-            return False
-        return code in defined.unrepeatable_codes
+        return bool(defined and code in defined.unrepeatable_codes)
 
     def _field(self, family: str, tag: str, indicators: str, codes: str) -> list[Fault]:
         faults = [self.tag(family, tag)]

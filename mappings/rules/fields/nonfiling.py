@@ -12,7 +12,7 @@ from ...marc21.rewriting import Step, rewrite
 from ...marc21.scan import Mask, Scan, byte_table
 from ...tables import table
 from ..check import Check
-from .exceptions import is_left_to_obsolete
+from .deferring import is_left_to_obsolete
 from .reading import INDICATORS, Verdicts, columns, format_of, governing_tag, plain, standard
 
 _RULE = "field.nonfiling"
@@ -28,8 +28,7 @@ def _counter(family: str, tag: str) -> int | None:
 
 
 def _is_no_count(family: str, tag: str, at: int, value: str) -> bool:
-    part = ("first", "second")[at]
-    return value in ascii_letters + " " and not is_left_to_obsolete(family, tag, part, value)
+    return value in ascii_letters + " " and not is_left_to_obsolete(family, tag, at, value)
 
 
 def _splits_a_word(title: str, count: int) -> bool:
@@ -39,18 +38,15 @@ def _splits_a_word(title: str, count: int) -> bool:
 
 
 def _better_count(title: str, count: int, language: str) -> int:
-    """Up to the word after an article, or in other languages to the word that the count splits."""
+    """Up to the word after an article, or in other languages to the word that is split."""
     title = unicodedata.normalize("NFD", title)
-    words = list(_WORD.finditer(title))
-    articles = table("rules/fields/articles").get(language)
-    if articles is None and count:
-        return max((word.start() for word in words[1:] if word.start() < count), default=0)
-    if len(words) < 2 or words[1].start() > 9:
-        return 0
-    first = words[0][0].lower()
-    is_elided = title[words[0].end()] in "'\u2019"
-    known = ["the", *(articles or "").split()]
-    return words[1].start() if (first + "'" if is_elided else first) in known else 0
+    articles = table("rules/obsolete/elements")["articles"].get(language)
+    starts = [word.start() for word in _WORD.finditer(title)]
+    if len(starts) > 1 and starts[1] <= 9:
+        opening = title[starts[0] :].lower().replace("\u2019", "'")
+        if opening.startswith(("the ", *(articles or ()))):
+            return starts[1]
+    return 0 if articles else max((start for start in starts[1:] if start < count), default=0)
 
 
 def _recount(record: Record, journal: Journal) -> None:
@@ -85,11 +81,10 @@ def _suspects(scan: Scan) -> Mask:
     counts = scan.data[scan.start[fields] + counter[fields] - 1] - np.uint8(ord("0"))
     suspects = scan.records_with(fields[counts > 9])
 
-    count_of = np.zeros(len(counter), np.uint8)
-    count_of[fields] = np.where((counts > 9) | (scan.tag[fields] == 880), 0, counts)
-    titles = np.flatnonzero(count_of.take(scan.field))
-    titles = titles[scan.code[titles] == ord("a")]
-    count, start = count_of[scan.field[titles]], scan.delimiter[titles] + 2
+    skipping = (counts > 0) & (counts <= 9) & (scan.tag[fields] != 880)
+    fields, counts = fields[skipping], counts[skipping]
+    titles = scan.subfields_of(fields, "a")
+    count, start = counts[fields.searchsorted(scan.field[titles])], scan.delimiter[titles] + 2
     is_skipped = np.arange(9) < count[:, None]
     doubtful = (is_skipped & ~byte_table(_PRINTABLE)[scan.window(start, 9)]).any(axis=1)
     doubtful |= byte_table(ascii_letters + digits)[scan.data[start + count - 1]]

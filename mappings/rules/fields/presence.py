@@ -1,5 +1,6 @@
 """Fields that a record must have, and fields that it may have only once."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +24,9 @@ _REQUIRED = (
     Required("field.no-number", "", "001"),
     Required("field.no-title", "bibliographic", "245", "ak"),
     Required("field.no-link", "holdings", "004"),
-    Required("field.no-location", "holdings", "852", "b"),
 )
+# In MARC 21 an institution in $a is location enough. Library systems read theirs from $b.
+_LOCATION = Required("field.no-location", "holdings", "852", "bac")
 _NO_TEXT = " \x1e\x1f"
 
 
@@ -32,7 +34,10 @@ def _has(record: Record, required: Required) -> bool:
     texts = [plain(record, index) for index in record.indexes(required.tag)]
     if required.codes:
         texts = [
-            value for text in texts for code, value in subfields(text) if code in required.codes
+            value
+            for text in texts
+            for code, value in subfields(text)
+            if code and code in required.codes
         ]
     return any(text.strip(" ") for text in texts)
 
@@ -41,9 +46,9 @@ def _is_main_entry(family: str, tag: str, _: str = "") -> bool:
     return tag[0] == "1" and bool(standard(family, tag))
 
 
-def _require(record: Record, journal: Journal) -> None:
+def _require(every: tuple[Required, ...], record: Record, journal: Journal) -> None:
     family = format_of(record)
-    for required in _REQUIRED:
+    for required in every:
         if required.family in ("", family) and not _has(record, required):
             if record.has(required.tag):
                 element = f"Subfield ${required.codes[0]}" if required.codes else WHOLE_FIELD
@@ -58,12 +63,12 @@ def _require(record: Record, journal: Journal) -> None:
 _MAIN_ENTRY = Verdicts(_is_main_entry)
 
 
-def _suspect_missing(scan: Scan) -> Mask:
+def _suspect_missing(every: tuple[Required, ...], scan: Scan) -> Mask:
     known, no_text = columns(scan), byte_table(_NO_TEXT)
     suspects = known.is_format("authority")
     if suspects.any():
         suspects &= ~scan.records_with(_MAIN_ENTRY(known.slot) > 0)
-    for _, family, tag, codes in _REQUIRED:
+    for _, family, tag, codes in every:
         concerned = known.is_format(family) if family else np.ones(scan.size, np.bool_)
         if not concerned.any():
             continue
@@ -119,9 +124,10 @@ def _suspect_locations(scan: Scan) -> Mask:
 
 
 def checks(site: Site) -> list[Check]:
-    missing = (*(required.rule for required in _REQUIRED), "field.no-heading")
+    needs = (*_REQUIRED, _LOCATION._replace(codes="b") if site.target else _LOCATION)
+    missing = (*(required.rule for required in needs), "field.no-heading")
     every = [
-        Check(missing, _require, _suspect_missing),
+        Check(missing, partial(_require, needs), partial(_suspect_missing, needs)),
         Check(("field.main-entries", "field.repeated"), _count, _suspect_repeated),
     ]
     # MARC 21 lets 852 repeat. It is the systems that take only one.

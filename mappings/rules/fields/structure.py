@@ -55,7 +55,8 @@ def _gather_loose_text(family: str, tag: str, text: str) -> Mended | None:
         return None
     tag = governing_tag(tag, text)
     if delimiter and len(head) < 2:
-        is_second = not _fits(family, tag, head.ljust(2)) and _fits(family, tag, head.rjust(2))
+        defined = standard(family, tag)
+        is_second = defined and " " in defined.indicators[0] and head in defined.indicators[1]
         indicators = head.rjust(2) if is_second else head.ljust(2)
         why = "A field needs two indicators. A blank stands in for each that is missing."
         return Mended(indicators + delimiter + rest, "Indicators", why)
@@ -63,7 +64,8 @@ def _gather_loose_text(family: str, tag: str, text: str) -> Mended | None:
         indicators, loose = head[:2], head[2:]
     else:
         indicators, loose = "  ", head
-    gathered = f"{DELIMITER}a{loose}" if loose.strip(" ") else ""
+    is_stray = not loose.strip(_SIGNS + " " if delimiter else " ")  # one blank too many
+    gathered = "" if is_stray else f"{DELIMITER}a{loose}"
     return Mended(indicators + gathered + delimiter + rest, "Text outside subfields")
 
 
