@@ -54,9 +54,9 @@ def pica_of(layout: Layout, element: Element) -> str:
 def page() -> list[str]:
     parts = [
         "# Mappings",
-        f"{NOTICE} `#` is a blank, and any 007 or 008 element may hold fill. A position marked inferred "
-        "is deduced; the others are documented. [NOTIS](../notis.md) and [CBS](../cbs.md) describe "
-        "what is no plain copy of a position.",
+        f"{NOTICE} `#` is a blank, and any 007 or 008 element may hold fill. A position marked "
+        "inferred is deduced; the others are documented. [NOTIS](../notis.md) and "
+        "[CBS](../cbs.md) describe what is no plain copy of a position.",
     ]
     layouts = [
         (f"Leader: {name}", leader_layout(kind))

@@ -103,11 +103,18 @@ def undefined_in_007(draft: Draft) -> None:
     for element, value in draft.open_values():
         if element.defined or element.allows(value):
             continue
-        if draft.layout.at(element.end).allows(value) and _invalid(draft) >= _TOO_MANY_INVALID:
+        if _invalid(draft) >= _TOO_MANY_INVALID and _is_sound_with_blank(draft, element.start):
             why = "The position is undefined, but the codes after it suggest a shifted field."
             draft.change("position.stray", element, BLANK, why)
         else:
             draft.change("position.withdrawn", element, BLANK)
+
+
+def _is_sound_with_blank(draft: Draft, at: int) -> bool:
+    """Whether every code would be right if a blank were put in here."""
+    text = "".join(draft.values.values()).rstrip(BLANK)
+    text = text[:at] + BLANK + text[at:]
+    return all(e.allows(e.of(text)) for e in draft.layout.elements if e.end <= len(text))
 
 
 def _invalid(draft: Draft) -> int:

@@ -1,9 +1,11 @@
 import csv
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from marcferry.convert.commands.explain import explain
+from marcferry.convert.diff.compare import compare
 from marcferry.convert.ledger.wording import element_for, in_words
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.marc21.layout import layout_of, layouts_007, unshow
@@ -29,6 +31,7 @@ from support import SHARED, book, needs_shared, run, saved, through
         ("007 x1", None, ["007.unknown-category finding 00"]),
         ("007 cr_|||", "cr#|||", ["position.withdrawn applied 02"]),
         ("007 ajocanzn", "aj#canzn", ["position.withdrawn applied 02"]),
+        ("007 ssrlunjlc---c", "ss#lunjlc---c", None),
         ("007 vf#cnahos", None, ["007.obsolete proposed 04"]),
         ("007 cr", None, ["007.short proposed 02-05"]),
         ("007 cr#cna02", None, ["007.short proposed 08"]),
@@ -86,6 +89,14 @@ def test_a_row_is_worded_by_its_own_category():
     element = element_for(row.field, row.position, row.element, "books")
     assert row.element == "Specific material designation (map)"
     assert in_words(element, row.field, row.position, row.before) == "Plan"
+
+
+def test_diff_names_the_element_and_its_meanings():
+    old, new = (
+        SimpleNamespace(kind="books", fields=[("007", text)]) for text in ("vd cvaizq", "vd csaizq")
+    )
+    (found,) = compare(old, new)
+    assert {"04", "Videorecording format", "DVD", "Blu-ray disc"} <= set(found)
 
 
 def test_explain_gives_meanings_and_notes():
