@@ -110,7 +110,8 @@ def _element(row: dict[str, Any]) -> Element:
     blanks = {key: row.get(key, "").replace("#", " ") for key in ("first", "second")}
     pattern, append = (row.get(key, "").replace("$", DELIMITER) for key in ("pattern", "append"))
     texts = {"pattern": re.compile(pattern) if pattern else None, "append": append}
-    return Element(**(row | read | blanks | texts))
+    values: dict[str, Any] = row | read | blanks | texts
+    return Element(**values)
 
 
 @cache
