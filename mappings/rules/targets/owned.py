@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from ...changes import Journal, Place
-from ...marc21.record import DELIMITER, Record, data_field, subfield, subfields
+from ...marc21.record import DELIMITER, Record, data_field, subfields
 from ...marc21.rewriting import NEW, Step, rewrite
 from ...site import Site
 from ..check import Check
@@ -20,6 +20,8 @@ _SUGGESTED = "945"
 
 
 def owned_tag(target: Target, tag: str, site: Site) -> Check:
+    from ..obsolete.linkage import paired, partners  # here, as its package brings numpy
+
     facts = target.facts["owns"][tag]
     kinds, marked, new_tag = kinds_in(facts), facts.get("marked"), site.target_moves.get(tag)
     may_stay = tag in target.facts.get("columns", ())
@@ -32,7 +34,9 @@ def owned_tag(target: Target, tag: str, site: Site) -> Check:
     def moved(record: Record, index: int, journal: Journal) -> bool:
         if not new_tag:
             return False
-        steps = [Step(index, new_tag, record.text(index)), *_relinked(record, index, new_tag)]
+        text = record.text(index)
+        twins = {at: [(new_tag, record.text(at))] for at in partners(record, tag, text)}
+        steps = paired(record, index, [(new_tag, text)], twins)
         return rewrite(record, journal, "target.move", steps, _ELEMENT, use)
 
     def run(record: Record, journal: Journal) -> None:
@@ -43,26 +47,13 @@ def owned_tag(target: Target, tag: str, site: Site) -> Check:
             if not (may_stay and has_own_shape(tag, text)):
                 if moved(record, index, journal):
                     continue
-                if marked and re.search(marked["pattern"], text, re.DOTALL):
-                    journal.offer(marked["rule"], place, text, why=use if new_tag else advice)
-                else:
-                    journal.offer("target.owned", place, text, why=use if new_tag else advice)
+                is_marked = marked and re.search(marked["pattern"], text, re.DOTALL)
+                rule = marked["rule"] if is_marked else "target.owned"
+                journal.offer(rule, place, text, why=use if new_tag else advice)
             staying += 1
 
     rules = ("target.move", "target.owned", *([marked["rule"]] if marked else []))
     return Check(rules, run, lambda scan: having(scan, tag))
-
-
-def _relinked(record: Record, index: int, new_tag: str) -> list[Step]:
-    """The 880s of a field that moves must name its new tag."""
-    if not (link := re.match(r"880(-[0-9]+)", subfield(record.text(index), "6"))):
-        return []
-    old = re.compile(f"(?<={DELIMITER}6){record.tag(index)}(?={link[1]}(?![0-9]))")
-    return [
-        Step(at, "880", old.sub(new_tag, record.text(at), 1))
-        for at in record.indexes("880")
-        if old.search(record.text(at))
-    ]
 
 
 def old_number(facts: Facts, site: Site) -> Check:

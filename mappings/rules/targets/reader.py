@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from ...marc21.scan import Mask, Scan
 
 _INDICATORS = ascii_letters + digits + " "
-_SIGNS = "#|"  # field.indicator-sign blanks these, so if one is left, the site wants it left
 _TAG = re.compile("[0-9A-Za-z]{3}")
 _SOUND = re.compile(f"[{_INDICATORS}]{{1,2}}({DELIMITER}[^{DELIMITER}]+)+{DELIMITER}*")
 
@@ -24,20 +23,7 @@ def _run(record: Record, journal: Journal) -> None:
         if not _TAG.fullmatch(tag):
             journal.offer("target.unreadable-tag", _place(record, index, "Tag"), text)
         elif tag not in CONTROL_TAGS and not _SOUND.fullmatch(text):
-            _blank_indicators(record, index, journal)
-            if not _SOUND.fullmatch(text := record.text(index)):
-                journal.offer("target.misread", _place(record, index, "Field"), text)
-
-
-def _blank_indicators(record: Record, index: int, journal: Journal) -> None:
-    """The reader would do the same, but leave no trace of what stood there."""
-    text = record.text(index)
-    if text.find(DELIMITER) != 2:
-        return
-    after = "".join([c if c in _INDICATORS + _SIGNS else " " for c in text[:2]]) + text[2:]
-    place = _place(record, index, "Indicators")
-    if after != text and journal.offer("target.indicator", place, text, after):
-        record.set(index, after)
+            journal.offer("target.misread", _place(record, index, "Field"), text)
 
 
 def _place(record: Record, index: int, element: str) -> Place:
@@ -57,4 +43,4 @@ def _suspects(scan: "Scan") -> "Mask":
     return scan.records_with(odd) | scan.records_with(scan.field[codeless])
 
 
-READER = Check(("target.unreadable-tag", "target.indicator", "target.misread"), _run, _suspects)
+READER = Check(("target.unreadable-tag", "target.misread"), _run, _suspects)

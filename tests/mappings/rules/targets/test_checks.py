@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from marcferry.mappings.changes import Journal, Place
@@ -67,7 +67,6 @@ def test_a_sound_record_is_left_alone(system):
         ("koha", "901 ##$aGift.", None),
         ("koha", "5#0 ##$aWorn.", "unreadable-tag"),
         ("koha", "CAT ##$aWorn.", None),
-        ("koha", "949 *1$aWorn.", "indicator"),
         ("folio", "999 ff$i123", "folio-identifiers"),
         ("folio", "999 ff$aQB415", "owned"),
         ("folio", "999 ##$i123", "owned"),
@@ -109,7 +108,7 @@ def test_owned_tags_move_in_order_with_their_880s_and_items_stay():
 
 @pytest.mark.parametrize("system", ["koha", "evergreen"])
 def test_the_changes_are_undone(system, tmp_path):
-    data = book("b1", TITLE, "901 ##$aGift.", *MIXED, "949 *1$aWorn.")
+    data = book("b1", TITLE, "901 ##$aGift.", *MIXED)
     config = saved("site.toml", f'[target]\nsystem = "{system}"\n{MOVES}')
     run("convert", saved("in.mrc", data), "-o", "out.mrc", "--config", config)
     assert (tmp_path / "out.mrc").read_bytes() != data
@@ -227,7 +226,6 @@ records = st.builds(
 )
 
 
-@settings(max_examples=100)
 @given(st.lists(records, min_size=1, max_size=4))
 def test_a_screen_passes_over_no_record_that_has_a_row(lot):
     scan = Scan.of(lot)
