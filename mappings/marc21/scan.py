@@ -126,7 +126,7 @@ class Scan:
 
     @cached_property
     def _subfields_so_far(self) -> Column:
-        return self._delimiters[1].cumsum()
+        return np.cumsum(self._delimiters[1])
 
     @property
     def delimiter(self) -> Column:
@@ -149,7 +149,7 @@ class Scan:
     @cached_property
     def value_end(self) -> Column:
         following = np.append(self.delimiter[1:], len(self.data))
-        return np.minimum(following, self.end.take(self.field))
+        return np.asarray(np.minimum(following, self.end.take(self.field)))
 
     def subfields(self, tags: Iterable[str], codes: str) -> Column:
         """The indexes of the subfields that have one of these codes, under one of these tags."""
@@ -166,7 +166,8 @@ class Scan:
 
 def _ranges(ends: Column, lengths: Column) -> Column:
     """The numbers of each range, one range after another."""
-    return np.add(np.arange(lengths.sum()), np.repeat(ends - lengths.cumsum(), lengths))
+    shifts = np.repeat(ends - lengths.cumsum(), lengths)
+    return np.asarray(shifts + np.arange(len(shifts)))
 
 
 def _rows(texts: list[str], width: int) -> Column:

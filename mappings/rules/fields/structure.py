@@ -112,7 +112,7 @@ def _suspect_hollow(scan: Scan) -> Mask:
         """Which of these stretches are empty, or have a blank in the middle and at the end."""
         found = np.flatnonzero((start >= end) | (scan.data.take(end - 1) == ord(" ")))
         start, end = start[found], end[found]
-        return found[(start >= end) | (scan.data.take((start + end) >> 1) == ord(" "))]
+        return found.compress((start >= end) | (scan.data.take((start + end) >> 1) == ord(" ")))
 
     after_indicators = scan.start + 2 * (scan.tag > 9)
     fields = may_be_blank(after_indicators, scan.end)
