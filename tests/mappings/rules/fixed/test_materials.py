@@ -13,6 +13,8 @@ from marcferry.mappings.pica.cbs.templates import read_fixed, template_for, writ
 
 from support import SHARED, book, needs_shared, run, saved, through
 
+TITLE = "245 00$aTides."
+
 
 @pytest.mark.parametrize(
     ("line", "after", "rows"),
@@ -48,7 +50,7 @@ from support import SHARED, book, needs_shared, run, saved, through
 )
 def test_what_the_rules_do(line, after, rows):
     tag, text = line.split()
-    outcome = through(book("b1", line))
+    outcome = through(book("b1", line, TITLE))
     assert outcome.field(tag) == (after or text)
     if rows is not None:
         assert [f"{c.rule} {c.status} {c.position}" for c in outcome.changes] == rows
@@ -85,7 +87,7 @@ def test_the_007_tables_have_the_published_codes():
 
 
 def test_a_row_is_worded_by_its_own_category():
-    (row,) = through(book("b1", "007 ap#canzn")).changes
+    (row,) = through(book("b1", "007 ap#canzn", TITLE)).changes
     element = element_for(row.field, row.position, row.element, "books")
     assert row.element == "Specific material designation (map)"
     assert in_words(element, row.field, row.position, row.before) == "Plan"
