@@ -3,7 +3,7 @@
 
 from pathlib import Path
 
-from reference_pages import gnd, k10plus, mappings, obsolete, rules
+from reference_pages import gnd, k10plus, mappings, obsolete, rules, targets
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "reference"
 PAGES = {
@@ -12,6 +12,7 @@ PAGES = {
     "mappings.md": mappings.page,
     "obsolete.md": obsolete.page,
     "rules.md": rules.page,
+    "targets.md": targets.page,
 }
 
 

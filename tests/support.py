@@ -21,6 +21,7 @@ from marcferry.convert.pipeline.chunks import Inputs
 from marcferry.convert.pipeline.engine import Engine
 from marcferry.convert.pipeline.routes import Settings
 from marcferry.convert.settings.config import parse_config
+from marcferry.mappings.catalogue import rules
 from marcferry.mappings.rules.fixed.blanks import clearing_of
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -146,10 +147,12 @@ class Outcome(NamedTuple):
         return rejection.cause
 
 
-def through(data, to="marc", *, source=None, config="", clear=(), **settings):
+def through(data, to="marc", *, source=None, config="", clear=(), off=(), **settings):
     """Run bytes or text through the pipeline, without the cost of writing a report."""
     site = parse_config(config, "site.toml")
     site = replace(site, clearings=site.clearings + clearing_of(clear))
+    silenced = {name: False for name in rules() if name.partition(".")[0] in off}
+    site = replace(site, switches={**silenced, **site.switches})
     target = format_named(to)
     engine = Engine(Settings(site, target=to, separator=target.separator, **settings))
     with tempfile.TemporaryDirectory() as folder:
@@ -170,6 +173,11 @@ def through(data, to="marc", *, source=None, config="", clear=(), **settings):
         inputs.notes,
         inputs.read[0].format,
     )
+
+
+def without_checks(*arguments, **options):
+    """For records that are too bare to pass the checks on the whole record."""
+    return through(*arguments, off=("field", "obsolete", "derive"), **options)
 
 
 def run(*arguments, stdin=None):

@@ -22,7 +22,9 @@ def test_every_link_leads_somewhere():
     links = [
         page.parent / target
         for page in PAGES
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+        for target in re.findall(
+            r"\]\(([^)#]+)", re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.S)
+        )
     ]
     assert len(links) > 10
     assert [link for link in links if not link.exists()] == []

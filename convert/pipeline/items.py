@@ -14,6 +14,7 @@ from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Field
 from ...mappings.rules.items import ITEM_TAG, Items
 from ...mappings.rules.targets import check_item
+from ...mappings.rules.targets.demands import size
 from ...mappings.site import Site
 from ..formats.marc.iso2709 import ENTRY, LEADER, LONGEST_FIELD, LONGEST_RECORD
 from ..ledger.database import insert_values
@@ -57,13 +58,13 @@ def noting(site: Site) -> Stage:
         for part, entry in enumerate(passage.entries):
             record, place = entry.record, (passage.number, part)
             if family_of(record.kind) == "bibliographic" and _is_wanted("target.items", entry):
-                size = LEADER + 2 + _size(map(len, record.data))
+                length = LEADER + 2 + _size(map(len, record.data))
                 for number in filter(None, dict.fromkeys((entry.id, record.id))):
-                    values += (*place, True, number, size, "")
+                    values += (*place, True, number, length, "")
             elif record.kind == "holdings" and _is_wanted("target.items.holdings", entry):
                 fields = Items(record, site).fields
-                size = _size(len(text.encode()) for _, text in fields)
-                values += (*place, False, record.first("004").strip(), size, json.dumps(fields))
+                length = _size(len(text.encode()) for _, text in fields)
+                values += (*place, False, record.first("004").strip(), length, json.dumps(fields))
         passage.output = [json.dumps(values).encode()]
 
     return note
@@ -81,6 +82,7 @@ def fill(index: SideIndex, outputs: Iterable[bytes]) -> None:
 def attaching(index: SideIndex, site: Site, *, limited: bool) -> Stage:
     """With `limited`, a title grows no larger than ISO 2709 allows."""
     room = LONGEST_RECORD if limited else float("inf")
+    oversize = size("bytes")
 
     def attach(passage: Passage) -> None:
         for part, entry in enumerate(passage.entries):
@@ -92,8 +94,15 @@ def attaching(index: SideIndex, site: Site, *, limited: bool) -> Stage:
                 SELECT fields FROM holdings WHERE title = ? AND title_part = ? AND size <= ?
                 ORDER BY rowid
             """
-            for [fields] in index.rows(query, passage.number, part, room):
+            found = index.rows(query, passage.number, part, room)
+            for [fields] in found:
                 _add(entry, json.loads(fields))
+            if (
+                found
+                and not limited
+                and all(c.rule not in oversize.rules for c in entry.journal.changes)
+            ):
+                oversize.run(entry.record, entry.journal)
 
     return attach
 

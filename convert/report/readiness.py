@@ -7,20 +7,13 @@ from ..ledger.queries import Ledger
 from ..ledger.schema import FAMILY
 
 EFFECTS = ("refused", "lost", "later")
-# What follows from making items, whose rules belong to no target's table.
-_OF_ITEMS = Consequence(
-    "target.not-in-item",
-    "lost",
-    "An item has no place for some of its holdings record.",
-    "inferred",
-)
 
 
 def readiness(ledger: Ledger, name: str) -> dict[str, Any]:
     """For summary.json. A record counts while it has a row that is not applied."""
     target = target_named(name)
     present = {rule for [rule] in ledger.rows("SELECT DISTINCT rule FROM edits")}
-    consequences = [each for each in (*target.consequences, _OF_ITEMS) if each.rule in present]
+    consequences = [each for each in target.consequences if each.rule in present]
     reasons: list[dict[str, Any]] = [
         {"effect": each.effect, "rule": each.rule, "records": records, "reason": each.reason}
         for each in consequences

@@ -1,7 +1,9 @@
 """The [target] table of a configuration."""
 
+import re
 from dataclasses import replace
 
+from ...mappings.rules.items import SOURCE
 from ...mappings.rules.targets.target import owned_tags
 from ...mappings.site import TARGET_NAMES, Site
 from .table import Table
@@ -15,6 +17,7 @@ def with_target(site: Site, top: Table) -> Site:
         site,
         target=target.choice("system", TARGET_NAMES, ""),
         target_moves=_moves(target.table("move", None), site),
+        target_items=_item_sources(target.table("items", None)),
     )
 
 
@@ -36,3 +39,13 @@ def _moves(table: Table, site: Site) -> dict[str, str]:
         if new == site.local_field:
             raise table.error(tag, f'is "{new}", which is the local_field. Name a free tag.')
     return moves
+
+
+def _item_sources(table: Table) -> dict[str, str]:
+    for code in table.values:
+        if not re.fullmatch("[a-z0-9]", code):
+            raise table.error(code, "must be the code of a subfield of Koha's 952, such as y.")
+    shape = 'a subfield of the holdings record such as "852$c", or a value with no $ in it'
+    return {
+        code: table.text(code, rf"{SOURCE.pattern}|[^$\x00-\x1f]*", shape) for code in table.values
+    }

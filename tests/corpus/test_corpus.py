@@ -49,7 +49,7 @@ def test_every_record_is_read_and_survives_pica(entry):
         assert not [found for found in result if found.field.isdigit() and found.field >= "010"]
 
 
-@pytest.mark.parametrize("topic", ["core", "kinds", "input", "mapping"])
+@pytest.mark.parametrize("topic", ["core", "kinds", "input", "mapping", "record", "edits"])
 def test_the_worked_examples(topic):
     environment = os.environ | {"MARCFERRY": shlex.join(COMMAND)}
     done = subprocess.run(

@@ -41,7 +41,8 @@ def test_every_rule_is_used_and_has_a_reason():
     source = "".join(
         path.read_text("utf-8")
         for folder in ("convert", "mappings")
-        for path in (ROOT / folder).rglob("*.py")
+        for path in (ROOT / folder).rglob("*")
+        if path.suffix in (".py", ".toml") and path.parent.name != "catalogue"
     )
     for name, rule in rules().items():
         group, _, last = name.partition(".")

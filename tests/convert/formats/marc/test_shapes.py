@@ -7,7 +7,8 @@ import pytest
 
 from marcferry.mappings.decisions import Decision
 
-from support import BOOK_008, book, records_in, through
+from support import BOOK_008, book, records_in
+from support import without_checks as through
 
 LEADER = "00000nam a2200000 a 4500"
 TEXT_008 = BOOK_008.replace("#", " ")

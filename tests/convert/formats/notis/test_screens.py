@@ -2,7 +2,8 @@ import re
 
 import pytest
 
-from support import book, through
+from support import book
+from support import without_checks as through
 
 HEADER = "LTCU DONE                    ABC1234\n                NOTIS CATALOGING     L3NQ\n"
 LABELS = "FMT B RT a BL m DT 08/21/01 STAT nn E/L   DCF a\nSRC d PLACE vau MOD ? DT/1 2000 DT/2\n"

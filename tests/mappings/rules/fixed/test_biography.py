@@ -2,7 +2,8 @@ import pytest
 
 from marcferry.mappings.decisions import Decision
 
-from support import BOOK_008, SERIAL, SERIAL_008, book, put, through
+from support import BOOK_008, SERIAL, SERIAL_008, book, put
+from support import without_checks as through
 
 RULE = "contents.biography"
 

@@ -1,0 +1,1 @@
+"""Codes worked out from the rest of the record."""
