@@ -3,9 +3,8 @@
 from typing import Literal, NamedTuple
 
 from .catalogue import rules
-from .decisions import Decisions, Policy
+from .decisions import Decision, Decisions, Policy, Status
 
-Status = Literal["applied", "proposed", "declined", "finding"]
 Stage = Literal["read", "clean", "write"]
 
 
@@ -27,6 +26,7 @@ class Change(NamedTuple):
     occurrence: int = 0  # which of the fields with this tag, from 0
     stage: Stage = "clean"
     field_index: int = -1  # of a field added or removed, among all the record's; -1 if not stated
+    typed: str = ""  # the file and row in which a cataloguer gave `after`
 
 
 class Place(NamedTuple):
@@ -68,17 +68,29 @@ class Journal:
         journal.changes = [change for change in self.changes if change.status != "applied"]
         return journal
 
-    def identify(self, record_id: str) -> None:
-        """Bring in the decisions that were made for this record alone."""
+    def identify(self, record_id: str, kind: str = "") -> None:
+        """Bring in the decisions that were made for this record alone, or for its kind."""
         if self.decisions.name_records:
-            self.policy = self.decisions.policy(record_id)
+            self.policy = self.decisions.policy(record_id, kind)
 
     def offer(self, rule: str, place: Place, before: str, after: str = "", why: str = "") -> bool:
-        """Record what a rule would do, and say whether it is to be done."""
-        status = self.policy.status(rule, place.position, before)
+        """Record what a rule would do, and say whether it is to be done.
+
+        Where a cataloguer has typed another value it is not, and `typed.write_values` writes that.
+        """
+        policy, about = self.policy, (rule, place.position, before, after, place.field)
+        if policy.has_values and self.stage != "write" and (decision := policy.typed(*about)):
+            self.record_typed(rule, place, before, decision)
+            return False
+        status = policy.status(*about)
         if status:
             self.record(rule, status, place, before, after, why)
         return status == "applied"
+
+    def record_typed(self, rule: str, place: Place, before: str, decision: Decision) -> None:
+        """The row stays a proposal until the value has been written."""
+        self.record(rule, "proposed", place, before, decision.after, f"Typed in {decision.where}.")
+        self.changes[-1] = self.changes[-1]._replace(typed=decision.where)
 
     def record(
         self, rule: str, status: Status, place: Place, before: str, after: str, why: str = ""

@@ -18,6 +18,7 @@ from .terminal import guarded, progress_bar
 @options.decisions
 @options.profile
 @options.target
+@options.derive
 @options.config
 @options.full_workbook
 @options.jobs

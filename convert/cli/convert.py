@@ -27,6 +27,7 @@ from .terminal import guarded, progress_bar, say
 @options.decisions
 @options.profile
 @options.target
+@options.derive
 @click.option(
     "--split",
     multiple=True,

@@ -57,6 +57,11 @@ target = click.option(
     type=click.Choice(TARGET_NAMES, case_sensitive=False),
     help="Ready the records for this system, and report what it would refuse or lose.",
 )
+derive = click.option(
+    "--derive",
+    is_flag=True,
+    help="Also propose codes for fill, where the rest of a record shows them.",
+)
 decisions = click.option(
     "--decisions",
     metavar="FILE",

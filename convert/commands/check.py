@@ -21,6 +21,7 @@ def check_file(
     config: File | None = None,
     profile: str | None = None,
     target: str | None = None,
+    derive: bool = False,
     report: File | None = None,
     force: bool = False,
     full_workbook: bool = False,
@@ -41,6 +42,7 @@ def check_file(
         config=config,
         profile=profile,
         target=target,
+        derive=derive,
         jobs=jobs,
         executor=executor,
     )

@@ -23,6 +23,7 @@ def convert_file(
     config: File | None = None,
     profile: str | None = None,
     target: str | None = None,
+    derive: bool = False,
     split: str | int | Iterable[str | int] = (),
     report: File | None = None,
     dry_run: bool = False,
@@ -51,6 +52,7 @@ def convert_file(
         config=config,
         profile=profile,
         target=target,
+        derive=derive,
         jobs=jobs,
         executor=executor,
     )

@@ -62,6 +62,7 @@ def plan(
     config: File | None = None,
     profile: str | None = None,
     target: str | None = None,
+    derive: bool = False,
     jobs: int | None = None,
     executor: Executor | None = None,
 ) -> Run:
@@ -73,7 +74,7 @@ def plan(
         raise MarcferryError("The number of jobs must be 1 or more.")
     text = read_config(fspath(config)) if config else ""
     site, clearings = parse_config(text, fspath(config or "")), clearing_of(clear_blanks)
-    site = _for_target(site, target)
+    site = _for_target(replace(site, derive=True) if derive else site, target)
     decisions_files = _as_list(decisions or ())
     settings = Settings(
         replace(with_profile(site, profile), clearings=site.clearings + clearings),
@@ -90,6 +91,7 @@ def plan(
         "decisions": decisions_files[0] if len(decisions_files) == 1 else decisions_files or None,
         "config": config and fspath(config),
         "profile": profile,
+        "derive": derive,
         "for": site.target or None,
     }
     jobs = jobs or (_JOBS_FOR_AN_EXECUTOR if executor else 1)

@@ -69,7 +69,8 @@ def find_across(database: sqlite3.Connection, rule: str, edits: int) -> int:
         """
         INSERT INTO edits
         SELECT edit, field, '', ?, value, '', ?, 'finding',
-               ? || coalesce(' The first is record ' || first || '.', ''), occurrence, 'clean', -1
+               ? || coalesce(' The first is record ' || first || '.', ''),
+               occurrence, 'clean', -1, ''
         FROM found
         """,
         (element, rule, rules()[rule].reason),

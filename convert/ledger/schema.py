@@ -17,7 +17,8 @@ CREATE TABLE records (
 -- Many records undergo the very same edit, so a step only names it.
 CREATE TABLE edits (
     edit INTEGER PRIMARY KEY, field TEXT, position TEXT, element TEXT, before TEXT, after TEXT,
-    rule TEXT, status TEXT, reason TEXT, occurrence INTEGER, stage TEXT, field_index INTEGER
+    rule TEXT, status TEXT, reason TEXT, occurrence INTEGER, stage TEXT, field_index INTEGER,
+    typed TEXT
 );
 CREATE TABLE steps (
     record INTEGER, part INTEGER, step INTEGER, edit INTEGER, PRIMARY KEY (record, part, step)
@@ -28,7 +29,8 @@ CREATE TABLE rejections (
     source TEXT, place TEXT, cause TEXT, outcome TEXT, file TEXT
 );
 CREATE TABLE decisions (
-    rule TEXT, position TEXT, before TEXT, id TEXT, accept INTEGER, source TEXT
+    rule TEXT, position TEXT, before TEXT, id TEXT, accept INTEGER, source TEXT,
+    kind TEXT, field TEXT, proposed TEXT, after TEXT
 );
 CREATE TABLE counts (kind TEXT, position TEXT, state TEXT, records INTEGER);
 CREATE TABLE witnesses (
@@ -52,7 +54,9 @@ SCHEMA += _ADDED_IN_2
 MIGRATIONS = {
     1: """
     CREATE TEMP VIEW records AS SELECT *, NULL AS output_id FROM main.records;
-    CREATE TEMP VIEW edits AS SELECT *, -1 AS field_index FROM main.edits;
+    CREATE TEMP VIEW edits AS SELECT *, -1 AS field_index, '' AS typed FROM main.edits;
+    CREATE TEMP VIEW decisions AS
+        SELECT *, '' AS kind, '' AS field, '' AS proposed, '' AS after FROM main.decisions;
     CREATE TEMP VIEW changes AS SELECT * FROM steps JOIN edits USING (edit);
     """
     + _ADDED_IN_2.replace("CREATE TABLE", "CREATE TEMP TABLE")

@@ -47,12 +47,12 @@ class LedgerWriter:
         first, steps = self._edits + 1, steps.copy()
         steps[3::4] = [first + number for number in steps[3::4]]
         insert_values(self.database, "steps", steps, 4)
-        self._insert("edits", ((first + number, *edit) for edit, number in edits.items()), 12)
+        self._insert("edits", ((first + number, *edit) for edit, number in edits.items()), 13)
         self._edits += len(edits)
 
     def finish(self, tally: Tally, decisions: Iterable[Decision], across: Iterable[str]) -> None:
         """`across` are the rules to run that hold one record against the others."""
-        self._insert("decisions", decisions, 6)
+        self._insert("decisions", decisions, 10)
         self._insert("counts", ((*key, count) for key, count in sorted(tally.counts.items())), 4)
         witnesses = sorted(tally.witnesses.items())
         self._insert(

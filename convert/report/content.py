@@ -26,3 +26,4 @@ class Content(NamedTuple):
     pictures: list[Picture]
     rejected: list[Rejected]  # the first of them
     decisions: tuple[Decision, ...]
+    reliability: dict[str, str]  # of each derivation, in words

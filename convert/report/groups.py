@@ -3,9 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...mappings.catalogue import Rule, rules
+from ...mappings.kinds import KINDS, family_of
+from ...mappings.marc21.layout import MATERIAL, span_of
+from ...mappings.marc21.record import FIXED_TAGS
 from ..ledger.queries import Ledger
 from ..ledger.wording import element_for, in_words, shown
 
@@ -30,6 +34,8 @@ class Row(NamedTuple):
     heading: str
     before_008: str
     after_008: str
+    stage: str
+    typed: str
 
 
 _ROWS = f"SELECT {', '.join(Row._fields)} FROM changes JOIN records USING (record, part)"
@@ -39,9 +45,38 @@ def rows_of(ledger: Ledger) -> Iterator[Row]:
     return map(Row._make, ledger.rows(f"{_ROWS} ORDER BY record, part, step"))
 
 
+@lru_cache(maxsize=1024)
+def scope_of(field: str, position: str, kind: str) -> str:
+    """The kinds of record in which a place has one meaning, and so takes one decision."""
+    if not position or field not in ("LDR", "008"):
+        return ""
+    start, end = span_of(position)
+    is_own = field == "008" and start < MATERIAL.stop and end > MATERIAL.start
+    return kind if is_own else family_of(kind)
+
+
+def key_of(row: Row, record_id: str = "") -> tuple[str, ...]:
+    """What a decision on this row's group is about, or on that group in one record alone."""
+    by_value = rules()[row.rule].by_value and not row.typed
+    before, after = (shown(row.field, row.position, v) if by_value else "" for v in row[5:7])
+    if not row.position:
+        return row.rule, "", before, record_id, "", "", ""
+    if row.typed:
+        before = shown(row.field, row.position, row.before)
+    kind = "" if record_id else scope_of(row.field, row.position, row.kind)
+    return row.rule, row.position, before, record_id, kind, row.field, after
+
+
+def takes_value(row: Row) -> bool:
+    """Whether a cataloguer can type a value in its place."""
+    is_fixed = bool(row.position) and row.field in FIXED_TAGS and row.stage != "write"
+    return is_fixed and rules()[row.rule].default != "required"
+
+
 @dataclass
 class Group:
     rule: Rule
+    kind: str  # as a decision names it; empty for any
     examples: list[Row]
     count: int = 0
     fields: dict[str, None] = field(default_factory=dict)  # their tags, in order
@@ -60,7 +95,8 @@ class Group:
     @property
     def place(self) -> str:
         tags = ", ".join(list(self.fields)[:6]) + ", …" * (len(self.fields) > 6)
-        return f"{tags}/{self.first.position}" if self.first.position else tags
+        place = f"{tags}/{self.first.position}" if self.first.position else tags
+        return f"{place} in {KINDS[self.kind].lower()}" if self.kind in KINDS else place
 
     @property
     def before(self) -> str:
@@ -106,26 +142,34 @@ class Groups:
         kept: Counter[tuple[str, str]] = Counter()
         query = """
             SELECT edit, min(record), max(record), count(*),
-                   rule, status, field, position, element, before, after
-            FROM changes GROUP BY edit ORDER BY edit
+                   kind, rule, status, field, position, element, before, after
+            FROM changes JOIN records USING (record, part) GROUP BY edit, kind ORDER BY edit
         """
-        for edit, first, last, count, name, status, *about in ledger.rows(query):
+        for edit, first, last, count, kind, name, status, *about in ledger.rows(query):
             rule = rules()[name]
             self.totals[name, status] += count
             # A decision names no field, so one that can be made is one group, whatever it touches.
-            shared = about if rule.by_value else about[1:2] if rule.decidable else about[:3]
-            key = (name, status, *shared)
+            shared = (
+                about
+                if rule.by_value
+                else about[1:2]
+                if rule.decidable and not about[1]
+                else about[:3]
+            )
+            scope = scope_of(about[0], about[1], kind)
+            key = (name, status, scope, *shared)
             if key not in self._groups:
                 if kept[name, status] >= _GROUPS_A_RULE:
                     continue
                 kept[name, status] += 1
-                self._groups[key] = Group(rule, [])
+                self._groups[key] = Group(rule, scope, [])
             group = self._groups[key]
             group.count += count
             group.fields[about[0]] = None
             if len(group.examples) < EXAMPLES:
-                query = f"{_ROWS} WHERE record BETWEEN ? AND ? AND edit = ? ORDER BY record"
-                group.take_examples(map(Row._make, ledger.rows(query, first, last, edit)))
+                own = "record BETWEEN ? AND ? AND edit = ? AND kind = ?"
+                query = f"{_ROWS} WHERE {own} ORDER BY record"
+                group.take_examples(map(Row._make, ledger.rows(query, first, last, edit, kind)))
 
     def by_rule(self, status: str) -> dict[str, list[Group]]:
         """The groups with a status, the commonest rule and the largest group first."""

@@ -4,16 +4,17 @@ import json
 from functools import cache
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...mappings.catalogue import Rule, rules
 from ...mappings.marc21.layout import show, span_of
 from ..ledger.wording import shown
+from ..settings.decisions import cells_of
 from ..visible import visible
 from .content import STATUSES, Content
-from .groups import Group, Row
+from .groups import Group, Row, key_of, takes_value
 from .positions import STATES
 
 _GROUPS_SHOWN = 500
@@ -93,7 +94,13 @@ def environment() -> Environment:
         lstrip_blocks=True,
     )
     found.filters |= {"number": _number, "counted": _counted, "share": _share, "clipped": _clipped}
-    found.globals |= {"shown": shown, "marked": _marked, "STATES": STATES}
+    found.globals |= {
+        "shown": shown,
+        "key_of": key_of,
+        "takes_value": takes_value,
+        "marked": _marked,
+        "STATES": STATES,
+    }
     return found
 
 
@@ -115,10 +122,7 @@ def _sections(content: Content) -> dict[str, list[RuleSection]]:
 
 
 def report_page(content: Content) -> bytes:
-    decisions: list[Any] = [
-        [*decision[:4], "accept" if decision.accept else "decline"]
-        for decision in content.decisions[:_DECISIONS_EMBEDDED]
-    ]
+    decisions = list(map(cells_of, content.decisions[:_DECISIONS_EMBEDDED]))
     page = (
         environment()
         .get_template("report.html")

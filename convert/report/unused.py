@@ -1,7 +1,13 @@
 """The decisions of a run that had nothing to decide, and the edits that had nothing to do."""
 
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
 from ...mappings.catalogue import covers, rules
-from ...mappings.decisions import Decision
+from ...mappings.decisions import Decision, as_shown
 from ...mappings.marc21.layout import span_of
 from ...mappings.rules.edits.verbs import Lookup, lookup_key
 from ...mappings.site import Site
@@ -36,34 +42,82 @@ def _may_have_kept_values(ledger: Ledger, lookup: Lookup) -> bool:
 
 
 def unused_decisions(ledger: Ledger, site: Site | None = None) -> list[str]:
-    """A warning for each decision that had nothing to decide."""
+    """A warning for each decision that had nothing to decide, or whose value was not used."""
     decisions = ledger.decisions()
-    general = _decidable(ledger, "") if any(not decision.id for decision in decisions) else []
+    general = _decidable(ledger, "") if any(not decision.id for decision in decisions) else {}
+    typed = _typed(ledger) if any(decision.after for decision in decisions) else {}
     warnings = []
     for decision in decisions:
-        offers = _decidable(ledger, decision.id) if decision.id else general
-        if not any(decision.matches(*offer) for offer in offers):
+        where = decision.where
+        if unfit := typed.get((where, "declined")):
             warnings.append(
-                f"{decision.where}: this decision matches nothing. {_hint(decision, site)}".strip()
+                f"{where}: the value is not valid in {unfit:,} of its records, which are of "
+                "another kind, and was not used there."
             )
+        if unfit or (where, "applied") in typed:
+            continue
+        offers = _decidable(ledger, decision.id) if decision.id else general
+        own = (
+            offer
+            for rule in offers
+            if covers(decision.rule or rule, rule)
+            for offer in offers[rule]
+        )
+        matched = next(
+            (o for o in own if decision.is_for(o.kind) and decision.matches(*o[:5])), None
+        )
+        if matched is None:
+            hint = _hint(decision, site)
+            warnings.append(f"{where}: this decision matches nothing. {hint}".strip())
+        elif decision.after and not any(o.after == decision.after for o in (matched, *own)):
+            warnings.append(f"{where}: the value was not used, and the rule's own was accepted.")
     return warnings
 
 
-def _decidable(ledger: Ledger, record_id: str) -> list[tuple[str, str, str]]:
-    """The rule, position and value of all that could be decided, in one record or in any."""
+def _typed(ledger: Ledger) -> dict[tuple[str, str], int]:
+    query = "SELECT typed, status, count(*) FROM changes WHERE typed != '' GROUP BY 1, 2"
+    return {(where, status): rows for where, status, rows in ledger.rows(query)}
+
+
+class _Offer(NamedTuple):
+    rule: str
+    position: str
+    before: str
+    after: str
+    field: str
+    kind: str
+
+
+def _decidable(ledger: Ledger, record_id: str) -> dict[str, list[_Offer]]:
+    """All that could be decided, in one record or in any, by rule."""
+    columns, source = ", ".join(_Offer._fields), "changes JOIN records USING (record, part)"
     if record_id:
-        query = """
-            SELECT DISTINCT rule, position, before
-            FROM changes JOIN records USING (record, part) WHERE id = ?
+        found = ledger.rows(f"SELECT {columns} FROM {source} WHERE id = ?", record_id)
+    else:
+        # Whole fields are too many to hold, and are only wanted where a decision names one.
+        named = [as_shown(d.before) for d in ledger.decisions() if d.before and not d.id]
+        query = f"""
+            SELECT DISTINCT rule, position,
+                   CASE WHEN position != '' OR replace(replace(before, ' ', '#'), char(31), '$')
+                        IN (SELECT value FROM json_each(?)) THEN before ELSE '' END,
+                   CASE WHEN position != '' THEN after ELSE '' END, field, kind
+            FROM {source}
         """
-        return [row for row in ledger.rows(query, record_id) if rules()[row[0]].decidable]
-    rows = ledger.rows("SELECT DISTINCT rule, position, before FROM edits")
-    offers = [row for row in rows if rules()[row[0]].decidable]
-    blanks = ledger.rows("SELECT kind, position FROM counts WHERE state = 'asserting'")
-    for kind, position in blanks:
-        start, end = span_of(position)
-        offers.append((f"blank.clear.{kind}", position, " " * (end - start)))
+        found = chain(ledger.rows(query, json.dumps(named)), _blanks(ledger))
+    offers = defaultdict(list)
+    for offer in map(_Offer._make, found):
+        if rules()[offer.rule].decidable:
+            offers[offer.rule].append(offer)
     return offers
+
+
+def _blanks(ledger: Ledger) -> Iterator[_Offer]:
+    for kind, position in ledger.rows(
+        "SELECT kind, position FROM counts WHERE state = 'asserting'"
+    ):
+        start, end = span_of(position)
+        width = end - start
+        yield _Offer(f"blank.clear.{kind}", position, " " * width, "|" * width, "008", kind)
 
 
 def _hint(decision: Decision, site: Site | None) -> str:
@@ -74,7 +128,13 @@ def _hint(decision: Decision, site: Site | None) -> str:
     if decision.rule and not named:
         return f'There is no rule "{decision.rule}". {nearest(decision.rule, names)}'
     if decision.rule and not any(rule.decidable for rule in named):
-        return f"{decision.rule} cannot be accepted or declined."
+        takes_value = any(rule.default == "finding" for rule in named) and not decision.after
+        advice = " A finding with a position is settled by a value in the column after."
+        return (
+            f"{decision.rule} cannot be accepted or declined.{advice * takes_value}"
+            if not decision.after
+            else ""
+        )
     if decision.id.isdigit():
         return "Has a spreadsheet dropped zeros from the id?"
     return ""

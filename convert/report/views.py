@@ -16,6 +16,7 @@ from .inventory import inventory_of
 from .listing import write_changes
 from .positions import Blank, Positions
 from .readiness import readiness
+from .reliability import reliability_of
 
 _REJECTED_SHOWN = 200
 
@@ -42,7 +43,15 @@ def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:
     }
     query = "SELECT * FROM rejections ORDER BY outcome, record LIMIT ?"
     rejected = [Rejected(*row) for row in ledger.rows(query, _REJECTED_SHOWN)]
-    return Content(facts, groups, blanks, positions.pictures(), rejected, ledger.decisions())
+    return Content(
+        facts,
+        groups,
+        blanks,
+        positions.pictures(),
+        rejected,
+        ledger.decisions(),
+        reliability_of(ledger, by_rule),
+    )
 
 
 def _facts_of(blank: Blank) -> dict[str, Any]:

@@ -14,9 +14,10 @@ from xlsxwriter.exceptions import FileCreateError
 
 from ..ledger.queries import Ledger
 from ..ledger.wording import shown
+from ..settings.decisions import COLUMNS, cells_of
 from ..visible import visible
 from .content import STATUSES, Content
-from .groups import Row, rows_of
+from .groups import Group, Row, key_of, rows_of
 
 EXCEL_ROWS = 1_048_576
 # Writing a row takes far longer than converting a record, so a long list is written on request.
@@ -39,6 +40,9 @@ _GROUPS = {
     "Reason": 70,
     "Basis": 9,
     "Example": 50,
+    "Kind": 13,
+    "Proposed": 10,
+    "Reliability": 50,
 }
 _BLANKS = {
     "Decision": 11,
@@ -69,6 +73,8 @@ _CHANGES = {
     "After": 12,
     "Rule": 26,
     "Reason": 70,
+    "Kind": 13,
+    "Proposed": 12,
 }
 
 
@@ -87,51 +93,54 @@ class _Decided:
     """The run's own decisions, each of which must reappear in one cell or another."""
 
     def __init__(self, content: Content) -> None:
-        self._words = {d[:4]: "accept" if d.accept else "decline" for d in content.decisions}
+        self._typed = [decision for decision in content.decisions if decision.after]
+        self._plain = {
+            decision.key: decision for decision in content.decisions if not decision.after
+        }
 
-    def take(self, rule: str, position: str, before: str, record_id: str = "") -> str:
-        return self._words.pop((rule, position, before, record_id), "")
+    def take(self, *key: str) -> str:
+        decision = self._plain.pop((*key, "", "", "", "")[:7], None)
+        return "" if decision is None else "accept" if decision.accept else "decline"
 
     def rest(self) -> Iterator[Cells]:
-        for (rule, position, before, record_id), word in self._words.items():
-            yield [word, "", "An earlier decision", "", "", position, before, "", rule, record_id]
+        for decision in (*self._typed, *self._plain.values()):
+            cells = dict(zip(COLUMNS, cells_of(decision), strict=True))
+            cells |= {"what": "An earlier decision", "after": cells["after"] or decision.proposed}
+            yield [cells.get(title.lower(), "") for title in _GROUPS]
 
 
 def _group_rows(content: Content, decided: _Decided) -> Iterator[Cells]:
     for status in STATUSES:
         for name, groups in content.groups.by_rule(status).items():
             for group in groups[:200]:
-                row, rule = group.first, group.rule
-                word = decided.take(name, row.position, group.before) if rule.decidable else ""
-                example = f"{row.id} {row.heading}".strip()
-                yield [
-                    word,
-                    status,
-                    group.words,
-                    group.count,
-                    row.field,
-                    row.position,
-                    group.before,
-                    group.after,
-                    name,
-                    "",
-                    group.reason,
-                    rule.basis,
-                    example,
-                ]
+                if not group.first.typed:  # which stands among the earlier decisions
+                    yield _group_row(group, decided, content)
             if rest := content.groups.totals[name, status] - sum(g.count for g in groups[:200]):
-                yield [
-                    decided.take(name, "", ""),
-                    status,
-                    "All other groups of this rule (see changes.csv)",
-                    rest,
-                    "",
-                    "",
-                    "",
-                    "",
-                    name,
-                ]
+                what = "All other groups of this rule (see changes.csv)"
+                yield [decided.take(name, "", ""), status, what, rest, "", "", "", "", name]
     yield from decided.rest()
+
+
+def _group_row(group: Group, decided: _Decided, content: Content) -> Cells:
+    row, rule = group.first, group.rule
+    return [
+        decided.take(*key_of(row)) if rule.decidable else "",
+        row.status,
+        group.words,
+        group.count,
+        ", ".join(group.fields),
+        row.position,
+        group.before,
+        group.after,
+        rule.name,
+        "",
+        group.reason,
+        rule.basis,
+        f"{row.id} {row.heading}".strip(),
+        group.kind,
+        group.after,
+        content.reliability.get(rule.name, ""),
+    ]
 
 
 def _blank_rows(content: Content, decided: _Decided) -> list[Cells]:
@@ -186,9 +195,11 @@ def _change_row(row: Row) -> Cells:
         row.position,
         row.element,
         before,
-        after,
+        "" if row.typed else after,
         row.rule,
-        row.reason,
+        f"{row.reason} The value is {after}." if row.typed else row.reason,
+        row.kind,
+        "" if row.typed else after,
     ]
 
 
@@ -227,14 +238,19 @@ def _summary_rows(facts: dict[str, Any], about_changes: str) -> list[Cells]:
             "again with --decisions and this file. An empty cell leaves things as they are.",
         ],
         [
+            "Typing a value",
+            "For a position of the Leader, 006, 007 or 008, type the right code over the After "
+            "cell and choose accept. That settles a finding too. Leave the Proposed cell alone.",
+        ],
+        [
             "Sheet Groups",
-            "Like changes together. A decision here holds for every record. Findings, and "
-            "changes without which a record cannot be carried, take no decision.",
+            "Like changes together. A decision here holds for every record. A change without "
+            "which a record cannot be carried takes no decision.",
         ],
         [
             "Sheet Blanks",
-            "Blanks that assert something. Accept turns the blank into fill (|), no attempt to "
-            "code; decline keeps it.",
+            "Blanks that assert something. Clear turns the blank into fill (|), no attempt to "
+            "code; keep leaves it.",
         ],
         [
             "Sheet Changes",
@@ -266,7 +282,8 @@ def _add_sheet(book: Any, name: str, columns: dict[str, int], rows: Iterable[Cel
     sheet.freeze_panes(1, int(decides))
     if decides and last:
         sheet.autofilter(0, 0, last, len(columns) - 1)
-        sheet.data_validation(1, 0, last, 0, {"validate": "list", "source": ["accept", "decline"]})
+        words = ["clear", "keep"] * (name == "Blanks") + ["accept", "decline"]
+        sheet.data_validation(1, 0, last, 0, {"validate": "list", "source": words})
 
 
 def write_workbook(path: Path, content: Content, ledger: Ledger, full: bool) -> None:

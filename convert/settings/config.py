@@ -39,9 +39,8 @@ _LABEL = r"[A-Z][A-Z0-9/]+"
 _ISIL = r"[A-Za-z0-9]{1,4}-[A-Za-z0-9/:-]{1,11}", "an ISIL such as DE-21"
 _LOCAL_TAG = r"9[0-9]{2}|[0-9]9[0-9]|[0-9]{2}9(?<!009)"
 # The settings that each table may have.
-_TOP = (
-    "version organization local_field skip_deleted rules blanks pica k10plus cbs notis edit target"
-)
+_TOP = """version organization local_field skip_deleted derive
+rules blanks pica k10plus cbs notis edit target"""
 _PICA = "profile local_field links link_files"
 _K10PLUS = "dialect isil own_copies_only embed libraries"
 _NOTIS = "unit date_order use_defaults defaults labels aliases recode diacritics"
@@ -119,6 +118,8 @@ def _site(values: dict[str, Any], folder: Path, *, with_edits: bool) -> Site:
         cbs_ppn_links=cbs.get("ppn_links", bool, False),
         cbs_family=cbs.choice("family", ("authority", "bibliographic"), ""),
     )
+    if top.get("derive", bool, False):
+        site = replace(site, derive=True)
     if site.cbs_ppn_links and not site.organization:
         raise cbs.error("ppn_links", "needs organization, to write a link as $0 (ORG)ppn.")
     site = with_target(replace(site, edits=edits), top)

@@ -28,12 +28,12 @@ _NO_END = ("9999", "    ", "||||")
 class FromNotis(Conversion):
     def __init__(self, notis: NotisRecord, site: Site, journal: Journal) -> None:
         self.notis, self.site, self.journal = notis, site, journal
-        if journal.decisions.name_records:
-            journal.identify(notis.id)
         values = notis.labels
         if aliases := site.notis_aliases:
             values = collect((aliases.get(name, name), value) for name, value in values.items())
         self.values, self.kind = values, kind_from(values, site)
+        if journal.decisions.name_records:
+            journal.identify(notis.id, self.kind)
         self.form = workform_for(tuple(values), self.kind, len(values.get("LANG", "")) == 3, site)
         self.kept = Kept(notis.unit if notis.unit != site.notis_unit else "")
         self.lines: list[tuple[str, int, str]] = []  # labelled lines, by tag and occurrence

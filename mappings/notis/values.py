@@ -62,7 +62,8 @@ def recoded(label: Label, value: str, journal: Journal) -> str:
 def filled(element: Element, value: str, occurrence: int, journal: Journal) -> str:
     """A value with MARC's fill for NOTIS's. If that is declined, the cleanup rule will say so."""
     rule, after = without_question_marks(element, value)
-    if after == value or journal.policy.status(rule, element.position, value) != "applied":
+    about = (rule, element.position, value, after, element.tag)
+    if after == value or journal.policy.status(*about) != "applied" or journal.policy.typed(*about):
         return value
     journal.record(rule, "applied", element.place(occurrence), value, after)
     return after

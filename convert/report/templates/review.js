@@ -1,37 +1,38 @@
 "use strict";
-const COLUMNS = ["rule", "position", "before", "id", "decision"];
+const COLUMNS = ["rule", "position", "before", "id", "decision", "after", "kind", "field", "proposed"];
 const FORMULA = /^'*(\s*[=+\-@]|[\t\r])/;
 const byId = (id) => document.getElementById(id);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
-// Decisions, keyed by their first four columns.
+// Each decision is a row of the file, under a key made of what it is about.
 const decisions = new Map();
 let unsaved = false;
-const keyOf = ({ dataset }) => JSON.stringify(COLUMNS.slice(0, 4).map((name) => dataset[name]));
-const remember = (row) => decisions.set(JSON.stringify(row.slice(0, 4)), row[4]);
+const keyOf = ({ dataset }) => JSON.stringify(JSON.parse(dataset.key));
+const remember = (row) => decisions.set(JSON.stringify([...row.slice(0, 4), ...row.slice(6)]), row);
 
 function showDecisions(message) {
   for (const control of all(".decide")) {
-    const decision = decisions.get(keyOf(control));
-    for (const button of control.children) {
-      button.setAttribute("aria-pressed", button.value === decision);
+    const [word, typed] = decisions.get(keyOf(control))?.slice(4) ?? [];
+    for (const button of all("button", control)) {
+      button.setAttribute("aria-pressed", button.value === word && !typed);
     }
+    for (const input of all("input", control)) input.value = typed ?? "";
   }
   const count = `${decisions.size} decision${decisions.size === 1 ? "" : "s"}`;
   byId("state").textContent = message ?? count + (unsaved ? ", not saved" : "");
 }
 
-function decide(button) {
-  const key = keyOf(button.parentNode);
-  if (decisions.get(key) === button.value) decisions.delete(key);
-  else decisions.set(key, button.value);
+function decide(control, word, typed) {
+  const key = keyOf(control), about = JSON.parse(key), earlier = decisions.get(key);
+  if (!word || (earlier?.[4] === word && earlier[5] === typed)) decisions.delete(key);
+  else remember([...about.slice(0, 4), word, typed, ...about.slice(4)]);
   unsaved = true;
   showDecisions();
 }
 
 function save() {
   const cell = (text) => `"${(FORMULA.test(text) ? "'" + text : text).replaceAll('"', '""')}"`;
-  const rows = [...decisions].map(([key, decision]) => [...JSON.parse(key), decision].map(cell));
+  const rows = [...decisions.values()].map((row) => row.map(cell));
   const text = [COLUMNS, ...rows].map((row) => row.join(",") + "\r\n").join("");
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(["\ufeff" + text], { type: "text/csv" }));
@@ -60,10 +61,15 @@ function load(text) {
     if (at < 0) continue;
     const found = rows.slice(at + 1).map((row) => COLUMNS.map((name) => row[names[at].indexOf(name)] ?? ""));
     const decided = found.filter((row) => row[4]);
-    const wrong = decided.find((row) => !/^(accept|decline)$/i.test(row[4]));
+    const wrong = decided.find((row) => !/^(accept|decline|clear|keep)$/i.test(row[4]));
     if (wrong) return showDecisions(`Not loaded: "${wrong[4]}" is neither accept nor decline.`);
-    for (const [rule, position, before, id, decision] of decided) {
-      remember([rule, position.replace(/^\d$/, "0$&"), before, id, decision.toLowerCase()]);
+    for (const row of decided) {
+      row[1] = row[1].replace(/^\d$/, "0$&");
+      row[0] ||= /^(clear|keep)$/i.test(row[4]) ? "blank.clear" : "";
+      row[4] = /^(accept|clear)$/i.test(row[4]) ? "accept" : "decline";
+      if (names[at].includes("status") && !names[at].includes("kind")) row[5] = row[7] = "";
+      if (row[5] === row[8]) row[5] = "";
+      remember(row);
     }
     return showDecisions();
   }
@@ -89,11 +95,15 @@ function filter() {
 }
 
 document.addEventListener("click", ({ target }) => {
-  if (target.matches(".decide button")) decide(target);
+  if (target.matches(".decide button")) decide(target.parentNode, target.value, "");
   if (target.matches(".agenda a")) {
     byId("search").value = byId("part").value = "";
     filter();
   }
+});
+document.addEventListener("change", ({ target }) => {
+  const typed = target.matches(".decide input") ? target.value.trim() : null;
+  if (typed !== null) decide(target.parentNode, typed && "accept", typed);
 });
 byId("search").addEventListener("input", filter);
 byId("part").addEventListener("change", filter);

@@ -58,7 +58,8 @@ class Level:
         self.texts: list[str] = []
         self.kept: list[str] = []
         if journal.decisions.name_records:
-            journal.identify(value_of(header, self.digit + "03@", "0").strip())
+            kind = kind_of(read_header(self.header, assumed_kind, Journal())[0])
+            journal.identify(value_of(header, self.digit + "03@", "0").strip(), kind)
 
     def add_local(self, local: PicaRecord, occurrence: str) -> None:
         self._read_variable(local, "holdings")

@@ -31,11 +31,22 @@ def move_biography(draft: Draft) -> None:
     if biography.state(draft.values[biography]) != "coded":
         ends[biography] = _BIOGRAPHICAL
     # It is one move: a decision on either end holds for both, and a refusal prevails.
-    statuses = {draft.journal.policy.status(_RULE, e.position, draft.values[e]) for e in ends}
+    statuses = {
+        draft.journal.policy.status(_RULE, e.position, draft.values[e], ends[e], e.tag)
+        for e in ends
+    }
     for status in ("declined", "applied", "proposed"):
         if status in statuses:
             for element, after in ends.items():
-                draft.journal.record(_RULE, status, element.place(), draft.values[element], after)
-            if status == "applied":
-                draft.values.update(ends)
+                before = draft.values[element]
+                if status == "applied" and (
+                    typed := draft.journal.policy.typed(
+                        _RULE, element.position, before, after, element.tag
+                    )
+                ):
+                    draft.journal.record_typed(_RULE, element.place(), before, typed)
+                    continue
+                draft.journal.record(_RULE, status, element.place(), before, after)
+                if status == "applied":
+                    draft.values[element] = after
             return

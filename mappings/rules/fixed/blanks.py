@@ -65,10 +65,12 @@ def clear_blanks(draft: Draft) -> list[Element]:
         return asserting
     for element in asserting:
         blank, fill = draft.values[element], FILL * element.width
-        decision = policy.verdict(rule, element.position, blank)
+        decision = policy.verdict(rule, element.position, blank, fill, "008")
         switch = policy.switch(rule)
         asked = element.position in wanted if switch is None else switch
-        if decision.accept if decision else asked:
+        if typed := policy.typed(rule, element.position, blank, fill, "008"):
+            draft.journal.record_typed(rule, element.place(), blank, typed)
+        elif decision.accept if decision else asked:
             draft.journal.record(rule, "applied", element.place(), blank, fill)
             draft.values[element] = fill
         elif decision and (asked or decision.id):

@@ -23,9 +23,8 @@ def found(*options):
 def test_each_tag_and_subfield_is_counted_by_records():
     rows = found()
     counts = {key: row["records"] for key, row in rows.items() if key > "010"}
-    assert counts == {
-        "245": 2, "245a": 2, "245b": 1, "500": 1, "500a": 1, "650": 1, "650a": 1, "949": 2, "949l": 2
-    }  # fmt: skip
+    twice, once = ("245", "245a", "949", "949l"), ("245b", "500", "500a", "650", "650a")
+    assert counts == dict.fromkeys(twice, 2) | dict.fromkeys(once, 1)
     assert rows["949l"]["values"] == {"attic": 2, "=1+1": 1}
     sheet = openpyxl.load_workbook("out.mrc.report/review.xlsx")["Fields"]
     assert [c.data_type for row in sheet for c in row if c.value == "=1+1"] == ["s"]
