@@ -46,6 +46,7 @@ class Site:
     switches: Mapping[str, bool] = field(default_factory=dict)
     clearings: tuple[Clearing, ...] = ()
     clearing_limit: Clearing = field(default_factory=Clearing)
+    derive: bool = False  # whether derived values are proposed for fill too
 
     edits: tuple[Any, ...] = ()  # of rules.edits
     target: str = ""  # the system that the records are for

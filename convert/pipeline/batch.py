@@ -14,6 +14,8 @@ from ...mappings.marc21.record import Record
 from ...mappings.marc21.replay import is_replayable, redo
 from ...mappings.marc21.scan import Scan
 from ...mappings.pica.usage import Usage, Use
+from ...mappings.rules.derive.agreement import is_sampled
+from ...mappings.rules.fixed.survey import Survey008
 from ...mappings.rules.fixed.tally import Tally
 from ...mappings.systems import system_named
 from ..formats import format_named
@@ -47,6 +49,9 @@ class Batch(Rows):
     kinds: list[str] = field(default_factory=list)  # of the MARC records written
     sizes: list[int] = field(default_factory=list)  # of the output records, if asked for
     _scanned: dict[Scan, list[int]] = field(default_factory=lambda: defaultdict(list))
+    _surveyed: dict[Survey008, dict[int, tuple[int, Record]]] = field(
+        default_factory=lambda: defaultdict(dict)
+    )
     _usage: list[Usage] = field(default_factory=list)
     _output: list[bytes] = field(default_factory=list)
 
@@ -87,7 +92,10 @@ class Batch(Rows):
             self._scanned[entry.scanned[0]].append(entry.scanned[1])
         if record.encoding not in self.encodings and not _is_plain_ascii(record):
             self.encodings.add(record.encoding)
-        self.tally.count(number, record, entry.censuses)
+        if entry.surveyed:
+            self._surveyed[entry.surveyed[0]][entry.surveyed[1]] = number, record
+        if is_sampled(number) and entry.censuses:
+            self.tally.compare(record, entry.first_008)
         if entry.made:
             self._add_made(number, part, entry)
         if not entry.journal.changes:
@@ -106,12 +114,13 @@ class Batch(Rows):
         self.sizes = list(map(len, self._output)) if settings.apart else []
         for scan, indexes in self._scanned.items():
             self.inventory.count(scan, indexes, settings.site.local_field)
-        self._scanned = {}
+        for survey, records in self._surveyed.items():
+            self.tally.count(survey, list(records), records.__getitem__)
+        self._scanned, self._surveyed = {}, {}
         for usage, times in Counter(self._usage).items():
             for use in usage.uses:
                 self.pica_uses[use] += times
         self._output, self._usage = [], []
-        self.tally.settle()
 
     def _log(self, number: int, part: int, journal: Journal) -> bool:
         """Take a journal's rows, and say whether any was applied."""

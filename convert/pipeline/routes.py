@@ -13,6 +13,7 @@ from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Encoding, Record
 from ...mappings.rules.items import ITEM_TAG
 from ...mappings.rules.screen import Checks
+from ...mappings.rules.typed import write_values
 from ...mappings.site import Site
 from ...mappings.systems import system_named
 from ..formats import format_named
@@ -130,12 +131,14 @@ def _editing(site: Site) -> list[Stage]:
     if not site.edits:
         return []
     edits = [for_each_record(edit.apply) for edit in site.edits]
-    return [stages.scanning(None, for_inventory=True), *edits]
+    return [stages.taking_inventory, *edits]
 
 
 def _rules(settings: Settings, source: Format) -> list[Stage]:
     site = settings.site
     checks = Checks(site, Decisions(settings.decisions, site.switches))
+    any_typed = any(decision.after for decision in settings.decisions)
+    write_typed_values = [for_each_record(write_values)] if any_typed else []
     return [
         *_preparing(settings, source),
         for_each_record(correct_label),
@@ -143,8 +146,10 @@ def _rules(settings: Settings, source: Format) -> list[Stage]:
         *_recoding(settings),
         *_editing(site),
         stages.cleaning_fixed_fields(site),
-        stages.scanning(checks if settings.screened else None, for_inventory=not site.edits),
+        *write_typed_values,
+        stages.scanning(checks if settings.screened else None),
         stages.checking(checks),
+        *write_typed_values,
         *([stages.skip_deleted] if site.skip_deleted else []),
         *_attaching(settings),
         stages.noting_keys(ITEM_TAG if site.target == "koha" else ""),

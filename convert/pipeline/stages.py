@@ -14,6 +14,7 @@ from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Record
 from ...mappings.marc21.scan import Scan
 from ...mappings.rules.fixed.cleaner import Cleaner
+from ...mappings.rules.fixed.survey import Survey008
 from ...mappings.rules.keys import keys_of
 from ...mappings.rules.screen import Checks
 from ...mappings.site import Site
@@ -73,7 +74,7 @@ def _take_entries(passage: Passage) -> None:
 
 
 def _ready_for_rules(entry: Entry) -> Entry:
-    entry.journal.identify(entry.id)
+    entry.journal.identify(entry.id, entry.record.kind)
     entry.journal.stage = "clean"
     entry.first_008 = entry.record.first("008")
     return entry
@@ -97,12 +98,24 @@ def cleaning_fixed_fields(site: Site) -> Stage:
     return clean
 
 
-def scanning(checks: Checks | None, *, for_inventory: bool) -> Survey:
+def _scan_for_inventory(entries: list[Entry]) -> None:
+    scan = Scan.of([entry.record for entry in entries])
+    for index, entry in enumerate(entries):
+        entry.scanned = scan, index
+
+
+taking_inventory = Survey(_scan_for_inventory)
+
+
+def scanning(checks: Checks | None) -> Survey:
+    """The scan serves the inventory too, unless that was taken earlier."""
+
     def look_at(entries: list[Entry]) -> None:
         scan = Scan.of([entry.record for entry in entries])
-        for index, entry in enumerate(entries) if for_inventory else ():
-            entry.scanned = scan, index
-        for entry, bits in zip(entries, checks.suspicions(scan), strict=True) if checks else ():
+        survey = Survey008(scan, [entry.censuses for entry in entries])
+        for index, entry in enumerate(entries):
+            entry.scanned, entry.surveyed = entry.scanned or (scan, index), (survey, index)
+        for entry, bits in zip(entries, checks.suspicions(survey), strict=True) if checks else ():
             entry.suspicions = bits
 
     return Survey(look_at)

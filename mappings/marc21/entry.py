@@ -26,6 +26,7 @@ class Entry:
         "scanned",
         "seal",
         "skipped",
+        "surveyed",
         "suspicions",
         "usage",
     )
@@ -36,11 +37,12 @@ class Entry:
         self.record, self.journal, self.seal = record, journal, seal
         self.id = record.id
         self.first_008 = ""  # as it was before the rules
-        self.censuses: Sequence[Any] = ()  # what the rules saw, for the run's totals
+        self.censuses: tuple[Any, ...] = ()  # what the rules saw, for the run's totals
         self.usage: Sequence[Any] = ()  # what became of each PICA+ field, likewise
         self.skipped = False  # left out on request, while the rest of its title is written
         self.made: Sequence[Record] = ()  # further records that the output will be read as
         self.suspicions = -1  # a bit for each check that must look at it
         self.scanned: tuple[Any, int] | None = None  # the scan that has it, and where
+        self.surveyed: tuple[Any, int] | None = None  # likewise, once its 008 is cleaned
         self.keys: Sequence[tuple[str, int, str]] = ()  # for the checks across records
         self.merged_into: tuple[int, int] | None = None  # the record and part that has it as items

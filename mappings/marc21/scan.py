@@ -1,6 +1,6 @@
 """Many records at once, as numpy columns over their bytes. This is where speed is bought."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property
 from itertools import chain
 from typing import Any
@@ -74,9 +74,21 @@ class Scan:
 
     def records_with(self, fields: Column) -> Mask:
         """The records that have any of these fields, given as a mask or as indexes."""
+        return self.records_at(self.record[fields])
+
+    def records_at(self, indexes: "list[int] | Column") -> Mask:
         found = np.zeros(self.size, np.bool_)
-        found[self.record[fields]] = True
+        found[indexes] = True
         return found
+
+    def records_where(self, subfields: Column, test: Callable[[bytes], bool]) -> Mask:
+        """The records in which any of these subfields passes a test, tried once for each value."""
+        values = self.values(subfields)
+        passing = set(filter(test, set(values)))
+        if not passing:
+            return np.zeros(self.size, np.bool_)
+        passes = np.fromiter(map(passing.__contains__, values), np.bool_, len(values))
+        return self.records_with(self.field[subfields[passes]])
 
     def count(self, fields: Column) -> Column:
         """How many of these fields each record has."""
@@ -151,14 +163,24 @@ class Scan:
         following = np.append(self.delimiter[1:], len(self.data))
         return np.asarray(np.minimum(following, self.end.take(self.field)))
 
-    def subfields(self, tags: Iterable[str], codes: str) -> Column:
-        """The indexes of the subfields that have one of these codes, under one of these tags."""
-        return self.subfields_of(np.flatnonzero(self.tagged(*tags)), codes)
+    def subfields(self, tags: Iterable[str], codes: str, among: Mask | None = None) -> Column:
+        """The indexes of the subfields with these codes and tags, in all records or in some."""
+        fields = np.flatnonzero(self.tagged(*tags))
+        return self.subfields_of(
+            fields if among is None else fields[among[self.record[fields]]], codes
+        )
 
     def subfields_of(self, fields: Column, codes: str) -> Column:
         """The same, in the fields that have these indexes."""
         found = _ranges(self._subfields_so_far[fields], self._delimiters[1][fields])
         return np.compress(byte_table(codes).take(self.code[found]), found)
+
+    def first_in_record(self, subfields: Column) -> Column:
+        """Of these subfields, each record's first."""
+        owners = self.record[self.field[subfields]]
+        is_first = np.ones(len(owners), np.bool_)
+        is_first[1:] = owners[1:] != owners[:-1]
+        return np.compress(is_first, subfields)
 
     def values(self, subfields: Column) -> list[bytes]:
         return self.texts(self.delimiter[subfields] + 2, self.value_end[subfields])

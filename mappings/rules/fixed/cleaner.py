@@ -12,6 +12,7 @@ from ...marc21.record import ITEM_TAGS, Record
 from ...site import Site
 from .biography import BIOGRAPHY, codes_biography_as_h
 from .blanks import meaningful_blanks
+from .census import Census
 from .crosschecks import crosscheck, mark_missing_characters
 from .draft import Context
 from .evidence import agency_of
@@ -19,7 +20,6 @@ from .length import fit_008
 from .materials import clean_material
 from .notation import ALWAYS_PLACEHOLDERS, placeholders_in
 from .stretches import Stretch
-from .tally import Census
 
 # Where the stretches of an 008 begin and end.
 _BOUNDS = {
@@ -47,7 +47,7 @@ class Cleaner:
         self._plan = lru_cache(maxsize=1024)(_plan)
         self._stretches_008 = lru_cache(maxsize=128)(self._plan_008)
 
-    def clean(self, record: Record, journal: Journal) -> list[Census]:
+    def clean(self, record: Record, journal: Journal) -> tuple[Census, ...]:
         """Apply the rules, and return what the 008 adds to the counts."""
         leader, tagline = record.leader, record.tagline
         has_items = leader[6] in "uvxy" and any(map(record.has, ITEM_TAGS))
@@ -79,16 +79,16 @@ class Cleaner:
 
     def _clean_008(
         self, record: Record, layout: Layout, serial: bool | None, journal: Journal
-    ) -> list[Census]:
+    ) -> tuple[Census, ...]:
         original = text = record.first("008")
         if not text and not record.has("008"):
             if not journal.offer("008.missing", Place("008", "", "Field"), "", layout.unfilled()):
-                return []
+                return ()
             original = text = record.text(record.add("008", layout.unfilled()))
         if len(text) != layout.length:
             text, trusted = fit_008(text, layout, journal)
             if not trusted:
-                return []
+                return ()
         signs = ALWAYS_PLACEHOLDERS if " " in original else placeholders_in("008", original)
         agency = agency_of(record) if self._needs_agency else ""
         biography = BIOGRAPHY in text[24:28].lower() and codes_biography_as_h(record)
@@ -107,7 +107,7 @@ class Cleaner:
                 break
         if text != original:
             record.set(record.indexes("008")[0], text)
-        return censuses
+        return tuple(censuses)
 
     def _plan_008(
         self,

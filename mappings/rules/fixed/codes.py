@@ -9,7 +9,7 @@ from .draft import Draft
 _REFERENCE_OR_SUBDIVISION = "bcdeg"
 _FORMS_OF_ITEM = {"m": "f", "q": "d"}  # braille and large print, from 008/33-34 to 29
 # With this many invalid codes, a field is more likely coded for another material, or shifted.
-_TOO_MANY_INVALID = 3
+TOO_MANY_INVALID = 3
 
 
 def constants(draft: Draft) -> None:
@@ -103,7 +103,7 @@ def undefined_in_007(draft: Draft) -> None:
     for element, value in draft.open_values():
         if element.defined or element.allows(value):
             continue
-        if _invalid(draft) >= _TOO_MANY_INVALID and _is_sound_with_blank(draft, element.start):
+        if _invalid(draft) >= TOO_MANY_INVALID and _is_sound_with_blank(draft, element.start):
             why = "The position is undefined, but the codes after it suggest a shifted field."
             draft.change("position.stray", element, BLANK, why)
         else:
@@ -134,7 +134,7 @@ def undefined_positions(draft: Draft) -> None:
         if element.type == "withdrawn" and not element.once_allowed(value):
             why = "The position is withdrawn, but this is not known to have been one of its codes."
             draft.change("position.stray", element, blank, why)
-        elif element.type == "withdrawn" and invalid < _TOO_MANY_INVALID:
+        elif element.type == "withdrawn" and invalid < TOO_MANY_INVALID:
             draft.change("position.withdrawn", element, blank)
         else:
             draft.change("position.stray", element, blank)

@@ -5,6 +5,7 @@ from ...marc21.layout import FILL, Element
 from .draft import Draft
 
 NO_DATE, UNKNOWN, ONGOING, NOT_CODED = "    ", "uuuu", "9999", FILL * 4
+DATES = "Type of date and dates"  # the name of 008/06-14 as a whole
 
 # What a type of date puts in Date 1 and Date 2 when they are blank.
 _DICTATED = {
@@ -39,8 +40,8 @@ def type_of_date(draft: Draft) -> None:
             draft.change("date.dictated", element, value)
 
     date_1, date_2 = draft.values[first], draft.values[second]
-    if why := _contradiction(code, date_1, date_2):
-        place = date_type.place()._replace(position="06-14", element="Type of date and dates")
+    if why := contradiction(code, date_1, date_2):
+        place = date_type.place()._replace(position="06-14", element=DATES)
         draft.journal.offer("date.contradiction", place, code + date_1 + date_2, "", why)
     if code == "e" and is_month_and_day(date_2):
         draft.handled.add(second)  # a month with no day is valid here, though no year
@@ -58,7 +59,7 @@ def _old_type_of_date(draft: Draft, date_type: Element, date_2: str) -> None:
         draft.change("date.detailed", date_type, "e")
 
 
-def _contradiction(code: str, date_1: str, date_2: str) -> str:
+def contradiction(code: str, date_1: str, date_2: str) -> str:
     """What is wrong with the dates, if anything. Fill contradicts nothing."""
     given = {date_1, date_2} - {NOT_CODED}
     if code == "b":

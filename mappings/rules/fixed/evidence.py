@@ -1,126 +1,115 @@
 """Testing a blank with a meaning against the rest of its record, and the advice that follows.
 
-A test returns the words in the record that contradict the blank, CONFIRMED if the record bears the
-blank out, or None if it is silent.
+Whatever derives a code contradicts a blank. The clues here contradict one and show no code.
 """
 
-import re
 from collections.abc import Callable
-from functools import cache, lru_cache
-from typing import Literal, NamedTuple
+from functools import lru_cache
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ...marc21.record import Record, subfield
 from ...tables import table
+from ..derive.clues import DOUBTFUL, Clue, Reading, having, quoted
+from ..derive.derived import Derived
+from ..derive.subjects import CLUES
 
-CONFIRMED = ""
-
-_ILLUSTRATED = re.compile(r"\b(?:ill|maps?\b|port|plates?\b|photo|facsim|diagr|charts?\b)", re.I)
-_REPRODUCED = re.compile(r"micro|online|electronic resource|braille|large print", re.I)
-_BIOGRAPHY = b"\x1fvBiography"
-_REGULAR = re.compile(r"daily|weekly|monthly|quarterly|annual|biennial", re.I)
+if TYPE_CHECKING:
+    from ...marc21.scan import Column, Mask, Scan
 
 
-@cache
-def _national_agencies() -> frozenset[str]:
-    return frozenset(code.lower() for code in table("rules/fixed/agencies")["national"])
+def _doubt(evidence: str) -> Derived:
+    return Derived("", DOUBTFUL, evidence)
 
 
 def agency_of(record: Record) -> str:
     return subfield(record.first("040"), "a").strip()
 
 
-def _agency(record: Record) -> str | None:
-    return _judge_040(record.first_bytes("040"))
-
-
 @lru_cache(maxsize=4096)
-def _judge_040(field: bytes) -> str | None:
-    code = subfield(field.decode("ascii", "replace"), "a").strip()
-    if not code:
-        return None
-    national = code.partition("/")[0].lower() in _national_agencies()
-    return CONFIRMED if national else f"040 $a {code}"
+def _is_local(agency: bytes) -> bool:
+    code = agency.decode("ascii", "replace").strip().lower()
+    national = map(str.lower, table("rules/fixed/agencies")["national"])
+    return bool(code) and code.partition("/")[0] not in national
 
 
-def _illustrations(record: Record) -> str | None:
-    extent = record.first_bytes("300")
-    if extent.find(b"\x1fb") < 0:
-        return CONFIRMED if extent else None
-    details = subfield(record.first("300"), "b")
-    return f"300 $b {details}" if _ILLUSTRATED.search(details) else CONFIRMED
+def _local_agency(record: Record) -> Derived | None:
+    agency = agency_of(record)
+    return _doubt(quoted("040 $a", agency)) if _is_local(agency.encode()) else None
 
 
-def _government_body(record: Record) -> str | None:
+def _agencies(scan: "Scan", among: "Mask") -> "Column":
+    return scan.first_in_record(scan.subfields(["040"], "a", among))
+
+
+def _has_local_agency(scan: "Scan", among: "Mask") -> "Mask":
+    return scan.records_where(_agencies(scan, among), _is_local)
+
+
+def _has_agency(scan: "Scan", among: "Mask") -> "Mask":
+    found = _agencies(scan, among)
+    return scan.records_with(scan.field[found[scan.value_end[found] > scan.delimiter[found] + 2]])
+
+
+def _jurisdiction(record: Record) -> Derived | None:
     # A first indicator of 1 marks a name entered under a jurisdiction.
-    if "110" in record.tagline and record.first_bytes("110").startswith(b"1"):
-        return f"110 {subfield(record.first('110'), 'a')}"
-    return None
+    heading = record.first("110")
+    return _doubt(quoted("110 $a", subfield(heading, "a"))) if heading.startswith("1") else None
 
 
-def _government(record: Record) -> str | None:
-    for tag in ("074", "086"):
-        if tag in record.tagline:
-            return f"{tag} {subfield(record.first(tag), 'a')}"
-    return _government_body(record)
+def _has_jurisdiction(scan: "Scan", among: "Mask") -> "Mask":
+    return among & scan.records_with(scan.tagged("110") & (scan.indicators[0] == ord("1")))
 
 
-def _form(record: Record) -> str | None:
-    if record.first_bytes("245").find(b"\x1fh") >= 0:
-        medium = subfield(record.first("245"), "h")
-        if _REPRODUCED.search(medium):
-            return f"245 $h {medium}"
-    for text in record.texts("007") if "007" in record.tagline else ():
-        # A printed item with a link to an online copy often has an 007 cr as well.
-        if text.startswith("h") or (text.startswith("cr") and not record.has("530")):
-            return f"007 {text}"
-    for text in record.texts("338") if "338" in record.tagline else ():
-        if _REPRODUCED.search(text):
-            return f"338 {subfield(text, 'a')}"
-    return None
+def _spoken(record: Record) -> Derived | None:
+    return _doubt("Leader/06: i") if record.leader[6] == "i" else None
 
 
-def _biography(record: Record) -> str | None:
-    if (record.source or b"".join(record.data)).find(_BIOGRAPHY[1:]) >= 0:
-        for tag, data in zip(record.tags, record.data, strict=True):
-            if tag[0] == "6" and _BIOGRAPHY in data:
-                return f"{tag} $v Biography"
-    return None
-
-
-def _relief(record: Record) -> str | None:
-    notes = (subfield(text, "a") for text in record.texts("500"))
-    return next((f"500 {note}" for note in notes if "relief shown" in note.lower()), None)
-
-
-def _subdivision(record: Record) -> str | None:
-    return f"781 {subfield(record.first('781'), 'z')}" if record.has("781") else None
-
-
-def _frequency(record: Record) -> str | None:
-    stated = subfield(record.first("310"), "a")
-    return f"310 {stated}" if _REGULAR.search(stated) else None
-
-
-def _spoken(record: Record) -> str | None:
-    return {"i": "Leader/06 i", "j": CONFIRMED}.get(record.leader[6])
+def _of_type(code: str) -> Callable[["Scan", "Mask"], "Mask"]:
+    return lambda scan, among: among & (scan.leaders[:, 6] == ord(code))
 
 
 class Test(NamedTuple):
-    run: Callable[[Record], str | None]
+    clues: tuple[Clue, ...]
     description: str
+    # The records that bear the blank out, unless a clue contradicts it.
+    supports: Callable[["Scan", "Mask"], "Mask"] | None = None
+    is_exact: bool = False  # every record that its screens suspect does contradict the blank
 
+    def against(self, record: Record) -> str:
+        """The words in the record that contradict the blank, if any do."""
+        return next((found.evidence for clue in self.clues if (found := clue.read(record))), "")
+
+
+_JURISDICTION = Reading(_jurisdiction, _has_jurisdiction)
 
 TESTS = {
-    "agency": Test(_agency, "040 $a names an agency that is not a national one"),
-    "illustrations": Test(_illustrations, "300 $b mentions illustrations or maps"),
-    "government": Test(_government, "there is an 074, an 086 or a jurisdiction as main entry"),
-    "government-body": Test(_government_body, "the heading is entered under a jurisdiction"),
-    "form": Test(_form, "245 $h, 007 or 338 says microform, online, braille or large print"),
-    "biography": Test(_biography, "a subject has $v Biography"),
-    "relief": Test(_relief, 'a note says "Relief shown"'),
-    "subdivision": Test(_subdivision, "a 781 gives the heading's form as a subdivision"),
-    "frequency": Test(_frequency, "310 states a regular frequency"),
-    "spoken": Test(_spoken, "Leader/06 says that the recording is not music"),
+    "agency": Test(
+        (Reading(_local_agency, _has_local_agency),),
+        "040 $a names an agency that is not a national one",
+        _has_agency,
+        is_exact=True,
+    ),
+    "illustrations": Test(
+        CLUES["illustrations"], "300 $b mentions illustrations or maps", having("300")
+    ),
+    "government": Test(
+        (*CLUES["government"], _JURISDICTION),
+        "there is an 074, an 086 or a jurisdiction as main entry",
+    ),
+    "government-body": Test((_JURISDICTION,), "the heading is entered under a jurisdiction"),
+    "form": Test(
+        CLUES["form"], "245 $h, 007 or 338 says microform, online, braille or large print"
+    ),
+    "biography": Test(CLUES["biography"], "a subject has $v Biography"),
+    "relief": Test(CLUES["relief"], 'a note says "Relief shown"'),
+    "subdivision": Test(CLUES["subdivision"], "a 781 gives the heading's form as a subdivision"),
+    "frequency": Test(CLUES["frequency"], "310 states a regular frequency"),
+    "spoken": Test(
+        (Reading(_spoken, _of_type("i")),),
+        "Leader/06 says that the recording is not music",
+        _of_type("j"),
+        is_exact=True,
+    ),
 }
 
 ENOUGH_BLANKS = 10

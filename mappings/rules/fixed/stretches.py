@@ -14,8 +14,8 @@ from ...marc21.layout import ENTERED, FILL, Layout
 from . import codes, dates, notation
 from .biography import move_biography
 from .blanks import clear_blanks
+from .census import Census, bits_of, census_of, is_unfilled, is_wrong
 from .draft import Context, Draft
-from .tally import Census, census_of
 
 # In order: how a value is written, then what particular codes became, then the general cases.
 NOTATION_RULES = (notation.placeholders, notation.question_marks)
@@ -89,5 +89,16 @@ class Stretch(dict[str, Cleaned]):
         ]
         seen += [(element.position, "asserting") for element in asserting]
         seen += [(e.position, "cleared") for e in asserting if draft.values[e].startswith(FILL)]
-        census = census_of(layout.kind, tuple(seen))
+        unfilled = bits_of(e.position for e, value in draft.values.items() if is_unfilled(value))
+        census = census_of(layout.kind, tuple(seen), _wrong_positions(draft), unfilled)
         return Cleaned("".join(draft.values.values()), draft.journal.changes, census)
+
+
+def _wrong_positions(draft: Draft) -> int:
+    """Those that are wrong, or were until they were made fill. A blank Date 1 may be."""
+    made_fill = [row.position for row in draft.journal.changes if row.rule == "code.invalid"]
+    return bits_of(made_fill) | bits_of(
+        element.position
+        for element, value in draft.values.items()
+        if is_wrong(element, value) or (element.position, value) == ("07-10", dates.NO_DATE)
+    )

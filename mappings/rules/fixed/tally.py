@@ -1,18 +1,26 @@
-"""Counts of what each 008 position holds, and of the evidence on its blanks."""
+"""Counts of what each 008 position holds, of the evidence on its blanks, and of agreement."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
-from typing import NamedTuple
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
 
+from ...marc21.layout import FILL, span_of
 from ...marc21.record import Record
-from .blanks import meaningful_blanks
+from ..derive.agreement import agreements
+from .census import Census
 from .evidence import TESTS
+
+if TYPE_CHECKING:
+    from ...marc21.scan import Column
+    from .survey import Blanks, Survey008
 
 EXAMPLES = 5
 
-Key = tuple[str, str, str]  # kind of record, position, and what was seen there
+# Kind of record, position, and what was seen there; or kind, derivation, and agrees or differs.
+Key = tuple[str, str, str]
+Fetch = Callable[[int], tuple[int, Record]]  # a record and its number, by its index in a scan
 
 
 class Witness(NamedTuple):
@@ -24,72 +32,58 @@ class Witness(NamedTuple):
     evidence: str
 
 
-class Probe:
-    """The test of one position's blank."""
-
-    __slots__ = ("kind", "position", "run")
-
-    def __init__(self, kind: str, position: str, test: str) -> None:
-        self.kind, self.position, self.run = kind, position, TESTS[test].run
-
-
-_probe = cache(Probe)
-
-
-class Census:
-    """What a stretch of an 008 adds to the counts, and the tests that its blanks call for."""
-
-    __slots__ = ("keys", "probes")
-
-    def __init__(self, kind: str, seen: tuple[tuple[str, str], ...]) -> None:
-        self.keys = [(kind, *each) for each in seen]
-        self.probes = [
-            _probe(kind, position, test)
-            for position, state in seen
-            if state == "asserting" and (test := meaningful_blanks(kind)[position].test)
-        ]
-
-
-# Stretches differ far more often than their censuses do, and equal ones are counted as one.
-census_of = lru_cache(maxsize=4096)(Census)
-
-
 @dataclass(slots=True)
 class Tally:
     """Totals, with examples of the evidence. Tallies of parts of a file add up."""
 
     counts: Counter[Key] = field(default_factory=Counter)
     witnesses: dict[Key, list[Witness]] = field(default_factory=dict)
-    # Listing now and counting later is quicker than counting as we go.
-    _censuses: list[Census] = field(default_factory=list)
-    _confirmed: list[Probe] = field(default_factory=list)
 
-    def count(self, number: int, record: Record, censuses: Sequence[Census]) -> None:
-        self._censuses += censuses
-        for census in censuses:
-            for probe in census.probes:
-                if (evidence := probe.run(record)) is None:
-                    continue
-                if evidence:
-                    self._contradict(probe, number, record, evidence)
-                else:
-                    self._confirmed.append(probe)
-
-    def _contradict(self, probe: Probe, number: int, record: Record, evidence: str) -> None:
-        key = (probe.kind, probe.position, "contradicted")
-        self.counts[key] += 1
-        if self.counts[key] <= EXAMPLES:
-            witness = Witness(number, record.id, record.heading, evidence)
-            self.witnesses.setdefault(key, []).append(witness)
-
-    def settle(self) -> None:
-        """Bring `counts` up to date."""
-        for probe, times in Counter(self._confirmed).items():
-            self.counts[probe.kind, probe.position, "confirmed"] += times
-        for census, times in Counter(self._censuses).items():
+    def count(self, survey: "Survey008", which: "list[int] | Column", fetch: Fetch) -> None:
+        """Add some records of a survey. Only suspects and witnesses are fetched."""
+        wanted = survey.scan.records_at(which)
+        censuses = [survey.censuses[index] for index in wanted.nonzero()[0].tolist()]
+        for census, times in Counter(chain.from_iterable(censuses)).items():
             for key in census.keys:
                 self.counts[key] += times
-        self._censuses, self._confirmed = [], []
+        for blanks in survey.blanks():
+            suspects = (blanks.suspected & wanted).nonzero()[0].tolist()
+            against = self._contradicted(blanks, suspects, fetch)
+            confirmed = blanks.supported & wanted
+            confirmed[against] = False
+            for state, times in (("contradicted", len(against)), ("confirmed", confirmed.sum())):
+                if times:
+                    self.counts[blanks.kind, blanks.position, state] += int(times)
+            if not TESTS[blanks.test].is_exact:
+                for index in against:
+                    self._discount_mended(blanks, survey.censuses[index], fetch(index)[1])
+
+    def _contradicted(self, blanks: "Blanks", suspects: list[int], fetch: Fetch) -> list[int]:
+        test, against = TESTS[blanks.test], []
+        key = (blanks.kind, blanks.position, "contradicted")
+        for at, index in enumerate(suspects):
+            has_room = len(self.witnesses.get(key, ())) < EXAMPLES
+            if test.is_exact and not has_room:
+                return against + suspects[at:]
+            number, record = fetch(index)
+            if evidence := test.against(record):
+                against.append(index)
+                if has_room:
+                    witness = Witness(number, record.id, record.heading, evidence)
+                    self.witnesses.setdefault(key, []).append(witness)
+        return against
+
+    def _discount_mended(self, blanks: "Blanks", seen: Sequence[Census], record: Record) -> None:
+        """A blank that was to be cleared is not, if it got a derived code instead."""
+        start = span_of(blanks.position)[0]
+        was_cleared = any(census.cleared >> start & 1 for census in seen)
+        if was_cleared and not record.first("008").startswith(FILL, start):
+            self.counts[blanks.kind, blanks.position, "cleared"] -= 1
+
+    def compare(self, record: Record, first_008: str) -> None:
+        """Count which derivations agree with the 008 that a record came with."""
+        for rule, agrees in agreements(record, first_008):
+            self.counts[record.kind, rule, "agrees" if agrees else "differs"] += 1
 
     def add(self, other: "Tally") -> None:
         self.counts.update(other.counts)
