@@ -5,8 +5,8 @@
 
 A PATH is a file of MARC 21 or a folder of them, and NAME says in words what they are. Each record
 loses its 008, which is derived again. A record that comes twice counts once. --write stores the
-figures that reports show: for each rule those of the first source that tried it often enough, or
-else of all together. --misses prints the commonest disagreements.
+figures that reports show: for each rule those of the first source, if that tried it often enough,
+or else of all together. --misses prints the commonest disagreements.
 """
 
 import argparse
@@ -105,13 +105,14 @@ class Trial:
 def as_table(trials: list[Trial]) -> str:
     lines = ["# Written by scripts/calibrate.py. A rule that no record could test is left out."]
     for rule in sorted(rule for rule in rules() if covers("derive", rule)):
-        speaking = [trial for trial in trials if trial.tried[rule]]
-        if chosen := [trial for trial in speaking if trial.tried[rule] >= ENOUGH][:1] or speaking:
+        chosen = trials[:1] if trials[0].tried[rule] >= ENOUGH else trials
+        if chosen := [trial for trial in chosen if trial.tried[rule]]:
+            names = dict.fromkeys(trial.name for trial in chosen)
             lines += [
                 f'\n["{rule}"]',
                 f"right = {sum(trial.right[rule] for trial in chosen)}",
                 f"tried = {sum(trial.tried[rule] for trial in chosen)}",
-                f'on = "{" and ".join(trial.name for trial in chosen)}"',
+                f'on = "{" and ".join(names)}"',
             ]
     return "\n".join([*lines, ""])
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from ...marc21.record import Record, subfields
+from ...marc21.record import DELIMITER, Record, subfields
 from ...tables import table
 from .derived import Derived
 
@@ -63,6 +63,7 @@ class _Vocabulary:
 
     def __init__(self, entry: dict[str, Any]) -> None:
         self.tags, self.subfield = entry["read"]["tags"], entry["read"]["subfield"]
+        self.delimiter = f"{DELIMITER}{self.subfield}".encode()
         self.room, self.never_alone = entry.get("room", 1), set(entry.get("never_alone", ()))
         self._opening = entry.get("opening")
         by_code = {**entry.get("code", {}), DOUBTFUL: entry.get("doubtful", ())}
@@ -103,7 +104,10 @@ class Words:
         codes: list[str] = []
         evidence: list[str] = []
         for tag in vocabulary.tag_pattern.finditer(record.tagline):
-            for code, text in subfields(record.text(tag.start() // 4)):
+            index = tag.start() // 4
+            if vocabulary.delimiter not in record.data[index]:
+                continue
+            for code, text in subfields(record.text(index)):
                 if code != vocabulary.subfield:
                     continue
                 if (shown := vocabulary.codes_in(text)) is None:

@@ -4,6 +4,8 @@ A proposal starts from the value that was wrong, even if that has since been mad
 decision on it holds whatever else is decided. Once accepted, it is the only row about that value.
 """
 
+from functools import lru_cache
+
 from ...changes import Change, Journal, Place
 from ...marc21.layout import BLANK, FILL, Element, Layout, layout_008, span_of
 from ...marc21.record import Record
@@ -15,6 +17,7 @@ from .derived import Derived
 from .subjects import Target, targets
 
 _GENERAL_REMEDIES = ("code.invalid", "blank.clear.")
+_AFTER_DATES = 15
 _FINDINGS = (
     "country.split",
     "country.mismatch",
@@ -49,7 +52,7 @@ def _is_about_a_position(row: Change) -> bool:
 
 
 def _is_within(row: Change, target: Target) -> bool:
-    return target.span.start <= span_of(row.position)[0] < target.span.stop
+    return any(element.start == span_of(row.position)[0] for element in target.elements)
 
 
 def _without_general_remedies(text: str, rows: list[Change]) -> str:
@@ -61,9 +64,14 @@ def _without_general_remedies(text: str, rows: list[Change]) -> str:
 
 
 def _seems_shifted(text: str, layout: Layout) -> bool:
-    values = [(e, e.of(text)) for e in layout.elements if e.type != "year"]
-    invalid = [value for e, value in values if e.defined and e.state(value) == "invalid"]
-    return sum(bool(value.strip()) for value in invalid) >= TOO_MANY_INVALID
+    return _invalid_codes(layout, text[_AFTER_DATES:]) >= TOO_MANY_INVALID
+
+
+@lru_cache(maxsize=4096)
+def _invalid_codes(layout: Layout, end_of_008: str) -> int:
+    text = end_of_008.rjust(layout.length)
+    values = ((e, e.of(text)) for e in layout.elements if e.defined)
+    return sum(e.state(value) == "invalid" for e, value in values if value.strip())
 
 
 def _code(record: Record, target: Target, value: str, completing: bool) -> Derived | None:

@@ -10,11 +10,12 @@ from .derived import Derived
 if TYPE_CHECKING:
     from ...marc21.scan import Mask, Scan
 
-BIOGRAPHICAL = Words("derive.biography")
+BIOGRAPHICAL, MEDIUM = Words("derive.biography"), Words("derive.form.medium")
 
 # By 007/00-01: aperture cards are left out, and an unspecified microform shows no code.
 _MICROFORMS = {"hb": "a", "hc": "a", "hd": "a", "hj": "a", "he": "b", "hf": "b", "hg": "c"}
 _ONLINE = "cr"
+_BRIEF_LEVELS = "57"  # Leader/17: partial, minimal
 _FAMILY = "3"  # 600, first indicator
 _NATIONAL_SCHEMES = ("0", "1")  # 086, first indicator: of the United States, of Canada
 
@@ -63,16 +64,32 @@ def physical_form(record: Record) -> Derived | None:
         return None
     for text in record.texts("007"):
         if text[:1] == "h":
-            return Derived("derive.form.007", _MICROFORMS.get(text[:2], DOUBTFUL), f"007: {text}")
+            code = DOUBTFUL if _is_often_blank(record) else _MICROFORMS.get(text[:2], DOUBTFUL)
+            return Derived("derive.form.007", code, f"007: {text}")
         if text[:2] == _ONLINE and not _is_tangible(record):
             return Derived("derive.form.007", "o", f"007: {text}")
     return None
 
 
+def _is_often_blank(record: Record) -> bool:
+    """Microforms that cataloguers often leave uncoded: original fiches, and in brief records."""
+    return record.leader[17] in _BRIEF_LEVELS or "microfiche" in subfield(record.first("300"), "a")
+
+
+def medium(record: Record) -> Derived | None:
+    """A record that stands for two versions may name the medium of either."""
+    found = MEDIUM.read(record)
+    if found and (record.has("530") or _links_to_a_version(record)):
+        return found._replace(value=DOUBTFUL)
+    return found
+
+
+def _links_to_a_version(record: Record) -> bool:
+    return any(text[1:2] == "1" for text in record.texts("856"))
+
+
 def _is_tangible(record: Record) -> bool:
-    """Whether it has dimensions, or a link to what is called another version of it."""
-    is_version = any(text[1:2] == "1" for text in record.texts("856"))
-    return is_version or bool(subfield(record.first("300"), "c"))
+    return _links_to_a_version(record) or bool(subfield(record.first("300"), "c"))
 
 
 def may_show_form(scan: "Scan", among: "Mask") -> "Mask":

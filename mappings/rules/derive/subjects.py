@@ -26,7 +26,7 @@ CLUES: dict[str, tuple[Clue, ...]] = {
     "form": (
         Words("derive.form.carrier"),
         Reading(readings.physical_form, readings.may_show_form),
-        Words("derive.form.medium"),
+        Reading(readings.medium, readings.MEDIUM.suspects),
     ),
     "frequency": (Words("derive.frequency"),),
     "relief": (Words("derive.relief"),),

@@ -59,7 +59,8 @@ class Tally:
                     self._discount_mended(blanks, survey.censuses[index], fetch(index)[1])
 
     def _contradicted(self, blanks: "Blanks", suspects: list[int], fetch: Fetch) -> list[int]:
-        test, against = TESTS[blanks.test], []
+        test = TESTS[blanks.test]
+        against: list[int] = []
         key = (blanks.kind, blanks.position, "contradicted")
         for at, index in enumerate(suspects):
             has_room = len(self.witnesses.get(key, ())) < EXAMPLES

@@ -50,7 +50,7 @@ TITLE = "245 00$aTides."
 )
 def test_what_the_rules_do(line, after, rows):
     tag, text = line.split()
-    outcome = through(book("b1", line, TITLE))
+    outcome = through(book("b1", line, TITLE), off=("derive",))
     assert outcome.field(tag) == (after or text)
     if rows is not None:
         assert [f"{c.rule} {c.status} {c.position}" for c in outcome.changes] == rows
