@@ -111,6 +111,7 @@ def _site(values: dict[str, Any], folder: Path, *, with_edits: bool) -> Site:
             "local_field", _LOCAL_TAG, "a local tag such as 988", Site.local_field
         ),
         skip_deleted=top.get("skip_deleted", bool, False),
+        derive=top.get("derive", bool, False),
         switches=_switches(top.table("rules", None), edit_rules_in(top)),
         clearings=tuple(map(_clearing, blanks.tables("clear", ("positions", "kinds", "agencies")))),
         clearing_limit=_scope(blanks),
@@ -118,8 +119,6 @@ def _site(values: dict[str, Any], folder: Path, *, with_edits: bool) -> Site:
         cbs_ppn_links=cbs.get("ppn_links", bool, False),
         cbs_family=cbs.choice("family", ("authority", "bibliographic"), ""),
     )
-    if top.get("derive", bool, False):
-        site = replace(site, derive=True)
     if site.cbs_ppn_links and not site.organization:
         raise cbs.error("ppn_links", "needs organization, to write a link as $0 (ORG)ppn.")
     site = with_target(replace(site, edits=edits), top)

@@ -49,7 +49,9 @@ def test_every_record_is_read_and_survives_pica(entry):
         assert not [found for found in result if found.field.isdigit() and found.field >= "010"]
 
 
-@pytest.mark.parametrize("topic", ["core", "kinds", "input", "mapping", "record", "edits"])
+@pytest.mark.parametrize(
+    "topic", ["core", "kinds", "input", "mapping", "record", "edits", "decisions"]
+)
 def test_the_worked_examples(topic):
     environment = os.environ | {"MARCFERRY": shlex.join(COMMAND)}
     done = subprocess.run(

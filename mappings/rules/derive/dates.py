@@ -72,6 +72,8 @@ def _of_serial(record: Record, dates: Dates | None, evidence: str) -> Derived | 
         return None
     if run and run[1] == OPEN and dates and dates.type == "m" and dates.second != OPEN:
         return None
+    if run and (published := YEAR.search(evidence)) and published[0] != run[0]:
+        return None  # cataloguers then code either year
     return Derived(_NUMBERING, _status(*run), quoted) if run else None
 
 
