@@ -7,12 +7,16 @@ from .terminal import guarded, say, standard_output, wants_colour
 
 
 @click.command()
-@click.argument("before")
+@click.argument("before", metavar="BEFORE...", nargs=-1, required=True)
 @click.argument("after")
 @click.option(
     "--ledger",
     metavar="DIR",
     help="The report folder of the run that made AFTER. Only what it does not explain then counts.",
+)
+@click.option("--id", metavar="ID", help="Show only the record with this id.")
+@click.option(
+    "--all", "everything", is_flag=True, help="In an audit, list the explained differences too."
 )
 @click.option(
     "--format",
@@ -41,11 +45,11 @@ from .terminal import guarded, say, standard_output, wants_colour
 @options.config
 @options.jobs
 @guarded
-def diff(before: str, after: str, style: str, **given: Any) -> bool:
-    """Compare two files, record by record.
+def diff(before: tuple[str, ...], after: str, style: str, everything: bool, **given: Any) -> bool:
+    """Compare files, record by record.
 
-    They may be in different formats. Exits with 1 if they differ; with --ledger, if a difference
-    is unexplained.
+    They may be in different formats, and several BEFORE count as one. Exits with 1 if they differ;
+    with --ledger, if a difference is unexplained.
     """
     from ..commands.diff import diff_files, findings_of
     from ..report.differences import WRITERS, write_text
@@ -56,7 +60,10 @@ def diff(before: str, after: str, style: str, **given: Any) -> bool:
         if style == "pica-patch" and comparison.unexplained:
             say("A patch leaves out moves, records with no id of their own, and invalid codes.")
         if style == "text":
-            write_text(findings_of(comparison), standard_output(), colour=wants_colour())
+            brief = bool(given["ledger"]) and not (everything or given["id"])
+            write_text(
+                findings_of(comparison), standard_output(), colour=wants_colour(), brief=brief
+            )
         else:
             WRITERS[style](findings_of(comparison), standard_output())
         return comparison.unexplained > 0

@@ -26,7 +26,7 @@ def roundtrip(input: str, **given: Any) -> bool:
     """
     from ..commands.diff import findings_of
     from ..commands.roundtrip import roundtrip_file
-    from ..report.differences import write_text
+    from ..report.differences import write_records
 
     with roundtrip_file(input, **given) as result:
         for warning in result.warnings:
@@ -41,7 +41,5 @@ def roundtrip(input: str, **given: Any) -> bool:
             if count:
                 lines.append(f"{count:>9,}  {outcome}; --report keeps the causes")
         print(*lines, sep="\n", file=standard_output())
-        write_text(
-            findings_of(result), standard_output(), colour=wants_colour(), only_unexplained=True
-        )
+        write_records(findings_of(result), standard_output(), colour=wants_colour(), brief=True)
         return result.unexplained + result.rejected > 0

@@ -1,6 +1,6 @@
 """The comparison of two files."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from itertools import chain, islice
@@ -66,10 +66,11 @@ def findings_of(comparison: Comparison) -> Findings:
 
 
 def diff_files(
-    before: File,
+    before: File | Sequence[File],
     after: File,
     *,
     ledger: File | None = None,
+    id: str | None = None,
     key: str | None = None,
     ignore: str | Iterable[str] = (),
     strict: bool = False,
@@ -78,10 +79,10 @@ def diff_files(
     profile: str | None = None,
     jobs: int = 1,
 ) -> Comparison:
-    """Compare two files of any formats. The options are those of `marcferry diff`."""
-    names, keys = file_names([before, after]), parse_keys(key)
-    if names == ["-", "-"]:
-        raise MarcferryError("Only one of the two files can be standard input.")
+    """Compare files of any formats. The options are those of `marcferry diff`."""
+    names, keys = [*file_names(before), *file_names(after)], parse_keys(key)
+    if names.count("-") > 1:
+        raise MarcferryError("Only one of the files can be standard input.")
     if ledger and key:
         raise MarcferryError("--ledger matches records by itself, so --key cannot go with it.")
     lens = Lens(parse_ignore(ignore), strict)
@@ -96,13 +97,17 @@ def diff_files(
         with ExitStack() as on_failure:
             index = on_failure.enter_context(closing(Index()))
             _fill(index, inputs, replace(lens, with_label=bool(run)), keys, run, workers)
+            if id is not None and not index.keep_only(id.strip()):
+                raise MarcferryError(f'No record on either side has the id "{id}".')
             notes += [
                 *inputs[BEFORE].notes,
                 *inputs[AFTER].notes,
                 *_unlike_output(inputs[AFTER], run),
             ]
             warnings = tuple(f"{note}." for note in notes)
-            findings = Findings(index, lens, names, warnings, audited=run is not None)
+            findings = Findings(
+                index, lens, [", ".join(names[:-1]), names[-1]], warnings, audited=run is not None
+            )
             findings.gather(run, workers)
             on_failure.pop_all()
     return Comparison(findings)
@@ -131,8 +136,8 @@ def _inputs(
     written = [path for path in [run and run.value("output_path")] if path]
     after = Reading(replace(site, pica_profile_overrules=overruled))
     return (
-        Inputs(names[:1], options.get("from"), Reading(site, stated), own=names[1:] + written),
-        Inputs(names[1:], None, after, own=names[:1]),
+        Inputs(names[:-1], options.get("from"), Reading(site, stated), own=names[-1:] + written),
+        Inputs(names[-1:], None, after, own=names[:-1]),
     )
 
 

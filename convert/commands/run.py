@@ -66,6 +66,7 @@ class Run:
     options: dict[str, Any] = field(default_factory=dict)
 
     def execute(self) -> Summary:
+        given = [str(name) for name in self.inputs]
         if self.output is not None:
             self._check_output(self.output)
         with ExitStack() as stack:
@@ -83,7 +84,8 @@ class Run:
                 self._side_indexes(workers),
             ):
                 facts = self._carry(folder, delivery, ledger, workers)
-                summary = self._report(folder, facts, ledger, workers)
+                ledger.store(inputs_given=given)
+                summary = self._report(folder, facts, ledger)
             # The output goes last, since what has gone down a pipe cannot be taken back.
             with Moves() as moves:
                 folder.commit(moves)
@@ -148,6 +150,8 @@ class Run:
         config = self.options.get("config")
         ledger.store(
             config=self.config,
+            # With which the review app finds the files again, and can repeat the run.
+            working_folder=str(Path.cwd()),
             config_path=config and str(Path(config).absolute()),
             output_path=delivery and delivery.path and str(delivery.path),
         )
@@ -181,9 +185,7 @@ class Run:
             switches["field.orphan"] = False
         return [rule for rule in across.RULES if switches.get(rule, not self.in_process)]
 
-    def _report(
-        self, folder: ReportFolder, facts: dict[str, Any], ledger: LedgerWriter, workers: Workers
-    ) -> Summary:
+    def _report(self, folder: ReportFolder, facts: dict[str, Any], ledger: LedgerWriter) -> Summary:
         with closing(Ledger(folder.partial)) as finished:
             notes = encoding_notes(finished, self.settings.encoding, facts["read"])
             notes += blanks_cleared_twice(finished, self.inputs)
@@ -196,9 +198,7 @@ class Run:
             facts["warnings"] += idle_edits(finished, self.settings.site)
             content = content_of(finished, facts, self.settings.site)
             if self.views:
-                write_views(
-                    folder.partial, finished, content, workers, full_workbook=self.full_workbook
-                )
+                write_views(folder.partial, finished, content, full_workbook=self.full_workbook)
         ledger.store(files=folder.checksums())
         ledger.seal(content.facts)
         return Summary.of(content.facts, self.report)

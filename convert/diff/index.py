@@ -134,6 +134,19 @@ class Index:
             )
         self.database.executescript(_PAIR_BY_LEDGER if ledger else _PAIR_BY_KEY)
 
+    def keep_only(self, record_id: str) -> bool:
+        """Forget all other records, and say whether any has this id."""
+        own = "(SELECT seq FROM records WHERE id = :id)"
+        for table, condition in (
+            ("pairs", f"before NOT IN {own} AND after NOT IN {own}"),
+            ("unpaired", f"seq NOT IN {own}"),
+            ("unreadable", "id != :id"),
+        ):
+            self.database.execute(f"DELETE FROM {table} WHERE {condition}", {"id": record_id})
+        return any(
+            any(self.rows(f"SELECT 1 FROM {t}")) for t in ("pairs", "unpaired", "unreadable")
+        )
+
     def rows(self, query: str, *parameters: object) -> Iterator[Any]:
         return self.database.execute(query, parameters)
 

@@ -84,6 +84,10 @@ def _records_in(parser: Parser, data: bytes, side: Side) -> Iterator[_Found]:
                     parser.system.prepare(known_as, side.reading.site, Journal(parser.decisions))
                 yield entry.record, family_of(known_as.kind), entry.id, entry.journal
             return
+    if parser.format.system != "pica":
+        raise MarcferryError(
+            "PICA+ is compared as PICA+, so BEFORE cannot mix it with other formats."
+        )
     pica, journal = parser.parse(data)
     yield pica, "pica", ppn_of(pica), journal
 

@@ -3,6 +3,7 @@
 import csv
 import json
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import groupby
 from typing import Any, TextIO
 
@@ -20,27 +21,39 @@ def _by_record(differences: Iterable[Difference]) -> Iterable[list[Difference]]:
     return (list(group) for _, group in groupby(differences, lambda found: found[-2:]))
 
 
+def _line(out: TextIO, colour: bool, text: str, code: str = "") -> None:
+    text = visible(text)
+    out.write(f"\x1b[{code}m{text}\x1b[0m\n" if colour and code else text + "\n")
+
+
+def _explanation(findings: Findings, rule: str) -> str:
+    return f"  [{rule or 'UNEXPLAINED'}]" if rule or findings.audited else ""
+
+
 def write_text(
-    findings: Findings, out: TextIO, *, colour: bool = False, only_unexplained: bool = False
+    findings: Findings, out: TextIO, *, colour: bool = False, brief: bool = False
 ) -> None:
-    def line(text: str, code: str = "") -> None:
-        text = visible(text)
-        out.write(f"\x1b[{code}m{text}\x1b[0m\n" if colour and code else text + "\n")
+    """With `brief`, what the ledger explains is only counted, by rule."""
 
-    def explanation(rule: str) -> str:
-        return f"  [{rule or 'UNEXPLAINED'}]" if rule or findings.audited else ""
+    line, explanation = partial(_line, out, colour), partial(_explanation, findings)
+    totals = ", ".join(f"{count:,} {name}" for name, count in findings.totals().items())
+    line(f"Records: {totals}", "1")
+    summary = [
+        f"{records:>9,}  explained by {rule}" for rule, records in findings.by_rule.items() if brief
+    ]
+    summary += [
+        f"{place.number:>9,}  {place.where}: {place.kind}{explanation(place.rule)}"
+        for place in findings.places()
+        if not (brief and place.rule)
+    ]
+    for text in ["", *summary] if summary else ():
+        line(text)
+    write_records(findings, out, colour=colour, brief=brief)
 
-    if not only_unexplained:
-        line(
-            "Records: "
-            + ", ".join(f"{count:,} {name}" for name, count in findings.totals().items()),
-            "1",
-        )
-        if summary := findings.places():
-            line("")
-        for place in summary:
-            line(f"{place.number:>9,}  {place.where}: {place.kind}{explanation(place.rule)}")
-    shown = (found for found in findings.differences() if not (only_unexplained and found.rule))
+
+def write_records(findings: Findings, out: TextIO, *, colour: bool, brief: bool) -> None:
+    line, explanation = partial(_line, out, colour), partial(_explanation, findings)
+    shown = (found for found in findings.differences() if not (brief and found.rule))
     for differences in _by_record(shown):
         line("")
         line(f"{record_of(differences[0])}  {differences[0].heading[:70]}".rstrip(), "1")

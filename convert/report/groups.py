@@ -1,5 +1,6 @@
 """Changes gathered into the groups that a cataloguer decides on."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -14,6 +15,8 @@ from ..ledger.queries import Ledger
 from ..ledger.wording import element_for, in_words, shown
 
 EXAMPLES = 3
+NEED_A_PERSON = ("proposed", "finding")
+MOST_LISTED = 20_000
 _GROUPS_A_RULE = 2000  # bounds memory when nearly every value is different
 
 
@@ -41,8 +44,9 @@ class Row(NamedTuple):
 _ROWS = f"SELECT {', '.join(Row._fields)} FROM changes JOIN records USING (record, part)"
 
 
-def rows_of(ledger: Ledger) -> Iterator[Row]:
-    return map(Row._make, ledger.rows(f"{_ROWS} ORDER BY record, part, step"))
+def rows_of(ledger: Ledger, statuses: Iterable[str]) -> Iterator[Row]:
+    query = f"{_ROWS} WHERE status IN (SELECT value FROM json_each(?)) ORDER BY record, part, step"
+    return map(Row._make, ledger.rows(query, json.dumps(list(statuses))))
 
 
 @lru_cache(maxsize=1024)
@@ -76,9 +80,13 @@ def takes_value(row: Row) -> bool:
 @dataclass
 class Group:
     rule: Rule
+    number: int
     kind: str  # as a decision names it; empty for any
     examples: list[Row]
     count: int = 0
+    edits: list[tuple[int, str, int]] = field(
+        default_factory=list
+    )  # each with a kind, and its rows
     fields: dict[str, None] = field(default_factory=dict)  # their tags, in order
 
     def take_examples(self, rows: Iterable[Row]) -> None:
@@ -162,8 +170,10 @@ class Groups:
                 if kept[name, status] >= _GROUPS_A_RULE:
                     continue
                 kept[name, status] += 1
-                self._groups[key] = Group(rule, scope, [])
+                self._groups[key] = Group(rule, len(self._groups), scope, [])
             group = self._groups[key]
+            if status in NEED_A_PERSON and group.count < MOST_LISTED:
+                group.edits.append((edit, kind, count))
             group.count += count
             group.fields[about[0]] = None
             if len(group.examples) < EXAMPLES:
@@ -179,4 +189,29 @@ class Groups:
         for group in sorted(self._groups.values(), key=lambda group: -group.count):
             if group.first.status == status:
                 found[group.rule.name].append(group)
+        return found
+
+    def listed(self, ledger: Ledger, most: int) -> list[tuple[Group, Row]]:
+        """Up to so many of the rows that need a person. The largest groups are cut first."""
+        groups = [group for group in self._groups.values() if group.edits]
+        room, owners = {}, {}
+        for left, group in zip(
+            range(len(groups), 0, -1), sorted(groups, key=lambda g: g.count), strict=True
+        ):
+            room[group.number] = wanted = min(group.count, most // left)
+            most -= wanted
+            for edit, kind, rows in group.edits:
+                if wanted <= 0:
+                    break
+                owners[edit, kind], wanted = group, wanted - rows
+        query = f"""
+            SELECT edit, {", ".join(Row._fields)} FROM changes JOIN records USING (record, part)
+            WHERE edit IN (SELECT value FROM json_each(?)) ORDER BY record, part, step
+        """
+        found = []
+        for edit, *values in ledger.rows(query, json.dumps([edit for edit, _ in owners])):
+            row = Row._make(values)
+            if (owner := owners.get((edit, row.kind))) and room[owner.number]:
+                room[owner.number] -= 1
+                found.append((owner, row))
         return found

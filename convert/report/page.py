@@ -4,7 +4,7 @@ import json
 from functools import cache
 from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
@@ -14,10 +14,11 @@ from ..ledger.wording import shown
 from ..settings.decisions import cells_of
 from ..visible import visible
 from .content import STATUSES, Content
-from .groups import Group, Row, key_of, takes_value
+from .groups import NEED_A_PERSON, Group, Row, key_of, takes_value
 from .positions import STATES
 
 _GROUPS_SHOWN = 500
+_MOST_BYTES_LISTED = 7_000_000  # which leaves the whole page under 10 MB
 _DECISIONS_EMBEDDED = 5000
 _LONGEST_TEXT = 240
 
@@ -121,14 +122,60 @@ def _sections(content: Content) -> dict[str, list[RuleSection]]:
     }
 
 
+class _Lists(NamedTuple):
+    """The rows that the page's script shows when a group is opened or searched."""
+
+    json: str
+    counts: dict[int | str, int]  # by a group's number, or by rule and status for the rarer cases
+    left_out: int
+
+
+def _lists(content: Content, sections: dict[str, list[RuleSection]]) -> _Lists:
+    on_page = {g.number for status in NEED_A_PERSON for s in sections[status] for g in s.groups}
+    lists: dict[int | str, dict[str, Any]] = {}
+    for group, row in content.listed:
+        rule = group.rule
+        key = group.number if group.number in on_page else f"{rule.name} {row.status}"
+        if key not in lists:
+            about = {"rule": rule.name, "decidable": rule.decidable, "byValue": rule.by_value}
+            lists[key] = about | {"rows": []}
+        lists[key]["rows"].append(_cells(row, rule))
+    while True:
+        # Nothing in a record can then end the script element that holds this.
+        text = json.dumps(lists, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+        if len(text.encode(errors="replace")) <= _MOST_BYTES_LISTED:
+            break
+        most = max(len(found["rows"]) for found in lists.values()) * 3 // 4
+        lists = {key: found | {"rows": found["rows"][:most]} for key, found in lists.items()}
+    counts = {key: len(found["rows"]) for key, found in lists.items()}
+    needing = sum(content.facts["rows"][status] for status in NEED_A_PERSON)
+    return _Lists(text, counts, needing - sum(counts.values()))
+
+
+def _cells(row: Row, rule: Rule) -> tuple[Any, ...]:
+    return (
+        row.record,
+        _clipped(row.id, 80),
+        _clipped(row.heading, 90),
+        visible(row.field),
+        row.position,
+        _clipped(shown(row.field, row.position, row.before), 140),
+        _clipped(shown(row.field, row.position, row.after), 140),
+        "" if row.reason == rule.reason else _clipped(row.reason, 160),
+        int(takes_value(row)),
+    )
+
+
 def report_page(content: Content) -> bytes:
     decisions = list(map(cells_of, content.decisions[:_DECISIONS_EMBEDDED]))
+    sections = _sections(content)
     page = (
         environment()
         .get_template("report.html")
         .render(
             content._asdict(),
-            sections=_sections(content),
+            sections=sections,
+            lists=_lists(content, sections),
             earlier=json.dumps(decisions),
             decisions_left_out=len(content.decisions) - len(decisions),
         )

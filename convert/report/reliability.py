@@ -13,7 +13,7 @@ def reliability_of(ledger: Ledger, rules: Iterable[str]) -> dict[str, str]:
     """A sentence or two for each of these rules that is a derivation."""
     if not (derivations := [rule for rule in rules if covers("derive", rule)]):
         return {}
-    from ...mappings.rules.derive import calibration
+    from ...mappings.rules.derive.calibration import of as calibration_of
 
     own = Counter[tuple[str, str]]()
     query = "SELECT position, state, records FROM counts WHERE state IN ('agrees', 'differs')"
@@ -21,7 +21,7 @@ def reliability_of(ledger: Ledger, rules: Iterable[str]) -> dict[str, str]:
         own[rule, state] += records
     found = {}
     for rule in derivations:
-        right, tried = calibration.of(rule) or (0, 0)
+        right, tried = calibration_of(rule) or (0, 0)
         words = "Too few coded records were at hand to test this."
         if tried >= _TOO_FEW:
             words = f"Right in {100 * right // tried}% of {tried:,} records that others had coded."

@@ -7,11 +7,10 @@ from typing import Any
 from ...mappings.site import Site
 from ..formats import format_named
 from ..ledger.queries import Ledger
-from ..pipeline.workers import Workers
 from ..version import VERSION
 from .content import STATUSES, Content, Rejected
 from .folder import CHANGES, PAGE, SUMMARY, WORKBOOK
-from .groups import Groups
+from .groups import MOST_LISTED, Groups
 from .inventory import inventory_of
 from .listing import write_changes
 from .positions import Blank, Positions
@@ -51,6 +50,7 @@ def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:
         rejected,
         ledger.decisions(),
         reliability_of(ledger, by_rule),
+        groups.listed(ledger, MOST_LISTED),
     )
 
 
@@ -68,19 +68,11 @@ def _facts_of(blank: Blank) -> dict[str, Any]:
     }
 
 
-def _page(content: Content) -> bytes:
-    from .page import report_page  # Jinja is loaded only by the process that needs it
-
-    return report_page(content)
-
-
-def write_views(
-    folder: Path, ledger: Ledger, content: Content, workers: Workers, *, full_workbook: bool
-) -> None:
-    page = workers.meanwhile(_page, content)
+def write_views(folder: Path, ledger: Ledger, content: Content, *, full_workbook: bool) -> None:
+    from .page import report_page
     from .workbook import write_workbook
 
     (folder / SUMMARY).write_text(json.dumps(content.facts, indent=2) + "\n", encoding="utf-8")
     write_changes(folder / CHANGES, ledger)
     write_workbook(folder / WORKBOOK, content, ledger, full_workbook)
-    (folder / PAGE).write_bytes(page())
+    (folder / PAGE).write_bytes(report_page(content))

@@ -5,7 +5,7 @@ number nor a formula of it.
 """
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from ..ledger.wording import shown
 from ..settings.decisions import COLUMNS, cells_of
 from ..visible import visible
 from .content import STATUSES, Content
-from .groups import Group, Row, key_of, rows_of
+from .groups import NEED_A_PERSON, Group, Row, key_of, rows_of
 
 EXCEL_ROWS = 1_048_576
 # Writing a row takes far longer than converting a record, so a long list is written on request.
@@ -204,24 +204,25 @@ def _change_row(row: Row) -> Cells:
 
 
 def _changes(content: Content, ledger: Ledger, full: bool) -> tuple[Iterable[Row], str]:
-    """The rows for the Changes sheet, and what to say about them."""
-    total = content.groups.totals.total()
-    if total > ROWS_UNASKED and not full:
-        groups = (
-            g for s in STATUSES for found in content.groups.by_rule(s).values() for g in found[:50]
-        )
-        examples = sorted(row for group in groups for row in group.examples)[:ROWS_UNASKED]
-        return examples, (
-            f"Only {len(examples):,} examples of the {total:,} rows. All are in changes.csv, and "
-            "--full-workbook puts them here."
-        )
-    if total >= EXCEL_ROWS:
-        left_out = total - (EXCEL_ROWS - 1)
-        return islice(rows_of(ledger), EXCEL_ROWS - 1), (
-            f"Excel has room for the first {EXCEL_ROWS - 1:,} rows. The last {left_out:,} are left "
-            "out; all are in changes.csv."
-        )
-    return rows_of(ledger), f"All {total:,} rows."
+    """The rows for the Changes sheet, and what to say about them. Those that need a person stay."""
+    total, room = content.groups.totals.total(), EXCEL_ROWS - 1 if full else ROWS_UNASKED
+    room = min(room, EXCEL_ROWS - 1)
+    if total <= room:
+        return rows_of(ledger, STATUSES), f"All {total:,} rows."
+    needing = sum(content.facts["rows"][status] for status in NEED_A_PERSON)
+    rows: Iterable[Row]
+    if needing > room and not full:
+        rows = [row for _, row in content.groups.listed(ledger, room)]
+    else:
+        others = [status for status in STATUSES if status not in NEED_A_PERSON]
+        rows = islice(chain(rows_of(ledger, NEED_A_PERSON), rows_of(ledger, others)), room)
+    which = (
+        f"They include all {needing:,} proposals and findings"
+        if needing <= room
+        else f"They are proposals and findings, of which there are {needing:,}"
+    )
+    advice = "" if full else ", and --full-workbook puts them here"
+    return rows, f"Only {room:,} of the {total:,} rows. {which}. All are in changes.csv{advice}."
 
 
 def _summary_rows(facts: dict[str, Any], about_changes: str) -> list[Cells]:

@@ -76,29 +76,104 @@ function load(text) {
   showDecisions("Not loaded: this is not a CSV file with the columns rule and decision.");
 }
 
+// The rows of a group are data until someone opens it, since there may be 20,000.
+const lists = JSON.parse(byId("lists").textContent);
+const AT_A_TIME = 100;
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const searchTexts = new WeakMap();
+let words = [];
+
+function element(name, properties, ...children) {
+  const made = Object.assign(document.createElement(name), properties);
+  made.append(...children.filter(Boolean));
+  return made;
+}
+
+function controlFor({ rule, decidable, byValue }, [, id, , field, position, before, after, , takesValue]) {
+  if (!id || id.length >= 80 || !(decidable || takesValue)) return null;
+  const key = [rule, position, byValue ? before : "", id, "", position && field, position && byValue ? after : ""];
+  const input = takesValue && element("input", { size: 6, placeholder: "value", ariaLabel: "Type a value" });
+  const buttons = decidable ? ["Accept", "Decline"].map((word) => element("button", { value: word.toLowerCase() }, word)) : [];
+  const control = element("span", { className: "decide", role: "group", ariaLabel: `Only ${id}` }, input, ...buttons);
+  control.dataset.key = JSON.stringify(key);
+  return control;
+}
+
+function rowOf(list, row) {
+  const [record, id, heading, field, position, before, after, reason] = row;
+  const code = (text) => text && element("code", {}, text);
+  const name = element("span", { className: "soft" }, ` record ${record.toLocaleString("en")}${id && ", " + id}`);
+  return element("div", { className: "example listed" },
+    element("div", { className: "line" }, element("span", {}, element("b", {}, heading), name), controlFor(list, row)),
+    element("p", {}, `${field}${position && "/" + position} `, code(before), after && (before ? " to " : "gets "), code(after)),
+    reason && element("p", { className: "soft" }, reason));
+}
+
+function matching(details) {
+  const { rows } = lists[details.dataset.list];
+  if (!details.wanted?.length) return rows;
+  return rows.filter((row) => {
+    if (!searchTexts.has(row)) searchTexts.set(row, folded(row.slice(0, 8).join(" ")));
+    return details.wanted.every((word) => searchTexts.get(row).includes(word));
+  });
+}
+
+function showRows(details, most = AT_A_TIME) {
+  const list = lists[details.dataset.list], rows = matching(details);
+  const [example] = all(".example:not(.listed)", details);
+  // The first row is there already, with its 008.
+  const rest = example && !details.wanted?.length ? rows.slice(1) : rows;
+  if (example) example.hidden = rest === rows;
+  for (const old of all(".listed", details)) old.remove();
+  details.append(...rest.slice(0, most).map((row) => rowOf(list, row)));
+  if (rest.length > most) {
+    const onclick = () => showRows(details, most * 4);
+    details.append(element("button", { className: "listed", onclick }, `Show more (${rest.length - most} left)`));
+  }
+  showDecisions();
+}
+
+function filterItem(item, about) {
+  const details = item.querySelector("[data-list]");
+  const own = details ? [...item.children].filter((child) => child !== details) : [item];
+  const text = folded(about + " " + own.map((child) => child.textContent).join(" "));
+  const wanted = words.filter((word) => !text.includes(word));
+  if (details) details.wanted = wanted;
+  item.hidden = wanted.length > 0 && !(details && matching(details).length);
+  if (details && !item.hidden) {
+    if (details.open) showRows(details);
+    else if (wanted.length) toOpen.push(details);
+  }
+}
+
+let toOpen = [];
 function filter() {
-  const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
+  words = folded(byId("search").value).split(/\s+/).filter(Boolean);
   const part = byId("part").value;
+  toOpen = [];
   for (const section of all("section")) {
     for (const card of all(".card", section)) {
       const about = card.querySelector(".about")?.textContent ?? "";
-      for (const item of all(".item", card)) {
-        const text = `${about} ${item.textContent}`.toLowerCase();
-        item.hidden = !words.every((word) => text.includes(word));
-      }
+      for (const item of all(".item", card)) filterItem(item, about);
       card.hidden = !card.querySelector(".item:not([hidden])");
     }
     const chosen = !part || part === section.dataset.part;
     section.hidden = !chosen || !section.querySelector(".card:not([hidden])");
+    for (const fold of all(".fold", section)) fold.open = !!(words.length || part);
   }
+  if (toOpen.length <= 10) for (const details of toOpen) details.open = true;
   byId("nothing").hidden = !(words.length || part) || !!document.querySelector("section:not([hidden])");
 }
 
+document.addEventListener("toggle", ({ target }) => {
+  if (target.dataset.list && target.open) showRows(target);
+}, true);
 document.addEventListener("click", ({ target }) => {
   if (target.matches(".decide button")) decide(target.parentNode, target.value, "");
   if (target.matches(".agenda a")) {
     byId("search").value = byId("part").value = "";
     filter();
+    for (const fold of all(".fold", byId(target.hash.slice(1)))) fold.open = true;
   }
 });
 document.addEventListener("change", ({ target }) => {
@@ -115,7 +190,7 @@ byId("file").addEventListener("change", async ({ target }) => {
 });
 // On paper there is nothing to click, and only the examples name records.
 addEventListener("beforeprint", () => {
-  const closed = [...all(".item details:not([open])")];
+  const closed = [...all(".fold:not([open]), .item details:not([open], [data-list])")];
   for (const details of closed) details.open = true;
   addEventListener("afterprint", () => closed.forEach((details) => (details.open = false)), { once: true });
 });

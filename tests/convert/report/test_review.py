@@ -80,7 +80,7 @@ def test_the_workbook_says_what_it_left_out(monkeypatch):
     convert()
     review = openpyxl.load_workbook("out.mrc.report/review.xlsx")
     assert review["Changes"].max_row == 4
-    assert "The last 1 are left out" in str(list(review["Summary"].values))
+    assert "Only 3 of the 4 rows" in str(list(review["Summary"].values))
 
 
 def test_a_decision_that_matches_nothing_gets_a_warning():

@@ -1,0 +1,5 @@
+"""The pages that show a run."""
+
+from flask import Blueprint
+
+blueprint = Blueprint("pages", __name__)
