@@ -71,7 +71,9 @@ function load(text) {
       if (row[5] === row[8]) row[5] = "";
       remember(row);
     }
-    return showDecisions();
+    showDecisions();
+    for (const fold of all(".fold:has([aria-pressed=true])")) fold.open = true;
+    return;
   }
   showDecisions("Not loaded: this is not a CSV file with the columns rule and decision.");
 }

@@ -71,7 +71,7 @@ def test_an_audit_passes_what_the_ledger_explains_and_nothing_else():
     source = FIXTURES / "notis-catalogue.txt"
     run("convert", source, "-o", "out.mrc")
     audit = ("diff", source, "out.mrc", "--ledger", "out.mrc.report")
-    assert (run(*audit).exit_code, "[heading-use.used]" in run(*audit).stdout) == (0, True)
+    assert (run(*audit).exit_code, "[heading-use.used]" in run(*audit, "--all").stdout) == (0, True)
     saved("out.mrc", Path("out.mrc").read_bytes().replace(b"gw i", b"fr i"))
     assert (run(*audit).exit_code, "1 unexplained" in run(*audit).stdout) == (1, True)
 
