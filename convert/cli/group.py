@@ -3,7 +3,7 @@
 import click
 
 from ..version import VERSION
-from . import check, convert, diff, explain, lookup, revert, roundtrip
+from . import check, convert, diff, explain, extract, lookup, revert, review, roundtrip
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -17,8 +17,10 @@ def marcferry() -> None:
 
 marcferry.add_command(convert.convert)
 marcferry.add_command(check.check)
+marcferry.add_command(review.review)
 marcferry.add_command(diff.diff)
 marcferry.add_command(roundtrip.roundtrip)
 marcferry.add_command(revert.revert)
 marcferry.add_command(explain.explain)
+marcferry.add_command(extract.extract)
 marcferry.add_command(lookup.lookup)

@@ -1,0 +1,228 @@
+"""The app's guards, runs and decisions file, without a browser."""
+
+import csv
+import html
+import json
+import re
+import shlex
+import shutil
+import sqlite3
+import time
+from contextlib import closing
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from marcferry.convert.review.app import create_app
+from marcferry.convert.settings.decisions import read_decisions
+
+from support import BOOK_008, book, put, records_in, run, saved
+
+RECORDS = b"".join(
+    book(name, text_008=put(BOOK_008, 15, place))
+    for name, place in (("z1", "zz#"), ("z2", "zz#"), ("u1", "us#"))
+)
+INVALID = ["code.invalid", "15-17", "zz#", "", "bibliographic", "008", "|||"]
+ONLY_Z1 = ["code.invalid", "15-17", "zz#", "z1", "", "008", "|||"]
+FORMER = ["country.successor", "15-17", "us#", "", "bibliographic", "008", "xxu"]
+NOTHING, ACCEPT, DECLINE = ["", ""], ["accept", ""], ["decline", ""]
+REPORT = Path("out.mrc.report")
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_with_an_outside(in_a_scratch_folder, monkeypatch):
+    Path("root").mkdir()
+    monkeypatch.chdir("root")
+    saved("in.mrc", RECORDS)
+
+
+def opened(report=None):
+    client = create_app(report, Path.cwd(), "secret").test_client()
+    client.get("/app.js?key=secret")
+    return client
+
+
+def converted(*options):
+    assert run("convert", "in.mrc", "-o", "out.mrc", *options).exit_code == 0
+    return opened(REPORT)
+
+
+def decide(client, key, state, seen=NOTHING):
+    return client.post("/decisions", json={"key": key, "state": state, "seen": seen})
+
+
+def finished(client, path="/run/again", **form):
+    answer = client.post(path, data=form)
+    assert answer.status_code == 303, answer.text
+    while client.get("/run/progress").json["state"] == "running":
+        time.sleep(0.02)
+    return client.get("/run").text
+
+
+def places(name="out.mrc"):
+    return [record[2][19:22] for record in records_in(Path(name).read_bytes())]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "elsewhere.test"},
+        {"Host": "localhost:81"},
+        {"Origin": "http://elsewhere.test"},
+        {"Origin": "http://localhost:81"},
+        {"Origin": "null"},
+        {"Sec-Fetch-Site": "same-site"},
+    ],
+)
+def test_a_request_from_elsewhere_is_refused_even_with_the_key(headers):
+    client = opened()
+    assert client.get("/new?key=secret").status_code == 200
+    assert client.get("/new?key=secret", headers=headers).status_code == 403
+    assert client.post("/run/cancel?key=secret", headers=headers).status_code == 403
+
+
+def test_the_key_or_its_cookie_is_needed():
+    client = create_app(None, Path.cwd(), "secret").test_client()
+    for path in ("/", "/new?key=", "/new?key=sécret", "/style.css", "/nowhere"):
+        assert client.get(path).status_code == 403
+    cookies = [
+        client.get("/new?key=secret", base_url=f"http://127.0.0.1:{port}").headers["Set-Cookie"]
+        for port in (5001, 5002)
+    ]
+    assert cookies[0].split("=")[0] != cookies[1].split("=")[0]
+    assert "HttpOnly" in cookies[0] and "SameSite" in cookies[0]
+    assert client.get("/nowhere", base_url="http://127.0.0.1:5001").status_code == 404
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        {"input": "../private.mrc"},
+        {"input": "link.mrc"},
+        {"input": "folder"},
+        {"output": "../out.mrc"},
+        {"output": "up/out.mrc"},
+        {"output": "link.mrc", "replace": "on"},
+        {"config": "table.toml"},
+        {"config": "links.toml"},
+        {"decisions": "../private.mrc"},
+    ],
+)
+def test_a_run_stays_in_the_folder(form):
+    private = saved("../private.mrc", RECORDS).resolve()
+    Path("folder").mkdir()
+    for link in ("link.mrc", "folder/link.mrc"):
+        Path(link).symlink_to(private)
+    Path("up").symlink_to(private.parent)
+    saved("table.toml", '[[edit]]\nname = "a"\nlookup = "852$b"\ntable = "../private.mrc"')
+    saved("links.toml", '[pica]\nlink_files = ["../private.mrc"]')
+    client = opened()
+    answer = client.post("/new", data={"input": "in.mrc", "output": "out.mrc"} | form)
+    assert answer.status_code == 400 and "leads outside" in answer.text
+    listing = client.post("/new", data={"open": "up"}).text
+    assert "in.mrc" in listing and "private.mrc" not in listing and "link.mrc" not in listing
+
+
+@pytest.mark.parametrize("victim", ["../notes.mrc", "notes.mrc"])
+def test_a_ledger_from_elsewhere_cannot_have_a_file_replaced(victim):
+    converted()
+    with closing(sqlite3.connect(REPORT / "ledger.sqlite")) as ledger, ledger:
+        [[text]] = ledger.execute("SELECT value FROM run WHERE key = 'summary'")
+        facts = json.loads(text)
+        facts["output"]["file"] = str(saved(victim, "mine").resolve())
+        ledger.execute("UPDATE run SET value = ? WHERE key = 'summary'", [json.dumps(facts)])
+    assert opened(REPORT).post("/run/again").status_code == 400
+    assert Path(victim).read_text() == "mine"
+
+
+def test_the_command_shown_does_what_the_app_did():
+    Path("in.mrc").rename("-it's here.mrc")
+    run("convert", "./-it's here.mrc", "-o", "out.mrc", "--dry-run", "--for", "alma", "--derive")
+    client = opened(REPORT)
+    decide(client, ONLY_Z1, ["accept", "NYU"])
+    page = finished(client, write="")
+    assert places()[0] == "nyu"
+    command = html.unescape(re.search('id="run-command">(.*?)</pre>', page)[1])
+    assert "--for alma --derive" in command
+    by_the_app = Path("out.mrc").read_bytes()
+    Path("out.mrc").unlink()
+    run(*shlex.split(command)[1:])
+    assert Path("out.mrc").read_bytes() == by_the_app
+
+
+def test_a_failed_or_cancelled_run_leaves_all_as_it_was():
+    client = converted()
+    saved("in.mrc", RECORDS * 20_000)
+    before = {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+    client.post("/run/again")
+    while client.get("/run/progress").json["words"] == "Starting":
+        time.sleep(0.02)
+    assert "was cancelled" in finished(client, "/run/cancel")
+    assert {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()} == before
+    page = finished(client, "/new", input="in.mrc", split="many")
+    assert "could not finish" in page and "many" in page
+
+
+def test_a_moved_folder_is_run_where_it_now_is(monkeypatch):
+    converted()
+    monkeypatch.chdir(shutil.copytree(".", "../copy"))
+    client = opened(REPORT)
+    decide(client, FORMER, DECLINE)
+    finished(client)
+    assert (places()[2], places("../root/out.mrc")[2]) == ("us ", "xxu")
+
+
+def test_the_runs_own_file_keeps_its_notes_and_undecided_rows():
+    text = "Rule;Decision;Note\ncountry.successor;decline;Müller asked\ndate.entered;;later\n"
+    client = converted("--decisions", saved("mine.csv", text.encode("cp1252")))
+    assert decide(client, ["country.successor", *[""] * 6], ACCEPT, DECLINE).status_code == 200
+    assert decide(client, ONLY_Z1, ["accept", "ci"]).json["state"] == ["accept", "ci#"]
+    with Path("mine.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = [row[:3] for row in csv.reader(file, delimiter=";")]
+    assert rows[1:] == [
+        ["country.successor", "accept", "Müller asked"],
+        ["date.entered", "", "later"],
+        ["code.invalid", "accept", ""],
+    ]
+    assert [(d.id, d.after) for d in read_decisions("mine.csv")] == [("", ""), ("z1", "ci ")]
+    assert client.post("/decisions/states", json=[]).json["waiting"] == 2
+
+
+def test_a_workbooks_decisions_count_until_a_new_one_is_made():
+    workbook = openpyxl.Workbook()
+    workbook.active.append(["rule", "position", "before", "id", "kind", "field", "decision"])
+    workbook.active.append(["country.successor", "", "", "", "", "", "decline"])
+    workbook.active.append(["code.invalid", "15-17", "zz#", "", "", "", "accept"])
+    workbook.active.append(["code.invalid", "15-17", "zz#", "z1", "books", "008", "decline"])
+    workbook.save("earlier.xlsx")
+    client = converted("--decisions", "earlier.xlsx")
+    assert places() == ["zz ", "|||", "us "]
+    assert client.post("/decisions/states", json=[]).json["waiting"] == 0
+    decide(client, ONLY_Z1, ["accept", "nyu"], DECLINE)
+    decide(client, ["country.successor", *[""] * 6], NOTHING, DECLINE)
+    finished(client)
+    assert places() == ["nyu", "|||", "xxu"]
+    assert client.post("/decisions/states", json=[]).json["waiting"] == 0
+
+
+def test_two_tabs_and_an_editor_do_not_overwrite_each_other():
+    client, file = converted(), REPORT / "decisions.csv"
+    decide(client, INVALID, ACCEPT)
+    file.write_text(file.read_text() + "date.entered,,,,decline\n")
+    assert decide(opened(REPORT), FORMER, DECLINE).status_code == 200
+    stale = decide(client, FORMER, ACCEPT)
+    assert (stale.status_code, stale.json["state"]) == (409, DECLINE)
+    assert {d.rule: d.accept for d in read_decisions(file)} == {
+        "code.invalid": True,
+        "date.entered": False,
+        "country.successor": False,
+    }
+
+
+def test_codes_are_offered_by_name_and_others_refused():
+    client = converted()
+    codes = client.get("/decisions/codes?position=15-17&field=008&kind=books").json
+    assert codes["ci#"] == "Croatia"
+    assert "not a code" in decide(client, ONLY_Z1, ["accept", "qqq"]).json["problem"]
+    assert not (REPORT / "decisions.csv").exists()
