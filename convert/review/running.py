@@ -18,7 +18,7 @@ from ..report.content import STATUSES
 from ..report.folder import output_of
 from . import opened
 from .bounds import bounds, real
-from .catalogue.cache import release
+from .catalogue import release
 from .deciding import one_at_a_time, saved
 from .job import Job
 from .recipe import Recipe, is_written_by

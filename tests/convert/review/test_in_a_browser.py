@@ -85,7 +85,7 @@ def test_a_whole_migration(tab, folder):
     def places():
         return [record[2][19:22] for record in records_in(Path(folder, "new.mrc").read_bytes())]
 
-    assert places() == ["zz ", "zz ", "xxu"]
+    assert places() == ["zz#", "zz#", "xxu"]
     open_record(tab, "z1")
     value = tab.locator(".decide[data-key*='\"z1\"'] input").first
     value.fill("qqq")
@@ -109,7 +109,7 @@ def test_a_whole_migration(tab, folder):
     tab.get_by_role("button", name="Run again").click()
     tab.get_by_role("heading", name="What this run changed").wait_for()
     expect(tab.get_by_role("row", name="declined 0 1")).to_be_visible()
-    assert places() == ["nyu", "zz ", "us "]
+    assert places() == ["nyu", "zz#", "us#"]
 
 
 def test_markup_in_a_title_stays_text(tab):

@@ -170,7 +170,7 @@ def test_a_moved_folder_is_run_where_it_now_is(monkeypatch):
     client = opened(REPORT)
     decide(client, FORMER, DECLINE)
     finished(client)
-    assert (places()[2], places("../root/out.mrc")[2]) == ("us ", "xxu")
+    assert (places()[2], places("../root/out.mrc")[2]) == ("us#", "xxu")
 
 
 def test_the_runs_own_file_keeps_its_notes_and_undecided_rows():
@@ -197,7 +197,7 @@ def test_a_workbooks_decisions_count_until_a_new_one_is_made():
     workbook.active.append(["code.invalid", "15-17", "zz#", "z1", "books", "008", "decline"])
     workbook.save("earlier.xlsx")
     client = converted("--decisions", "earlier.xlsx")
-    assert places() == ["zz ", "|||", "us "]
+    assert places() == ["zz#", "|||", "us#"]
     assert client.post("/decisions/states", json=[]).json["waiting"] == 0
     decide(client, ONLY_Z1, ["accept", "nyu"], DECLINE)
     decide(client, ["country.successor", *[""] * 6], NOTHING, DECLINE)
