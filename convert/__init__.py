@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .commands.convert import convert_file
     from .commands.diff import Comparison, diff_files
     from .commands.explain import Explanation, explain
+    from .commands.extract import extract_records
     from .commands.lookup import write_lookup
     from .commands.records import read_records, write_records
     from .commands.revert import revert_file
@@ -32,6 +33,7 @@ __all__ = [
     "convert_file",
     "diff_files",
     "explain",
+    "extract_records",
     "read_ledger",
     "read_records",
     "revert_file",
@@ -45,6 +47,7 @@ _HOMES = {
     "commands.convert": ("convert_file",),
     "commands.diff": ("Comparison", "diff_files"),
     "commands.explain": ("Explanation", "explain"),
+    "commands.extract": ("extract_records",),
     "commands.lookup": ("write_lookup",),
     "commands.records": ("read_records", "write_records"),
     "commands.revert": ("revert_file",),

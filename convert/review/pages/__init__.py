@@ -1,5 +1,6 @@
 """The pages that show a run."""
 
-from flask import Blueprint
+from . import lists, record, summaries
+from .base import blueprint
 
-blueprint = Blueprint("pages", __name__)
+__all__ = ["blueprint", "lists", "record", "summaries"]

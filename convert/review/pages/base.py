@@ -1,0 +1,45 @@
+"""What the pages share: their blueprint, the open run, and its index."""
+
+from flask import Blueprint, g, render_template
+
+from ...commands.past_run import PastRun
+from .. import opened
+from ..catalogue import Catalogue, NotReady
+
+blueprint = Blueprint("pages", __name__)
+
+REFRESH = {"Refresh": "3"}
+
+
+def past_run() -> PastRun:
+    if "past_run" not in g:
+        g.past_run = PastRun(opened.ledger(), opened.facts())
+    run: PastRun = g.past_run
+    return run
+
+
+def catalogue() -> Catalogue:
+    if "catalogue" not in g:
+        g.catalogue = Catalogue(past_run())
+    found: Catalogue = g.catalogue
+    return found
+
+
+def waiting_for(part: str) -> NotReady | None:
+    """For a page that has something to show without this part of the index."""
+    try:
+        catalogue().need(part)
+    except NotReady as waiting:
+        return waiting
+    return None
+
+
+def page(template: str, **content: object) -> str:
+    facts = opened.facts()
+    unwritten = facts["dry_run"] or facts["command"] == "check"
+    return render_template(template, facts=facts, unwritten=unwritten, **content)
+
+
+@blueprint.errorhandler(NotReady)
+def _wait(waiting: NotReady) -> tuple[str, dict[str, str]]:
+    return page("waiting.html", waiting=waiting), {} if waiting.failure else REFRESH

@@ -1,0 +1,160 @@
+"""The filters in an address, and the rows and records that they find, a page at a time."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from flask import abort, request, url_for
+
+from ....mappings.catalogue import rules
+from ...commands.selection import ALL_KINDS, Key, Selection, lines_of
+from ...report.groups import Row
+from ..opened import ledger
+from .base import blueprint, catalogue
+
+A_PAGE = 50
+STATUS_NAMES = {
+    "proposed": "Proposed",
+    "finding": "Fault",
+    "applied": "Changed",
+    "declined": "Declined",
+}
+_STATE_NAMES = {"asserting": "a blank with a meaning", "invalid": "invalid or obsolete"}
+_PLACE = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15}){0,2}")
+_ROW = f"""
+    SELECT {", ".join(Row._fields)} FROM changes JOIN records USING (record, part)
+    WHERE record = ? AND part = ?
+"""
+
+Place = tuple[int, ...]  # a record's key, and for a row its step too
+
+
+class Found(NamedTuple):
+    """A query for places, which can be read in either direction from any of them."""
+
+    table: str
+    columns: tuple[str, ...]
+    condition: str
+    values: list[object]
+
+    def _select(self, also: str = "1") -> str:
+        columns = ", ".join(self.columns)
+        return f"SELECT DISTINCT {columns} FROM {self.table} WHERE {self.condition} AND {also}"
+
+    def count(self) -> int:
+        return int(next(ledger().rows(f"SELECT count(*) FROM ({self._select()})", *self.values))[0])
+
+    def beyond(self, sign: str, place: Place, most: int = -1) -> Iterator[Any]:
+        """The places that are `<`, `>` or `>=` this one, the nearest first."""
+        place = (*place, 0, 0, 0)[: len(self.columns)]
+        test = f"({', '.join(self.columns)}) {sign} ({', '.join('?' * len(place))})"
+        order = ", ".join(name + " DESC" * (sign == "<") for name in self.columns)
+        query = f"{self._select(test)} ORDER BY {order} LIMIT ?"
+        return ledger().rows(query, *self.values, *place, most)
+
+
+class Page(NamedTuple):
+    places: list[Place]
+    total: int
+    earlier: str  # where the page before starts, if there is one
+    later: str
+
+
+def paged(found: Found, total: int | None = None) -> Page:
+    given = request.args.get("start", "")
+    if given and not _PLACE.fullmatch(given):
+        abort(400, "A page starts at a record's number.")
+    start = tuple(map(int, given.split("."))) if given else ()
+    places = list(found.beyond(">=", start, A_PAGE + 1))
+    before = list(found.beyond("<", start, A_PAGE)) if start else []
+    if total is None:
+        total = found.count() if before or len(places) > A_PAGE else len(places)
+    earlier, later = (".".join(map(str, e[-1])) if e else "" for e in (before, places[A_PAGE:]))
+    return Page(places[:A_PAGE], total, earlier, later)
+
+
+class Filters(NamedTuple):
+    selection: Selection
+    has: str  # a trait of the record
+    outcome: str
+
+    @classmethod
+    def asked(cls) -> "Filters":
+        names = (*Selection._fields, "has", "outcome")
+        *given, has, outcome = (request.args.get(name, "").strip()[:300] for name in names)
+        return cls(Selection(*given), has, outcome)
+
+    @property
+    def given(self) -> dict[str, str]:
+        """As an address carries them."""
+        every = self.selection._asdict() | {"has": self.has, "outcome": self.outcome}
+        return {name: value for name, value in every.items() if value}
+
+    @property
+    def is_of_left_out(self) -> bool:
+        return self.outcome in ("rejected", "skipped")
+
+    def rows(self) -> Found:
+        if any(self.selection):
+            catalogue().need("rows")
+        table = "lines" if any(self.selection) else lines_of(ledger())
+        return Found(table, ("record", "part", "step"), *self.selection.where())
+
+    def records(self) -> Found:
+        key = ("record", "part")
+        if self.is_of_left_out:
+            return Found(
+                "(SELECT *, 0 AS part FROM rejections)", key, "outcome = ?", [self.outcome]
+            )
+        if self.selection.is_of_rows:
+            return self.rows()._replace(columns=key)
+        catalogue().need("records")
+        condition, values = self.selection.where()
+        if self.has:
+            condition += " AND instr(traits, (SELECT sign FROM traits WHERE trait = ?))"
+            values.append(self.has)
+        if self.outcome:
+            condition += " AND outcome IN ('written', 'merged')"
+        return Found("cards", key, condition, values)
+
+    def words(self) -> list[str]:
+        """Each filter as a cataloguer would say it."""
+        asked, rule = self.selection, rules().get(self.selection.rule)
+        said = [
+            self.outcome.capitalize(),
+            ALL_KINDS.get(asked.kind, asked.kind),
+            STATUS_NAMES.get(asked.status, asked.status),
+            rule.title if rule else asked.rule,
+            "/".join(filter(None, (asked.field, asked.position))),
+            asked.value and f"Value “{asked.value}”",
+            asked.q and f"“{asked.q}” in the id or title",
+            self.has and _trait_words(self.has),
+        ]
+        return list(filter(None, said))
+
+
+def _trait_words(trait: str) -> str:
+    what, _, value = trait.partition(" ")
+    if what in ("date", "language"):
+        return f"{what.capitalize()}: {value}"
+    return f"{what} is {_STATE_NAMES.get(value, value)}" if value else f"With {what}"
+
+
+def rows_of(key: Key) -> list[Row]:
+    return list(map(Row._make, ledger().rows(f"{_ROW} ORDER BY step", *key)))
+
+
+def row_at(place: Place) -> Row:
+    return Row._make(next(ledger().rows(f"{_ROW} AND step = ?", *place)))
+
+
+@blueprint.app_template_global()
+def records_url(
+    family: str = "", tag: str = "", subfield: str = "", state: str = "", **filters: Any
+) -> str:
+    """The address of the records behind a count, given the filters as the report names them."""
+    if tag:
+        filters |= {"kind": family, "has": f"{tag}${subfield}" if subfield else tag}
+    if state:
+        filters["has"] = f"008/{filters.pop('position')} {state}"
+    return url_for("pages.records", **filters)

@@ -1,0 +1,175 @@
+"""One record whole: as it came, what it became, and its rows."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from flask import abort, url_for
+
+from ....mappings.changes import Journal
+from ....mappings.errors import RecordError
+from ....mappings.marc21.packing import unpacked
+from ....mappings.marc21.record import Field, Record
+from ....mappings.pica.record import head_of, parts_of
+from ....mappings.systems import system_named
+from ...commands.past_run import Raw
+from ...commands.replayed import Replayed, replayed
+from ...commands.selection import Key
+from ...formats import format_named
+from ...visible import visible
+from ..catalogue import NotReady
+from ..catalogue.shelves import fetch
+from ..opened import facts, ledger
+from .base import REFRESH, blueprint, page, past_run, waiting_for
+from .finding import Filters, rows_of
+from .lists import card_of, group_asked, rejection_of
+from .sides import explained, fields_of, side_by_side
+
+_SYSTEM_NAMES = {"marc": "MARC 21", "notis-marc": "MARC", "notis": "NOTIS", "pica": "PICA+"}
+_MOST_RAW = 100_000  # bytes shown of a record that may be a whole file with no terminator
+_MOST_ROWS, _MOST_RELATIVES = 300, 1000
+
+
+@dataclass
+class Versions:
+    """As much as can be shown of a record."""
+
+    system: str = "MARC 21"
+    before: Record | None = None
+    after: Record | None = None
+    came: str | list[Field] = ""  # a NOTIS screen or PICA+ fields
+    went: str | list[Field] = ""  # likewise, where the output is not MARC 21
+    went_as: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+@blueprint.get("/record/<int(max=999999999999):number>/<int(max=999999999999):part>")
+def record(number: int, part: int) -> tuple[str, dict[str, str]]:
+    key, waiting, filters = (number, part), waiting_for("records"), Filters.asked()
+    table = "records" if waiting else "cards"
+    card, rejection = card_of(key, table), rejection_of(number)
+    if not (card or rejection):
+        abort(404, f"This run has no record {number:,}{f', part {part}' * bool(part)}.")
+    raw = None if waiting else fetch(ledger(), "input", (number, 0))
+    versions = Versions()
+    if not waiting:
+        query = "SELECT why FROM lost WHERE ? BETWEEN first AND last"
+        versions.notes += (
+            f"{why}, so this record cannot be shown as it came."
+            for [why] in ledger().rows(query, number)
+        )
+    if rejection:
+        versions.came = _text(raw.data) if raw else ""
+    elif card and not waiting:
+        _fill(versions, key, raw, is_skipped=card.outcome == "skipped")
+    try:
+        group, neighbours = group_asked(filters), _neighbours(key, filters)
+    except NotReady:
+        group, neighbours = None, {}
+    rows, before, after = rows_of(key), versions.before, versions.after
+    content = page(
+        "record.html",
+        number=number,
+        card=card,
+        rejection=rejection,
+        waiting=waiting,
+        versions=versions,
+        pairs=side_by_side(fields_of(before or after), fields_of(after or before), rows),
+        lines_of=_lines,
+        fixed=explained(before, after, past_run().site) if after else [],
+        rows=rows,
+        most_rows=_MOST_ROWS,
+        relatives=[card_of(other, table) for other in _relatives(key)],
+        filters=filters,
+        group=group,
+        neighbours=neighbours,
+    )
+    return content, REFRESH if waiting and not (waiting.failure or rows) else {}
+
+
+def _fill(versions: Versions, key: Key, raw: Raw | None, *, is_skipped: bool) -> None:
+    run, (number, part) = past_run(), key
+    played = replayed(run, raw) if raw else []
+    if raw:
+        system = run.parser(raw).format.system
+        versions.system = _SYSTEM_NAMES[system]
+        versions.came = _native(raw) if system in ("notis", "pica") else ""
+    if part < len(played):
+        versions.before = played[part].before
+        versions.after = played[part].after if run.writes_marc else played[part].entry.record
+    query = "SELECT content FROM merged WHERE record = ? AND part = ?"
+    if merged := next(ledger().rows(query, *key), None):
+        versions.after = unpacked(merged[0])
+        versions.notes.append("This holdings record became items in its title, listed below.")
+    elif is_skipped:
+        versions.notes.append("This part of the title was skipped, and is not in the output.")
+    elif run.writes_marc:
+        if written := fetch(ledger(), "output", key):
+            versions.after = run.parser(written, of_output=True).parse(written.data)[0]
+    else:
+        target = format_named(facts()["output"]["format"])
+        versions.went_as = _SYSTEM_NAMES[target.system]
+        if written := fetch(ledger(), "output", (number, 0)):
+            versions.went = _native(written, of_output=True)
+        elif raw:
+            versions.went = _written_again(versions, raw, played)
+
+
+def _written_again(versions: Versions, raw: Raw, played: list[Replayed]) -> str | list[Field]:
+    """The PICA+ or NOTIS that a dry run did not write, or that cannot be found in the output."""
+    run, target = past_run(), format_named(facts()["output"]["format"])
+    entries = [each.entry for each in played if not each.entry.skipped]
+    system = system_named(target.system)
+    if run.parser(raw).system is system and system.must_rewrite:
+        native = run.parser(raw).parse(raw.data)[0]
+        is_whole = len(entries) == len(played)
+        if not entries or (is_whole and not system.must_rewrite(native, entries, run.site)):
+            return versions.came
+    elif facts()["output_records"] < facts()["written"]:
+        versions.notes.append("In the output a title has its copies. Here each is shown alone.")
+    try:
+        data = target.write(system.from_marc(entries, run.site), raw.key[0], Journal())
+    except RecordError:  # a copy that can be written only inside its title
+        return ""
+    return _native(Raw(raw.key, data, target.name), of_output=True)
+
+
+def _native(raw: Raw, *, of_output: bool = False) -> str | list[Field]:
+    parser = past_run().parser(raw, of_output=of_output)
+    if parser.format.system != "pica":
+        return _text(raw.data)
+    return [(head_of(each), parts_of(each)[2]) for each in parser.parse(raw.data)[0]]
+
+
+def _text(data: bytes) -> str:
+    """Raw bytes as lines, with whatever is not text spelled out."""
+    text = data[:_MOST_RAW].decode("utf-8", "surrogateescape").replace("\x1e", "\x1e\n")
+    text = re.sub("[\udc80-\udcff]", lambda byte: f"{{{ord(byte[0]) & 255:02X}}}", text)
+    lines = map(visible, text.replace("\r\n", "\n").strip("\n").split("\n"))
+    return "\n".join(lines) + "…" * (len(data) > _MOST_RAW)
+
+
+def _lines(fields: list[Field], earlier: str | list[Field] = "") -> list[Any]:
+    """Marked where they differ from `earlier`, if that is fields too."""
+    before = earlier if isinstance(earlier, list) else fields
+    return [pair.after for pair in side_by_side(before, fields, []) if pair.after]
+
+
+def _relatives(key: Key) -> list[Key]:
+    """A title's copies, a copy's title, and the records joined as Koha's items."""
+    query = """
+        SELECT record, part FROM records WHERE record = ?1 AND part != ?2 AND outcome != 'made'
+        UNION SELECT record, part FROM merged WHERE title = ?1 AND title_part = ?2
+        UNION SELECT title, title_part FROM merged WHERE record = ?1 AND part = ?2
+        ORDER BY 1, 2 LIMIT ?3
+    """
+    return list(ledger().rows(query, *key, _MOST_RELATIVES))
+
+
+def _neighbours(key: Key, filters: Filters) -> dict[str, str]:
+    found = filters.records()
+    return {
+        name: url_for("pages.record", number=number, part=part, **dict[str, Any](filters.given))
+        for name, sign in (("prev", "<"), ("next", ">"))
+        for number, part in found.beyond(sign, key, 1)
+    }
