@@ -26,7 +26,7 @@ def create_app(report: Path | None, root: Path, key: str) -> Flask:
     """`report` is the run to open, `root` the folder to stay in, and `key` what lets a user in."""
     app = Flask(__name__, static_folder=None)
     report, bounds = _opening(report, root.resolve()) if report else (None, Bounds(root.resolve()))
-    app.config.update(REPORT=report, ROOT=bounds.root, BOUNDS=bounds, MAX_CONTENT_LENGTH=2**22)
+    app.config.update(REPORT=report, BOUNDS=bounds, MAX_CONTENT_LENGTH=2**22)
     _share_templates(app)
     guard(app, key)
     app.before_request(_need_a_run)

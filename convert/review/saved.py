@@ -49,12 +49,16 @@ def decision_on(key: Sequence[str], state: State) -> Decision:
 
 
 def _cells(decision: Decision) -> dict[str, str]:
-    cells = dict(zip(COLUMNS, cells_of(decision), strict=True))
+    return dict(zip(COLUMNS, cells_of(decision), strict=True))
+
+
+def _as_saved(decision: Decision) -> Decision:
+    """A decision from another file, as it will be read back from this one."""
     try:
-        _parsed(tuple(cells.items()))
+        return decision_on(decision.key, State.of(decision))
     except MarcferryError:  # a copy of changes.csv repeats the rule's own value, code or not
-        cells |= {"proposed": cells["after"], "after": ""}
-    return cells
+        own = decision._replace(proposed=as_shown(decision.after), after="")
+        return decision_on(own.key, State.of(own))
 
 
 def _is_same_thing(old: Decision, new: Decision) -> bool:
@@ -92,7 +96,7 @@ class Saved:
     """The open run's decisions file. `used` are the decisions with which the run was made."""
 
     def __init__(self, recipe: Recipe, bounds: Bounds, used: Sequence[Decision]) -> None:
-        self._used = used
+        self._used = used = [*map(_as_saved, used)]
         own = _own_sheet(recipe.decisions, bounds)
         self._sheet = own or Sheet(bounds.to_write(recipe.report / FILE_NAME))
         self.path = self._sheet.path
@@ -140,10 +144,9 @@ class Saved:
 
     def not_yet_run(self) -> int:
         """How many things are decided otherwise than in the run."""
-        used = (_parsed(tuple(_cells(each).items())) for each in self._used)
         now, then = (
-            {(*each.key, each.accept, each.after) for each in decisions if each}
-            for decisions in ((each for own in self._by_id.values() for each in own), used)
+            {(*each.key, each.accept, each.after) for each in decisions}
+            for decisions in ((each for own in self._by_id.values() for each in own), self._used)
         )
         return len({changed[: len(KEY)] for changed in now ^ then})
 
@@ -158,8 +161,7 @@ class Saved:
         if state.decision:
             self._refuse_a_tie(new)
             for number, old in same.items():
-                kept = old if old.specificity > new.specificity else new
-                self._sheet.put(number, _cells(kept._replace(accept=new.accept, after=new.after)))
+                self._sheet.put(number, _cells(old._replace(accept=new.accept, after=new.after)))
             if not any(old.key == new.key or old.id or old.after for old in same.values()):
                 self._sheet.put(None, _cells(new))
         else:
@@ -209,4 +211,4 @@ def _earlier(used: Sequence[Decision], files: Iterable[Path], bounds: Bounds) ->
 
 @lru_cache(maxsize=1)
 def _decisions_in(*versions: tuple[Path, int]) -> tuple[Decision, ...]:
-    return read_decisions(*(path for path, _ in versions))
+    return tuple(map(_as_saved, read_decisions(*(path for path, _ in versions))))
