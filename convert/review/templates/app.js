@@ -82,6 +82,7 @@ function refuse(control, problem) {
   control.refusal = Object.assign(document.createElement("p"), { className: "notice refusal", textContent: problem });
   control.refusal.setAttribute("role", "alert");
   (control.closest(".line") ?? control).after(control.refusal);
+  control.refusal.scrollIntoView({ block: "nearest" });
 }
 
 function remember(said) {
