@@ -56,6 +56,8 @@ def pages(records: int) -> list[str]:
         "/records?q=garten+river",
         f"/records?q=b{records}",
         "/records?has=245%24a",
+        "/records?has=008/06+coded&kind=books&q=etudes",
+        "/records?has=date+1950s&start=500",
         "/records?outcome=rejected",
         f"/record/{records // 2}/0?status=applied",
         f"/record/{records}/0?q=b{records}",

@@ -29,12 +29,20 @@ def replayed(run: PastRun, raw: Raw) -> list[Replayed]:
         entry.journal.changes = [row for row in rows if row.stage != "write"]
         found.append((before, entry, rows))
     for _, entry, _ in found:
-        if entry.seal:
-            entry.seal()
+        _seal(entry)
     return [
         Replayed(before, entry, _play(entry.record.copy(), rows, "write"))
         for before, entry, rows in found
     ]
+
+
+def _seal(entry: Entry) -> None:
+    """Fill the local field. Where a mapping logs that, its row has been played already."""
+    if entry.seal:
+        played, logged = entry.record.copy(), len(entry.journal.changes)
+        entry.seal()
+        if any(map(is_replayable, entry.journal.changes[logged:])):
+            entry.record = played
 
 
 def _play(record: Record, rows: list[Change], stage: str) -> Record:

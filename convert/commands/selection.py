@@ -87,13 +87,14 @@ class Selection(NamedTuple):
         value = folded(self.value)
         code = f"{_EDGE}{value.replace(' ', '#')}{_EDGE}"
         position = "-".join(part.zfill(2) for part in self.position.split("-"))
+        field = self.field.upper().replace("X", "_")
         kind = FAMILY if self.kind == "bibliographic" else "kind"
         tests: list[tuple[str, str, tuple[str, ...]]] = [
             (self.group, '"group" = ?', (self.group,)),
             (self.status, "status = ?", (self.status,)),
             (self.rule, "(rule = ? OR instr(rule, ?) = 1)", (self.rule, f"{self.rule}.")),
             (self.kind, f"{kind} = ?", (self.kind,)),
-            (self.field, "field LIKE ?", (self.field.upper().replace("X", "_"),)),
+            (field, "field LIKE ?" if "_" in field else "field = ?", (field,)),
             (self.position, "position = ?", (position,)),
             (value, "instr(value, CASE position WHEN '' THEN ? ELSE ? END)", (value, code)),
             *((word, "instr(text, ?)", (word,)) for word in folded(self.q).split()[:20]),

@@ -17,7 +17,7 @@ from ...version import VERSION
 from .build import PARTS, build
 
 FOLDER_NAME = ".review-index"
-_FORMAT = 1
+_FORMAT = 2
 # Up to which a run is indexed while its first page waits.
 _FEW_RECORDS, _FEW_ROWS, _FEW_BYTES = 5000, 50_000, 20_000_000
 
@@ -50,7 +50,7 @@ class Catalogue:
             and size <= _FEW_BYTES
         )
 
-    def prepare(self) -> None:
+    def _start(self) -> None:
         """Set a large run's index building, if it is not there."""
         paths = list(self._paths.values())
         with _lock:
@@ -62,7 +62,8 @@ class Catalogue:
                     return
             _stop(self._report)
             self._sweep()
-            command = [sys.executable, "-P", "-m", __package__, self._run.ledger.path, *paths]
+            command = [sys.executable, "-P", "-m", str(__package__), str(self._run.ledger.path)]
+            command += map(str, paths)
             _builders[self._report] = paths, subprocess.Popen(command, stdin=subprocess.PIPE)
 
     def need(self, part: str) -> None:
@@ -74,7 +75,7 @@ class Catalogue:
             if self._is_small and not path.exists():
                 self._sweep()
                 build(part, self._run, path)
-        self.prepare()
+        self._start()
         builder = _builders.get(self._report)
         has_ended = builder is not None and builder[1].poll() is not None
         if not path.exists():

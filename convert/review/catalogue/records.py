@@ -6,9 +6,10 @@ A trait is anything that the picture of the catalogue counts: `245`, `245$a`, `0
 
 import re
 import sqlite3
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from typing import Any
 
 from ....mappings.errors import RecordError
 from ....mappings.kinds import family_of
@@ -26,7 +27,12 @@ CREATE TABLE cards (
     record INTEGER, part INTEGER, kind TEXT, outcome TEXT, traits TEXT, text TEXT, id TEXT,
     heading TEXT, PRIMARY KEY (record, part)
 ) WITHOUT ROWID;
-CREATE TABLE traits (trait TEXT PRIMARY KEY, sign TEXT, records INTEGER);
+CREATE TABLE traits (trait TEXT PRIMARY KEY, sign TEXT);
+-- How many records of a kind have a trait, in each stretch of the input that has any.
+CREATE TABLE stretches (
+    sign TEXT, first INTEGER, kind TEXT, last INTEGER, records INTEGER,
+    PRIMARY KEY (sign, first, kind)
+) WITHOUT ROWID;
 CREATE TABLE kinds (kind TEXT, records INTEGER);
 CREATE TABLE lost (first INTEGER, last INTEGER, why TEXT);
 """
@@ -54,7 +60,7 @@ class _Describer:
     def __init__(self, run: PastRun) -> None:
         self._run, self._cleaner = run, Cleaner(run.site)
         self._has_edits = any(rule.startswith("edit.") for rule in run.facts["rules"])
-        self.signs, self.counts = _Signs(), Counter[str]()
+        self.signs = _Signs()
         self._of_field = lru_cache(maxsize=8192)(self._field_signs)
         self._of_census = lru_cache(maxsize=8192)(self._census_signs)
 
@@ -78,7 +84,6 @@ class _Describer:
         codes = (b"".join(_CODES.findall(data)) for data in entry.record.data)
         found += map(self._of_field, entry.record.tags, codes)
         dated = [self.signs[trait] for trait in _date_and_language(record, after_008)]
-        self.counts.update(dated)
         return "".join({*"".join(found), *dated})
 
     def _field_signs(self, tag: str, codes: bytes) -> str:
@@ -106,12 +111,12 @@ def _date_and_language(record: Record, after_008: str) -> tuple[str, ...]:
 
 def _card(
     number: int, part: int, kind: str, outcome: str, record_id: str, heading: str, traits: str = ""
-) -> tuple[object, ...]:
+) -> tuple[Any, ...]:
     text = folded(f"{record_id} {heading}")
     return number, part, kind, outcome, traits, text, record_id, heading[:_LONGEST_HEADING]
 
 
-def _cards(run: PastRun, describer: _Describer, lot: list[Raw]) -> Iterator[tuple[object, ...]]:
+def _cards(run: PastRun, describer: _Describer, lot: list[Raw]) -> Iterator[tuple[Any, ...]]:
     first, parsed, entries = lot[0].key[0], 0, list[Entry]()
     for *card, heading, after_008 in run.ledger.rows(_RECORDS, first, lot[-1].key[0]):
         number, part, _, outcome, record_id = card
@@ -125,6 +130,15 @@ def _cards(run: PastRun, describer: _Describer, lot: list[Raw]) -> Iterator[tupl
         yield _card(number, part, card[2], outcome, record_id, heading, traits)
 
 
+def _stretches(cards: list[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
+    by_kind: dict[str, Counter[str]] = defaultdict(Counter)
+    for _, _, kind, _, traits, *_ in cards:
+        by_kind[kind].update(traits)
+    for kind, counts in by_kind.items():
+        for sign, records in counts.items():
+            yield sign, cards[0][0], kind, cards[-1][0], records
+
+
 def index_records(
     run: PastRun, database: sqlite3.Connection, tell: Callable[[float], None]
 ) -> None:
@@ -136,7 +150,9 @@ def index_records(
             for number, frame in enumerate(chunk.frames, chunk.first)
         ]
         shelves.shelve(database, "input", lot)
-        database.executemany(_INSERT, _cards(run, describer, lot))
+        cards = list(_cards(run, describer, lot))
+        database.executemany(_INSERT, cards)
+        database.executemany("INSERT INTO stretches VALUES (?, ?, ?, ?, ?)", _stretches(cards))
         tell(0.9 * chunk.first / run.facts["read"])
     for numbers, why in run.lost:
         span = numbers.start, numbers.stop - 1
@@ -145,10 +161,7 @@ def index_records(
     rejections = ledger.rows("SELECT record, 0, '', outcome, id, '' FROM rejections")
     database.executemany(_INSERT, (_card(*row) for row in rejections))
     shelves.shelve(database, "output", run.written())
-    database.executemany(
-        "INSERT INTO traits VALUES (?, ?, ?)",
-        ((trait, sign, describer.counts[sign]) for trait, sign in describer.signs.items()),
-    )
+    database.executemany("INSERT INTO traits VALUES (?, ?)", describer.signs.items())
     database.execute(
         """
         INSERT INTO kinds SELECT kind, count(*) FROM cards

@@ -28,6 +28,7 @@ def index_rows(run: PastRun, database: sqlite3.Connection, tell: Callable[[float
     while lot := list(islice(lines, _AT_A_TIME)):
         database.executemany(f"INSERT INTO lines VALUES ({','.join('?' * 11)})", lot)
         tell(0.8 * lot[-1][0] / run.facts["read"])
+    database.execute('CREATE INDEX lines_by_group ON lines ("group")')
     found = Groups(run.ledger)
     for status in STATUSES:
         for rule, groups in found.by_rule(status).items():

@@ -8,8 +8,6 @@ from ..catalogue import Catalogue, NotReady
 
 blueprint = Blueprint("pages", __name__)
 
-REFRESH = {"Refresh": "3"}
-
 
 def past_run() -> PastRun:
     if "past_run" not in g:
@@ -34,6 +32,17 @@ def waiting_for(part: str) -> NotReady | None:
     return None
 
 
+def refreshing(waiting: NotReady | None, seconds: int = 3) -> dict[str, str]:
+    """The header that makes a page ask again. One that is being read should do so seldom."""
+    return {"Refresh": str(seconds)} if waiting and not waiting.failure else {}
+
+
+@blueprint.app_template_filter()
+def as_title(heading: str) -> str:
+    """Without the invisible marks around an article that is not sorted on."""
+    return heading.replace("\x98", "").replace("\x9c", "")
+
+
 def page(template: str, **content: object) -> str:
     facts = opened.facts()
     unwritten = facts["dry_run"] or facts["command"] == "check"
@@ -42,4 +51,4 @@ def page(template: str, **content: object) -> str:
 
 @blueprint.errorhandler(NotReady)
 def _wait(waiting: NotReady) -> tuple[str, dict[str, str]]:
-    return page("waiting.html", waiting=waiting), {} if waiting.failure else REFRESH
+    return page("waiting.html", waiting=waiting), refreshing(waiting)

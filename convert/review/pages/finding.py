@@ -1,7 +1,9 @@
 """The filters in an address, and the rows and records that they find, a page at a time."""
 
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from flask import abort, request, url_for
@@ -36,21 +38,34 @@ class Found(NamedTuple):
     columns: tuple[str, ...]
     condition: str
     values: list[object]
+    repeats: bool = False  # whether the table may have a place more than once
+    stretches: Sequence[tuple[int, int]] = ((0, sys.maxsize),)  # of records, outside which is none
+    known_total: int | None = None
 
-    def _select(self, also: str = "1") -> str:
-        columns = ", ".join(self.columns)
-        return f"SELECT DISTINCT {columns} FROM {self.table} WHERE {self.condition} AND {also}"
+    def _select(self) -> str:
+        columns = f"{'DISTINCT ' * self.repeats}{', '.join(self.columns)}"
+        return f"SELECT {columns} FROM {self.table} WHERE {self.condition}"
 
-    def count(self) -> int:
+    def total(self) -> int:
+        if self.known_total is not None:
+            return self.known_total
         return int(next(ledger().rows(f"SELECT count(*) FROM ({self._select()})", *self.values))[0])
 
-    def beyond(self, sign: str, place: Place, most: int = -1) -> Iterator[Any]:
+    def beyond(self, sign: str, place: Place, most: int | None = None) -> Iterator[Any]:
         """The places that are `<`, `>` or `>=` this one, the nearest first."""
-        place = (*place, 0, 0, 0)[: len(self.columns)]
-        test = f"({', '.join(self.columns)}) {sign} ({', '.join('?' * len(place))})"
-        order = ", ".join(name + " DESC" * (sign == "<") for name in self.columns)
-        query = f"{self._select(test)} ORDER BY {order} LIMIT ?"
-        return ledger().rows(query, *self.values, *place, most)
+        place, backwards = (*place, 0, 0, 0)[: len(self.columns)], sign == "<"
+        # The plus sign makes SQLite seek by the stretch, which is already cut to the place.
+        test = f"(+{', '.join(self.columns)}) {sign} ({', '.join('?' * len(place))})"
+        order = ", ".join(name + " DESC" * backwards for name in self.columns)
+        query = f"{self._select()} AND record BETWEEN ? AND ? AND {test} ORDER BY {order} LIMIT ?"
+        spans = (
+            [(first, min(last, place[0])) for first, last in reversed(self.stretches)]
+            if backwards
+            else [(max(first, place[0]), last) for first, last in self.stretches]
+        )
+        opened, values = ledger(), self.values
+        found = (opened.rows(query, *values, *span, *place, most or -1) for span in spans)
+        return islice(chain.from_iterable(found), most)
 
 
 class Page(NamedTuple):
@@ -68,7 +83,7 @@ def paged(found: Found, total: int | None = None) -> Page:
     places = list(found.beyond(">=", start, A_PAGE + 1))
     before = list(found.beyond("<", start, A_PAGE)) if start else []
     if total is None:
-        total = found.count() if before or len(places) > A_PAGE else len(places)
+        total = found.total() if before or len(places) > A_PAGE else len(places)
     earlier, later = (".".join(map(str, e[-1])) if e else "" for e in (before, places[A_PAGE:]))
     return Page(places[:A_PAGE], total, earlier, later)
 
@@ -107,15 +122,28 @@ class Filters(NamedTuple):
                 "(SELECT *, 0 AS part FROM rejections)", key, "outcome = ?", [self.outcome]
             )
         if self.selection.is_of_rows:
-            return self.rows()._replace(columns=key)
+            return self.rows()._replace(columns=key, repeats=True)
         catalogue().need("records")
         condition, values = self.selection.where()
-        if self.has:
-            condition += " AND instr(traits, (SELECT sign FROM traits WHERE trait = ?))"
-            values.append(self.has)
         if self.outcome:
             condition += " AND outcome IN ('written', 'merged')"
-        return Found("cards", key, condition, values)
+        found = Found("cards", key, condition, values)
+        return self._having(found) if self.has else found
+
+    def _having(self, found: Found) -> Found:
+        [sign] = next(ledger().rows("SELECT sign FROM traits WHERE trait = ?", self.has), [None])
+        of_kind, values = Selection(kind=self.selection.kind).where()
+        query = f"""
+            SELECT first, last, sum(records) FROM stretches WHERE sign = ? AND {of_kind}
+            GROUP BY first ORDER BY first
+        """
+        stretches = list(ledger().rows(query, sign, *values))
+        return found._replace(
+            condition=f"{found.condition} AND instr(traits, ?)",
+            values=[*found.values, sign],
+            stretches=[stretch[:2] for stretch in stretches],
+            known_total=None if self.selection.q else sum(stretch[2] for stretch in stretches),
+        )
 
     def words(self) -> list[str]:
         """Each filter as a cataloguer would say it."""

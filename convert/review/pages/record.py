@@ -16,14 +16,17 @@ from ...commands.past_run import Raw
 from ...commands.replayed import Replayed, replayed
 from ...commands.selection import Key
 from ...formats import format_named
+from ...report.content import STATUSES
+from ...report.groups import Row
 from ...visible import visible
 from ..catalogue import NotReady
 from ..catalogue.shelves import fetch
 from ..opened import facts, ledger
-from .base import REFRESH, blueprint, page, past_run, waiting_for
+from .base import blueprint, page, past_run, refreshing, waiting_for
 from .finding import Filters, rows_of
 from .lists import card_of, group_asked, rejection_of
-from .sides import explained, fields_of, side_by_side
+from .sides import Line, explained, fields_of, side_by_side
+from .summaries import group_name
 
 _SYSTEM_NAMES = {"marc": "MARC 21", "notis-marc": "MARC", "notis": "NOTIS", "pica": "PICA+"}
 _MOST_RAW = 100_000  # bytes shown of a record that may be a whole file with no terminator
@@ -77,14 +80,20 @@ def record(number: int, part: int) -> tuple[str, dict[str, str]]:
         pairs=side_by_side(fields_of(before or after), fields_of(after or before), rows),
         lines_of=_lines,
         fixed=explained(before, after, past_run().site) if after else [],
-        rows=rows,
-        most_rows=_MOST_ROWS,
+        rows=sorted(rows[:_MOST_ROWS], key=lambda row: _urgency(row, filters)),
+        further_rows=len(rows[_MOST_ROWS:]),
         relatives=[card_of(other, table) for other in _relatives(key)],
         filters=filters,
         group=group,
         neighbours=neighbours,
     )
-    return content, REFRESH if waiting and not (waiting.failure or rows) else {}
+    return content, {} if rows else refreshing(waiting)
+
+
+def _urgency(row: Row, filters: Filters) -> tuple[bool, int]:
+    """The rows for which the record was opened come first, then those that need a person."""
+    is_asked = filters.selection.group == group_name(row) or filters.selection.rule == row.rule
+    return not is_asked, STATUSES.index(row.status)
 
 
 def _fill(versions: Versions, key: Key, raw: Raw | None, *, is_skipped: bool) -> None:
@@ -149,7 +158,7 @@ def _text(data: bytes) -> str:
     return "\n".join(lines) + "…" * (len(data) > _MOST_RAW)
 
 
-def _lines(fields: list[Field], earlier: str | list[Field] = "") -> list[Any]:
+def _lines(fields: list[Field], earlier: str | list[Field] = "") -> list[Line]:
     """Marked where they differ from `earlier`, if that is fields too."""
     before = earlier if isinstance(earlier, list) else fields
     return [pair.after for pair in side_by_side(before, fields, []) if pair.after]

@@ -15,7 +15,7 @@ from ...report.positions import Blank, Positions
 from ...report.reliability import reliability_of
 from ..catalogue.rows import groups_of
 from ..opened import facts, ledger
-from .base import REFRESH, blueprint, catalogue, page, past_run, waiting_for
+from .base import blueprint, catalogue, page, past_run, refreshing, waiting_for
 
 _GROUPS_A_RULE, _GROUPS_OF_ONE_RULE = 8, 200
 
@@ -60,14 +60,15 @@ def part_of(witness: Witness) -> int:
 
 
 @blueprint.get("/")
-def overview() -> str:
+def overview() -> tuple[str, dict[str, str]]:
     waiting = waiting_for("records")
-    return page(
+    content = page(
         "overview.html",
         by_rule={status: _by_rule(status) for status in STATUSES},
         charts={} if waiting else _charts(),
         waiting=waiting,
     )
+    return content, refreshing(waiting, 20)
 
 
 @blueprint.get("/decide")
@@ -105,7 +106,7 @@ def picture() -> tuple[str, dict[str, str]]:
         waiting=waiting,
         pictures=Positions(ledger()).pictures(),
     )
-    return content, REFRESH if waiting and not waiting.failure else {}
+    return content, refreshing(waiting, 20)
 
 
 def _charts() -> dict[str, list[Bar]]:
@@ -130,5 +131,8 @@ def _latest_first(counted: tuple[str, int]) -> int:
 
 
 def _counts(what: str) -> list[tuple[str, int]]:
-    query = "SELECT trait, records FROM traits WHERE trait GLOB ? ORDER BY records DESC LIMIT 600"
+    query = """
+        SELECT trait, sum(records) FROM traits CROSS JOIN stretches USING (sign)
+        WHERE trait GLOB ? GROUP BY trait ORDER BY 2 DESC, 1 LIMIT 600
+    """
     return [(trait.partition(" ")[2], n) for trait, n in ledger().rows(query, f"{what} *")]

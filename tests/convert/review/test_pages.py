@@ -67,6 +67,15 @@ def test_every_count_leads_to_as_many_records(opened):
     assert {address: browser.count(address) for address in links} == links
 
 
+def test_a_trait_is_followed_from_one_input_into_the_next(opened):
+    noted = ("245 00$aA title.", "500 ##$aA note.")
+    first = saved("1.mrc", book("a", *noted) + book("b"))
+    browser = opened([first, saved("2.mrc", book("c")), saved("3.mrc", book("d", *noted))])
+    assert browser.get("/records.txt?has=500$a").text.split() == ["a", "d"]
+    assert browser.find("/record/4/0?has=500", "//main//a[@rel]/@href") == ["/record/1/0?has=500"]
+    assert browser.count("/records?has=600") == 0
+
+
 def test_search_folds_accents_and_case_and_markup_stays_text(opened):
     browser = opened(
         book("a", "245 00$aÉtudes <script>x</script>", text_008=FROM_US)
