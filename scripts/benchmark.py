@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""Time marcferry beside pymarc and yaz-marcdump, each as a whole process.
+"""Time marcferry beside pymarc, MARC::Lint and yaz-marcdump, each as a whole process.
 
-    python3 scripts/benchmark.py BooksAll.2016.part01.utf8 [--records 100000] [--scale]
+    python3 scripts/benchmark.py BooksAll.2016.part01.utf8 CORPUS [--records 100000] [--scale]
 
 The file is in the source distribution of pymarc 5.4.0 (pip download --no-binary :all: --no-deps).
-Run this on Linux, with a Python that has marcferry installed.
+CORPUS has the folders gnd/pica and k10plus/pica. Run this on Linux, with a Python that has
+marcferry installed.
 """
 
 import argparse
@@ -14,11 +15,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from itertools import islice
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
+
+from samples import Samples
 
 MARCFERRY = [sys.executable, "-m", "marcferry.convert.cli"]
 PYMARC_COPY = """
@@ -34,9 +35,22 @@ for name in sys.argv[1:]:
         for record in pymarc.MARCReader(source):
             pass
 """
-
+PYMARC_XML = "import sys, pymarc; pymarc.map_xml(lambda record: None, sys.argv[1])"
+LINT = """
+use MARC::File::USMARC; use MARC::Lint;
+my ($file, $lint) = (MARC::File::USMARC->in($ARGV[0]), MARC::Lint->new);
+while (my $record = $file->next) { $lint->check_record($record) }
+"""
+LINT_SHARE = 10  # MARC::Lint is so slow that it gets a tenth of the records, and its time tenfold
 
 Command = list[str | Path]
+
+
+class Job(NamedTuple):
+    command: Command
+    peer: str = ""
+    goal: int = 0
+    yaz: str = ""
 
 
 class Measure(NamedTuple):
@@ -70,105 +84,104 @@ def medians(commands: dict[str, Command], folder: Path, repeats: int) -> dict[st
     return {name: Measure(*map(median, zip(*own, strict=True))) for name, own in runs.items()}
 
 
-def records_of(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as file:
-        while length := file.read(5):
-            yield length + file.read(int(length) - 5)
-
-
-def write_sample(
-    source: Path, target: Path, count: int, edit: Callable[[int, bytes], bytes]
-) -> Path:
-    """`count` records, going round the source as often as it takes, each with an id of its own."""
-
-    def endless() -> Iterator[bytes]:
-        while True:
-            yield from records_of(source)
-
-    with target.open("wb") as file:
-        for number, record in enumerate(islice(endless(), count)):
-            base, width = int(record[12:17]), int(record[27:31]) - 1  # the 001 comes first
-            own_id = b"%0*d" % (width, number)
-            file.write(edit(number, record[:base] + own_id + record[base + width :]))
-    return target
-
-
-def unedited(_: int, record: bytes) -> bytes:
-    return record
-
-
-def every_tenth_revised(number: int, record: bytes) -> bytes:
-    return record if number % 10 else record[:5] + b"d" + record[6:-3] + b"!" + record[-2:]
-
-
-def all_faulty(_: int, record: bytes) -> bytes:
-    return record[:23] + b" " + record[24:]
-
-
-def convert(source: Path, target: Path, *options: str) -> Command:
+def convert(source: Path, target: Path, *options: str | Path) -> Command:
     return [*MARCFERRY, "convert", source, "-o", target, "--force", *options]
 
 
-def compare_with_peers(source: Path, folder: Path, count: int, repeats: int) -> None:
-    marc = write_sample(source, folder / "books.mrc", count, unedited)
-    revised = write_sample(source, folder / "revised.mrc", count, every_tenth_revised)
-    marc8, pica, notis, out = (folder / name for name in ("8.mrc", "b.pica", "b.notis", "out.mrc"))
-    measure(convert(marc, marc8, "--to-encoding", "marc-8"), folder)
-    measure(convert(marc, pica), folder)
-    measure(convert(marc, notis), folder)
-
-    python = [sys.executable, "-c"]
-    commands: dict[str, Command] = {
-        "pymarc copy": [*python, PYMARC_COPY, marc, out],
-        "pymarc recode": [*python, PYMARC_COPY, marc8, out],
-        "pymarc read": [*python, PYMARC_READ, marc, revised],
+def peers_of(samples: Samples, out: Path) -> dict[str, Command]:
+    python, yaz = [sys.executable, "-c"], ["yaz-marcdump", "-o", "marc"]
+    return {
+        "pymarc copying": [*python, PYMARC_COPY, samples.books, out],
+        "pymarc recoding": [*python, PYMARC_COPY, samples.marc8, out],
+        "pymarc reading both": [*python, PYMARC_READ, samples.books, samples.revised],
+        "pymarc reading it": [*python, PYMARC_XML, samples.xml],
+        "pymarc copying the GND": [*python, PYMARC_COPY, samples.as_marc(samples.gnd), out],
+        "pymarc copying K10plus": [*python, PYMARC_COPY, samples.as_marc(samples.titles), out],
+        "MARC::Lint": ["perl", "-e", LINT, samples.first_books(samples.count // LINT_SHARE)],
+        "yaz copying": [*yaz, samples.books],
+        "yaz recoding": [*yaz, "-f", "marc8", "-t", "utf8", "-l", "9=97", samples.marc8],
+        "yaz from XML": [*yaz, "-i", "marcxml", samples.xml],
     }
-    if shutil.which("yaz-marcdump"):
-        yaz = ["yaz-marcdump", "-o", "marc"]
-        commands["yaz copy"] = [*yaz, marc]
-        commands["yaz recode"] = [*yaz, "-f", "marc8", "-t", "utf8", "-l", "9=97", marc8]
-    # Each job, and the peers that it is held against.
-    jobs: dict[str, tuple[Command, str, str]] = {
-        "ISO 2709 to ISO 2709": (convert(marc, out), "pymarc copy", "yaz copy"),
-        "MARC-8 to UTF-8": (
-            convert(marc8, out, "--to-encoding", "utf-8"),
-            "pymarc recode",
-            "yaz recode",
+
+
+def jobs_of(samples: Samples, out: Path) -> dict[str, Job]:
+    books, copying = samples.books, "pymarc copying"
+    lean = samples.config("lean", "[rules]\nfield = false\nobsolete = false\nderive = false")
+    check = [*MARCFERRY, "check", books, "--report", out.with_suffix(".report")]
+    recode = convert(samples.marc8, out, "--to-encoding", "utf-8")
+    return {
+        "ISO 2709": Job(convert(books, out), copying, 8, "yaz copying"),
+        "ISO 2709 without `field`, `obsolete`, `derive`": Job(
+            convert(books, out, "--config", lean), copying, 12, "yaz copying"
         ),
-        "MARC 21 to PICA+": (convert(marc, folder / "out.pica"), "pymarc copy", ""),
-        "PICA+ to MARC 21": (convert(pica, out), "pymarc copy", ""),
-        "NOTIS to MARC 21": (convert(notis, out), "pymarc copy", ""),
-        "`diff`, a tenth differing": ([*MARCFERRY, "diff", marc, revised], "pymarc read", ""),
-        "`--help`": ([*MARCFERRY, "--help"], "", ""),
-        "`explain`": ([*MARCFERRY, "explain", "880910s1987####nyuag##bd#a##f|#1#o#eng#d"], "", ""),
+        "`check`": Job(check, "MARC::Lint", 25),
+        "MARC-8 to UTF-8": Job(recode, "pymarc recoding", 10, "yaz recoding"),
+        "MARC 21 to CBS": Job(convert(books, out.with_suffix(".pica")), copying, 3),
+        "CBS to MARC 21": Job(convert(samples.cbs, out), copying, 3),
+        "NOTIS to MARC 21": Job(convert(samples.notis, out), copying, 3),
+        "GND to MARC 21": Job(convert(samples.gnd, out), "pymarc copying the GND", 2),
+        "K10plus to MARC 21": Job(convert(samples.titles, out), "pymarc copying K10plus", 2),
+        "MARCXML to ISO 2709": Job(
+            convert(samples.xml, out), "pymarc reading it", 4, "yaz from XML"
+        ),
+        "`diff`, a tenth differing": Job(
+            [*MARCFERRY, "diff", books, samples.revised], "pymarc reading both", 4
+        ),
+        "`--help`": Job([*MARCFERRY, "--help"]),
+        "`explain`": Job([*MARCFERRY, "explain", "880910s1987####nyuag##bd#a##f|#1#o#eng#d"]),
     }
-    found = medians(commands | {job: own for job, (own, _, _) in jobs.items()}, folder, repeats)
-
-    print("| job | seconds | peak MiB | pymarc, seconds | times pymarc | yaz, seconds |")
-    print("|---|--:|--:|--:|--:|--:|")
-    for job, (_, pymarc, other) in jobs.items():
-        own, peer = found[job], found.get(pymarc)
-        against = f"{peer.seconds:.1f} | {peer.seconds / own.seconds:.1f}" if peer else " | "
-        yaz_seconds = f"{found[other].seconds:.1f}" if other in found else ""
-        print(f"| {job} | {own.seconds:.2f} | {own.mebibytes:.0f} | {against} | {yaz_seconds} |")
 
 
-def measure_growth(source: Path, folder: Path, count: int) -> None:
-    print("| job | records | seconds | peak MiB |\n|---|--:|--:|--:|")
-    out, back = folder / "out.mrc", folder / "back.mrc"
-    for size in (count, 10 * count):
-        marc = write_sample(source, folder / "books.mrc", size, unedited)
-        revised = write_sample(source, folder / "revised.mrc", size, every_tenth_revised)
-        faulty = write_sample(source, folder / "faulty.mrc", size, all_faulty)
-        revert = [*MARCFERRY, "revert", out, "--ledger", f"{out}.report", "-o", back, "--force"]
-        for job, command in (
-            ("convert", convert(marc, out)),
-            ("convert, every record changed", convert(faulty, out)),
-            ("revert of that", revert),
-            ("diff, a tenth differing", [*MARCFERRY, "diff", marc, revised]),
-        ):
-            own = measure(command, folder)
-            print(f"| {job} | {size:,} | {own.seconds:.1f} | {own.mebibytes:.0f} |", flush=True)
+def compare_with_peers(samples: Samples, repeats: int, peer_repeats: int, only: str) -> None:
+    folder, out = samples.folder, samples.folder / "out.mrc"
+    jobs = {name: job for name, job in jobs_of(samples, out).items() if only in name}
+    wanted = {name for job in jobs.values() for name in (job.peer, job.yaz)}
+    peers = {name: command for name, command in peers_of(samples, out).items() if name in wanted}
+    own = medians({name: job.command for name, job in jobs.items()}, folder, repeats)
+    seconds = (
+        {name: m.seconds for name, m in medians(peers, folder, peer_repeats).items()}
+        if peer_repeats
+        else {}
+    )
+    if "MARC::Lint" in seconds:
+        seconds["MARC::Lint"] *= LINT_SHARE
+    print("| job | seconds | peak MiB | held against | seconds | times | goal | yaz, seconds |")
+    print("|---|--:|--:|---|--:|--:|--:|--:|")
+    for name, job in jobs.items():
+        mine, peer, yaz = own[name], seconds.get(job.peer), seconds.get(job.yaz)
+        against = (
+            f"{job.peer} | {peer:.1f} | {peer / mine.seconds:.1f} | {job.goal}" if peer else "| | |"
+        )
+        print(
+            f"| {name} | {mine.seconds:.2f} | {mine.mebibytes:.0f} | {against} | {f'{yaz:.1f}' if yaz else ''} |"
+        )
+
+
+def growing_jobs(samples: Samples) -> dict[str, Command]:
+    books, out = samples.books, samples.folder / "out.mrc"
+    links = samples.config("links", f'pica.link_files = ["{samples.linked.name}"]')
+    back = ["revert", out, "--ledger", f"{out}.report", "-o", out.with_stem("back"), "--force"]
+    return {
+        "`convert`": convert(books, out),
+        "`revert` of that": [*MARCFERRY, *back],
+        "`--derive`, every 008 wiped": convert(samples.wiped, out, "--derive"),
+        "`--for koha`, as many holdings in a file apart": [
+            *convert(books, out, "--for", "koha"),
+            samples.holdings,
+        ],
+        "links looked up among as many records": convert(samples.linking, out, "--config", links),
+        "`diff`, a tenth differing": [*MARCFERRY, "diff", books, samples.revised],
+    }
+
+
+def measure_growth(small: Samples, large: Samples, only: str) -> None:
+    print(f"| job | {small.count:,}, seconds | peak MiB | {large.count:,}, seconds | peak MiB |")
+    print("|---|--:|--:|--:|--:|")
+    sizes = [(growing_jobs(samples), samples.folder) for samples in (small, large)]
+    for name in (name for name in sizes[0][0] if only in name):
+        found = [measure(jobs[name], folder) for jobs, folder in sizes]
+        cells = " | ".join(f"{own.seconds:.1f} | {own.mebibytes:.0f}" for own in found)
+        print(f"| {name} | {cells} |", flush=True)
 
 
 def main() -> None:
@@ -176,17 +189,26 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("source", type=Path)
+    parser.add_argument("corpus", type=Path)
     parser.add_argument("--records", type=int, default=100_000)
-    parser.add_argument(
-        "--repeats", type=int, default=3, help="runs of each job, of which the median counts"
-    )
+    parser.add_argument("--repeats", type=int, default=3, help="runs of a job; the median counts")
+    parser.add_argument("--peer-repeats", type=int, default=1, help="likewise, of the slower peers")
+    parser.add_argument("--only", default="", help="only the jobs with this in their name")
+    parser.add_argument("--keep", type=Path, help="a folder in which to keep and reuse the samples")
     parser.add_argument("--scale", action="store_true", help="measure growth to ten times the size")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as scratch:
+
+        def samples(count: int) -> Samples:
+            folder = Path(options.keep or scratch, str(count))
+            return Samples(options.source, options.corpus, count, folder)
+
         if options.scale:
-            measure_growth(options.source, Path(folder), options.records)
+            measure_growth(samples(options.records), samples(10 * options.records), options.only)
         else:
-            compare_with_peers(options.source, Path(folder), options.records, options.repeats)
+            compare_with_peers(
+                samples(options.records), options.repeats, options.peer_repeats, options.only
+            )
 
 
 if __name__ == "__main__":

@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...mappings.catalogue import rules
 from ...mappings.kinds import KINDS
 from ..ledger.queries import Ledger
 from ..ledger.schema import FAMILY
 from ..ledger.wording import shown
-from ..report.groups import scope_of
+from ..report.groups import group_key
 
 Key = tuple[int, int]  # a record's number in the input, and which of its MARC records
 
@@ -40,14 +39,8 @@ def folded(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def group_of(rule: str, status: str, kind: str, *about: str) -> str:
-    """A name, the same in every run, for the report's group of a row.
-
-    `about` is its field, position, element, before and after.
-    """
-    found, (field, position) = rules()[rule], about[:2]
-    if not found.by_value:
-        about = () if found.decidable and not position else about[:3]
-    key = (rule, status, scope_of(field, position, kind), *about)
+    """A name, the same in every run, for the report's group of a row."""
+    key = group_key(rule, status, kind, *about)
     return hashlib.sha256(ascii(key).encode()).hexdigest()[:12]
 
 

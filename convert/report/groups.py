@@ -59,6 +59,15 @@ def scope_of(field: str, position: str, kind: str) -> str:
     return kind if is_own else family_of(kind)
 
 
+def group_key(rule: str, status: str, kind: str, *about: str) -> tuple[str, ...]:
+    """What the rows of one group share. `about` is a field, position, element, before and after."""
+    found, (field, position) = rules()[rule], about[:2]
+    if not found.by_value:
+        # A decision names no variable field, so it is one group, whatever fields it touches.
+        about = () if found.decidable and not position else about[:3]
+    return rule, status, scope_of(field, position, kind), *about
+
+
 def key_of(row: Row, record_id: str = "") -> tuple[str, ...]:
     """What a decision on this row's group is about, or on that group in one record alone."""
     by_value = rules()[row.rule].by_value and not row.typed
@@ -74,7 +83,7 @@ def key_of(row: Row, record_id: str = "") -> tuple[str, ...]:
 def takes_value(row: Row) -> bool:
     """Whether a cataloguer can type a value in its place."""
     is_fixed = bool(row.position) and row.field in FIXED_TAGS and row.stage != "write"
-    return is_fixed and rules()[row.rule].default != "required"
+    return is_fixed and row.element != "Length" and rules()[row.rule].default != "required"
 
 
 @dataclass
@@ -156,21 +165,12 @@ class Groups:
         for edit, first, last, count, kind, name, status, *about in ledger.rows(query):
             rule = rules()[name]
             self.totals[name, status] += count
-            # A decision names no field, so one that can be made is one group, whatever it touches.
-            shared = (
-                about
-                if rule.by_value
-                else about[1:2]
-                if rule.decidable and not about[1]
-                else about[:3]
-            )
-            scope = scope_of(about[0], about[1], kind)
-            key = (name, status, scope, *shared)
+            key = group_key(name, status, kind, *about)
             if key not in self._groups:
                 if kept[name, status] >= _GROUPS_A_RULE:
                     continue
                 kept[name, status] += 1
-                self._groups[key] = Group(rule, len(self._groups), scope, [])
+                self._groups[key] = Group(rule, len(self._groups), key[2], [])
             group = self._groups[key]
             if status in NEED_A_PERSON and group.count < MOST_LISTED:
                 group.edits.append((edit, kind, count))

@@ -88,7 +88,8 @@ class Record:
         for tag in _HEADINGS:
             if tag in self.tagline:
                 parts = self.first(tag).split(DELIMITER)[1:]
-                return " ".join([part[1:] for part in parts if part[:1].isalpha()])
+                text = " ".join([part[1:] for part in parts if part[:1].isalpha()])
+                return text.replace("\x98", "").replace("\x9c", "")  # the non-sort marks
         return ""
 
     def has(self, tag: str) -> bool:
