@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 from ...mappings.changes import Journal
 from ...mappings.errors import ForeignProfile, SkippedRecord
@@ -14,7 +15,6 @@ from ...mappings.marc21.record import Record
 from ...mappings.marc21.replay import is_replayable, redo
 from ...mappings.marc21.scan import Scan
 from ...mappings.pica.usage import Usage, Use
-from ...mappings.rules.derive.agreement import is_sampled
 from ...mappings.rules.fixed.survey import Survey008
 from ...mappings.rules.fixed.tally import Tally
 from ...mappings.systems import system_named
@@ -23,6 +23,7 @@ from ..ledger.rows import Rejection, Rows
 from .chunks import Chunk, cause_of
 from .passage import Passage
 from .routes import Settings
+from .screen import Sifted
 
 _MADE_PARTS = 1_000_000  # from which those that the input does not have are numbered
 _NO_DETAILS = ("", "", "", None)
@@ -52,6 +53,7 @@ class Batch(Rows):
     _surveyed: dict[Survey008, dict[int, tuple[int, Record]]] = field(
         default_factory=lambda: defaultdict(dict)
     )
+    _sifted: Sifted | None = None
     _usage: list[Usage] = field(default_factory=list)
     _output: list[bytes] = field(default_factory=list)
 
@@ -94,8 +96,8 @@ class Batch(Rows):
             self.encodings.add(record.encoding)
         if entry.surveyed:
             self._surveyed[entry.surveyed[0]][entry.surveyed[1]] = number, record
-        if is_sampled(number) and entry.censuses:
-            self.tally.compare(record, entry.first_008)
+        if entry.agreements:
+            self.tally.note_agreements(kind, entry.agreements)
         if entry.made:
             self._add_made(number, part, entry)
         if not entry.journal.changes:
@@ -104,6 +106,25 @@ class Batch(Rows):
         about = (record.heading, entry.first_008, record.first("008"), _new_id(entry))
         self.records += (number, part, entry.id, kind, outcome, *about)
         return self._log(number, part, entry.journal)
+
+    def pass_over(self, sifted: Sifted, passages: list[Passage], *, written: bool) -> None:
+        """Account for the records that needed nothing. `passages` are all the others."""
+        passed, chunk, kinds = sifted.passed, sifted.chunk, sifted.kinds(sifted.passed)
+        self.written += len(passed)
+        self.kinds += kinds
+        self.encodings |= sifted.beyond_ascii
+        rows: list[object] = [0] * (4 * len(passed))
+        rows[0::4] = [chunk.first + sifted.made.indexes[at] for at in passed]
+        rows[2::4], rows[3::4] = [sifted.ids[at] for at in passed], kinds
+        self.quiet_records += rows
+        self._scanned[sifted.survey.scan] += passed
+        self._sifted = sifted
+        if written:
+            output = [data for _, data in chunk.frames]
+            for passage in passages:
+                own = b"" if passage.error else b"".join(passage.output)
+                output[passage.number - chunk.first] = own
+            self._output = list(filter(None, output))
 
     def _add_made(self, number: int, part: int, entry: Entry) -> None:
         for own_part, record in enumerate(entry.made, (part + 1) * _MADE_PARTS):
@@ -114,13 +135,23 @@ class Batch(Rows):
         self.sizes = list(map(len, self._output)) if settings.apart else []
         for scan, indexes in self._scanned.items():
             self.inventory.count(scan, indexes, settings.site.local_field)
-        for survey, records in self._surveyed.items():
-            self.tally.count(survey, list(records), records.__getitem__)
-        self._scanned, self._surveyed = {}, {}
+        self._count_008s()
+        self._scanned, self._surveyed, self._sifted = {}, {}, None
         for usage, times in Counter(self._usage).items():
             for use in usage.uses:
                 self.pica_uses[use] += times
         self._output, self._usage = [], []
+
+    def _count_008s(self) -> None:
+        sifted = self._sifted
+        for survey in dict.fromkeys([*self._surveyed, *([sifted.survey] if sifted else [])]):
+            records, own = self._surveyed[survey], Tally()
+            if sifted and survey is sifted.survey:
+                fetch = partial(_fetch, records, sifted)
+                own.count(survey, [*records, *sifted.passed], fetch)
+            else:
+                own.count(survey, list(records), records.__getitem__)
+            self.tally.add(own)
 
     def _log(self, number: int, part: int, journal: Journal) -> bool:
         """Take a journal's rows, and say whether any was applied."""
@@ -150,6 +181,10 @@ class Batch(Rows):
                 outcome,
                 *_NO_DETAILS,
             )
+
+
+def _fetch(records: dict[int, tuple[int, Record]], sifted: Sifted, at: int) -> tuple[int, Record]:
+    return records.get(at) or (sifted.number(at), sifted.record(at))
 
 
 def _is_plain_ascii(record: Record) -> bool:

@@ -27,7 +27,7 @@ CHUNK_RECORDS = 2000
 CHUNK_BYTES = 2 * MIB
 # Records go through each stage this many at a time, which keeps both its code and them in the
 # processor's cache. One at a time takes a third longer.
-AT_A_TIME = 256
+AT_A_TIME = 64
 
 # These may quote records, or be taken for one when the format is named.
 _DOCUMENTATION = re.compile(r"(?:.*[/\\])?(?:readme|licen[cs]e)(?:\.(?:txt|md|rst|html?))?", re.I)

@@ -7,7 +7,9 @@ import pickle
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
-from itertools import chain, islice
+from itertools import chain, groupby
+from operator import attrgetter
+from typing import cast
 
 from ...mappings.changes import Journal
 from ...mappings.decisions import Decisions
@@ -18,28 +20,37 @@ from .batch import Batch
 from .chunks import AT_A_TIME, Chunk
 from .passage import Passage
 from .routes import Route, Settings
-from .stages import Stage, Survey
-from .titles import titles, without_ends
+from .screen import Sifted
+from .stages import Stage, Step, Survey
+from .titles import Title, titles, without_ends
 
 
-def take_through(stages: Sequence[Stage], lot: list[Passage]) -> list[Passage]:
+def take_through(stages: Sequence[Stage], passages: list[Passage]) -> list[Passage]:
+    """A survey sees them all at once. Other stages take a lot at a time."""
+    for is_survey, run in groupby(stages, lambda stage: isinstance(stage, Survey)):
+        if not is_survey:
+            steps = cast(list[Step], list(run))
+            for start in range(0, len(passages), AT_A_TIME):
+                _take_lot(steps, passages[start : start + AT_A_TIME])
+        elif entries := [e for passage in passages if not passage.error for e in passage.entries]:
+            for survey in cast(Iterator[Survey], run):
+                survey.look_at(entries)
+    return passages
+
+
+def _take_lot(steps: list[Step], lot: list[Passage]) -> None:
     """Any fault costs only its record, unless it says that the whole run cannot go on."""
-    for stage in stages:
-        if isinstance(stage, Survey):
-            if entries := [e for passage in lot if not passage.error for e in passage.entries]:
-                stage.look_at(entries)
-            continue
+    for step in steps:
         for passage in lot:
             if passage.error is None:
                 try:
-                    stage(passage)
+                    step(passage)
                 except RecordError as error:
                     passage.error = error
                 except (MarcferryError, MemoryError):
                     raise
                 except Exception as error:
                     passage.error = error
-    return lot
 
 
 class Engine:
@@ -48,7 +59,8 @@ class Engine:
         self._decisions = Decisions(settings.decisions, settings.site.switches)
         self._route_for = cache(
             lambda name, prevailing: settings.route(
-                replace(settings, prevailing=prevailing), format_named(name)
+                replace(settings, prevailing=prevailing, decided=self._decisions),
+                format_named(name),
             )
         )
 
@@ -56,34 +68,38 @@ class Engine:
         """With `hold_ends`, leave undone the records at either end that a neighbour may join."""
         batch, route = Batch(), self._route_for(chunk.format, chunk.prevailing)
         with naming(chunk.source):
-            lots = (take_through(route.stages, lot) for lot in self._lots(chunk))
-            for lot in _as_titles(lots, route, batch if hold_ends else None):
-                batch.add(lot, chunk)
+            sifted = route.screen.sift(chunk) if route.screen else None
+            passages = take_through(route.closing, self._opened(chunk, route, sifted))
+            if route.joins:
+                found = titles(passages, route.joins)
+                found = without_ends(found, batch) if hold_ends else found
+                passages = _as_titles(list(found), route.title_stages)
+            batch.add(passages, chunk)
+        if sifted and sifted.passed:
+            batch.pass_over(sifted, passages, written=route.writes)
         batch.finish(self._settings)
         return batch
 
-    def _lots(self, chunk: Chunk) -> Iterator[list[Passage]]:
-        for start in range(0, len(chunk.frames), AT_A_TIME):
-            frames = enumerate(chunk.frames[start : start + AT_A_TIME], chunk.first + start)
-            yield [Passage(number, frame, Journal(self._decisions)) for number, frame in frames]
+    def _opened(self, chunk: Chunk, route: Route, sifted: Sifted | None) -> list[Passage]:
+        """The records that need the closing stages, in order."""
+        decisions, frames = self._decisions, chunk.frames
+        places = sifted.unsound if sifted else range(len(frames))
+        passages = [Passage(chunk.first + at, frames[at], Journal(decisions)) for at in places]
+        take_through(route.opening, passages)
+        if sifted:
+            passages += sifted.passages(decisions)
+            passages.sort(key=attrgetter("number"))
+        return passages
 
 
-def _as_titles(
-    lots: Iterator[list[Passage]], route: Route, holding_ends: Batch | None
-) -> Iterator[list[Passage]]:
-    """Where the route joins records, take each title through its further stages."""
-    if route.joins is None:
-        yield from lots
-        return
-    found = titles(chain.from_iterable(lots), route.joins)
-    found = without_ends(found, holding_ends) if holding_ends else found
-    while lot := list(islice(found, AT_A_TIME)):
-        for first, *copies in lot:
-            first.copies = copies
-        for first in take_through(route.title_stages, [title[0] for title in lot]):
-            for copy in first.copies:
-                copy.error = copy.error or first.error
-        yield list(chain.from_iterable(lot))
+def _as_titles(found: list[Title], stages: Sequence[Stage]) -> list[Passage]:
+    """Take each title through its further stages, with its copies."""
+    for first, *copies in found:
+        first.copies = copies
+    for first in take_through(stages, [title[0] for title in found]):
+        for copy in first.copies:
+            copy.error = copy.error or first.error
+    return list(chain.from_iterable(found))
 
 
 @lru_cache(maxsize=2)

@@ -4,14 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...mappings.changes import Journal
+from ...mappings.changes import NO_DECISIONS, Journal
 from ...mappings.decisions import Decision, Decisions
 from ...mappings.marc21.charsets.field066 import name_character_sets
 from ...mappings.marc21.charsets.garbled import mend_garbled_text
 from ...mappings.marc21.encoding import correct_label, transcode
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Encoding, Record
+from ...mappings.rules.fixed.cleaner import Cleaner
 from ...mappings.rules.items import ITEM_TAG
+from ...mappings.rules.keys import KEY_TAGS
 from ...mappings.rules.screen import Checks
 from ...mappings.rules.typed import write_values
 from ...mappings.site import Site
@@ -20,15 +22,25 @@ from ..formats import format_named
 from ..formats.base import Format, Reading
 from . import items, stages
 from .passage import Passage
+from .screen import Screen
 from .side_index import SideIndex
 from .stages import Stage, for_each_record
 
 
 class Route(NamedTuple):
-    stages: Sequence[Stage]
+    opening: Sequence[Stage]  # reading, and the rules that a screen can stand in for
+    closing: Sequence[Stage]
+    screen: Screen | None = None
+    writes: bool = False
     # Where several input records make one output record: which do, and the stages for each title.
     joins: Callable[[Sequence[Entry], Record], bool] | None = None
     title_stages: Sequence[Stage] = ()
+
+    def after(self, *earlier: Stage) -> "Route":
+        return self._replace(opening=[*earlier, *self.opening])
+
+    def then(self, writer: Stage) -> "Route":
+        return self._replace(closing=[*self.closing, writer], writes=True)
 
 
 def converting(settings: "Settings", source: Format) -> Route:
@@ -42,34 +54,30 @@ def converting(settings: "Settings", source: Format) -> Route:
         skips = any(entry.skipped for entry in passage.entries)
         return skips or must_rewrite(passage.record, passage.entries, site)
 
-    return Route(
-        [
-            stages.parsing(source, settings.reading),
-            stages.begin_trial,
-            *stages.mapping(system, site, foreign_passes=True),
-            *_rules(settings, source),
-            stages.writing_back(target, system, site, adopts),
-        ]
-    )
+    parsing, *mapping = _reading(settings, source, foreign_passes=True)
+    trial = _rules(settings, source).after(parsing, stages.begin_trial, *mapping)
+    return trial.then(stages.writing_back(target, system, site, adopts))
 
 
 def exporting(settings: "Settings", source: Format) -> Route:
     """Every record goes through MARC 21, as a round trip must."""
-    return _written(settings, source, _rules(settings, source))
+    as_read = settings.target == "marc" and not settings.apart
+    return _written(settings, source, _rules(settings, source, as_read=as_read))
 
 
 def checking(settings: "Settings", source: Format) -> Route:
-    return Route([*_reading(settings, source, foreign_passes=True), *_rules(settings, source)])
+    reading = _reading(settings, source, foreign_passes=True)
+    return _rules(settings, source, as_read=True).after(*reading)
 
 
 def noting_items(settings: "Settings", source: Format) -> Route:
     """The pass before a run for Koha. It writes too, to learn which titles cannot be written."""
-    return Route([*exporting(settings, source).stages, items.noting(settings.site)])
+    return _written(settings, source, _rules(settings, source)).then(items.noting(settings.site))
 
 
 def undoing(undo: Stage, settings: "Settings", source: Format) -> Route:
-    steps = [*_preparing(settings, source), undo, *_recoding(settings), stages.seal]
-    return _written(settings, source, steps)
+    route = Route(_preparing(settings, source), [undo, *_recoding(settings), stages.seal])
+    return _written(settings, source, route)
 
 
 @dataclass(frozen=True)
@@ -85,8 +93,14 @@ class Settings:
     to_encoding: Encoding | None = None
     items: SideIndex | None = None  # once a first pass has noted them
     apart: bool = False  # whether each output record is needed by itself
+    decided: Decisions = NO_DECISIONS  # `decisions`, once a worker has indexed them
     screened: bool = True  # False gives the same result, more slowly
     prevailing: str = ""  # the encoding of the file at hand
+
+    @property
+    def output_encoding(self) -> Encoding | None:
+        """Only ISO 2709 can keep the encoding that each record has."""
+        return self.to_encoding if self.target == "marc" else "utf-8"
 
     @property
     def reading(self) -> Reading:
@@ -107,8 +121,7 @@ def _preparing(settings: Settings, source: Format) -> list[Stage]:
 
 
 def _recoding(settings: Settings) -> list[Stage]:
-    """Only ISO 2709 can keep its encoding."""
-    if (encoding := settings.to_encoding if settings.target == "marc" else "utf-8") is None:
+    if (encoding := settings.output_encoding) is None:
         return []
 
     def recode(record: Record, journal: Journal) -> None:
@@ -134,35 +147,49 @@ def _editing(site: Site) -> list[Stage]:
     return [stages.taking_inventory, *edits]
 
 
-def _rules(settings: Settings, source: Format) -> list[Stage]:
+def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Route:
+    """With `as_read`, nothing follows that a record with no rows would need."""
     site = settings.site
-    checks = Checks(site, Decisions(settings.decisions, site.switches))
+    cleaner, checks = Cleaner(site), Checks(site, settings.decided)
     any_typed = any(decision.after for decision in settings.decisions)
     write_typed_values = [for_each_record(write_values)] if any_typed else []
-    return [
+    item_tag = ITEM_TAG if site.target == "koha" else ""
+    opening = [
         *_preparing(settings, source),
         for_each_record(correct_label),
         for_each_record(mend_garbled_text),
         *_recoding(settings),
         *_editing(site),
-        stages.cleaning_fixed_fields(site),
+        stages.cleaning_fixed_fields(cleaner),
         *write_typed_values,
         stages.scanning(checks if settings.screened else None),
+    ]
+    closing = [
         stages.checking(checks),
         *write_typed_values,
         *([stages.skip_deleted] if site.skip_deleted else []),
         *_attaching(settings),
-        stages.noting_keys(ITEM_TAG if site.target == "koha" else ""),
+        *([stages.sampling] if checks.derives else []),
+        stages.noting_keys(item_tag),
         stages.seal,
     ]
+    # An edit, a stated encoding or an agency's own blanks could touch any record.
+    is_plain = not (site.edits or settings.encoding or cleaner.needs_agency)
+    if not (settings.screened and source.name == "marc" and is_plain):
+        return Route(opening, closing)
+    key_tags = (*KEY_TAGS, *filter(None, [item_tag]))
+    as_read = as_read and settings.items is None
+    screen = Screen(cleaner, checks, settings.decided, settings.output_encoding, key_tags, as_read)
+    return Route(opening, closing, screen)
 
 
-def _written(settings: Settings, source: Format, between: list[Stage]) -> Route:
+def _written(settings: Settings, source: Format, rules: Route) -> Route:
     target = format_named(settings.target)
     system, site, stays = system_named(target.system), settings.site, source.system == target.system
-    steps = [*_reading(settings, source, foreign_passes=stays), *between]
+    route = rules.after(*_reading(settings, source, foreign_passes=stays))
     if system.joins is None:
-        return Route([*steps, stages.writing_each(target, system, site)])
+        return route.then(stages.writing_each(target, system, site))
     if stays:  # each title has its copies already
-        return Route([*steps, stages.writing_whole(target, system, site)])
-    return Route(steps, system.joins, [stages.writing_titles(target, system, site)])
+        return route.then(stages.writing_whole(target, system, site))
+    writing = stages.writing_titles(target, system, site)
+    return route._replace(joins=system.joins, title_stages=[writing])

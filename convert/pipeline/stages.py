@@ -13,6 +13,7 @@ from ...mappings.marc21.conversion import Conversion
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Record
 from ...mappings.marc21.scan import Scan
+from ...mappings.rules.derive.agreement import agreements, is_sampled
 from ...mappings.rules.fixed.cleaner import Cleaner
 from ...mappings.rules.fixed.survey import Survey008
 from ...mappings.rules.keys import keys_of
@@ -24,12 +25,13 @@ from .passage import Passage
 
 
 class Survey(NamedTuple):
-    """A look at a whole lot between two stages. It changes no record, and writes no row."""
+    """A look at a whole chunk between two stages. It changes no record, and writes no row."""
 
     look_at: Callable[[list[Entry]], None]
 
 
-Stage = Callable[[Passage], None] | Survey
+Step = Callable[[Passage], None]
+Stage = Step | Survey
 
 
 def parsing(source: Format, reading: Reading) -> Stage:
@@ -88,9 +90,7 @@ def for_each_record(rule: Callable[[Record, Journal], None]) -> Stage:
     return apply
 
 
-def cleaning_fixed_fields(site: Site) -> Stage:
-    cleaner = Cleaner(site)
-
+def cleaning_fixed_fields(cleaner: Cleaner) -> Stage:
     def clean(passage: Passage) -> None:
         for entry in passage.entries:
             entry.censuses = cleaner.clean(entry.record, entry.journal)
@@ -115,8 +115,9 @@ def scanning(checks: Checks | None) -> Survey:
         survey = Survey008(scan, [entry.censuses for entry in entries])
         for index, entry in enumerate(entries):
             entry.scanned, entry.surveyed = entry.scanned or (scan, index), (survey, index)
-        for entry, bits in zip(entries, checks.suspicions(survey), strict=True) if checks else ():
-            entry.suspicions = bits
+        if checks:
+            for entry, bits in zip(entries, checks.suspicions(survey).tolist(), strict=True):
+                entry.suspicions = bits
 
     return Survey(look_at)
 
@@ -128,6 +129,14 @@ def checking(checks: Checks) -> Stage:
                 checks.run(entry.record, entry.journal, entry.suspicions)
 
     return check
+
+
+def sampling(passage: Passage) -> None:
+    """Hold the derivations against the library's own codes, in some of its records."""
+    if is_sampled(passage.number):
+        for entry in passage.entries:
+            if entry.censuses:
+                entry.agreements = list(agreements(entry.record, entry.first_008))
 
 
 def noting_keys(item_tag: str) -> Stage:

@@ -112,13 +112,21 @@ class Scan:
         """The first two bytes, whatever they are."""
         return self.data.take(self.start), self.data.take(self.start + 1)
 
+    def first(self, tag: int) -> Column:
+        """The index of each record's first field with this tag, or -1."""
+        fields, found = np.flatnonzero(self.tag == tag)[::-1], np.full(self.size, -1)
+        found[self.record.take(fields)] = fields
+        return found
+
     def tagged(self, *tags: str) -> Mask:
         """The fields with any of these tags, in which X is any digit."""
+        if len(tags) == 1 and tags[0].isdigit():
+            return np.equal(self.tag, int(tags[0]))
         return np.take(_tag_table(tags), self.tag)
 
     def window(self, places: Column, width: int) -> Column:
         """A row of `width` bytes, at most PADDING, from each of these places in `data`."""
-        return np.lib.stride_tricks.sliding_window_view(self.data, width)[places]
+        return windows(self.data, places, width)
 
     def texts(self, starts: Column, ends: Column) -> list[bytes]:
         data = self.bytes
@@ -184,6 +192,18 @@ class Scan:
 
     def values(self, subfields: Column) -> list[bytes]:
         return self.texts(self.delimiter[subfields] + 2, self.value_end[subfields])
+
+
+def windows(data: Column, places: Column, width: int) -> Column:
+    overlapping = np.ndarray(len(data) - width + 1, f"V{width}", data, strides=(1,))
+    return np.asarray(overlapping[places]).view(np.uint8).reshape(-1, width)
+
+
+def as_texts(rows: Column) -> list[str]:
+    """Rows of ASCII bytes."""
+    ended = np.full((len(rows), rows.shape[1] + 1), _DELIMITER, np.uint8)
+    ended[:, :-1] = rows
+    return ended.tobytes().decode("ascii").split(chr(_DELIMITER))[:-1]
 
 
 def _ranges(ends: Column, lengths: Column) -> Column:

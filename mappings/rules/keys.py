@@ -5,6 +5,9 @@ from ..marc21.record import ITEM_TAGS, Record, subfields
 Key = tuple[str, int, str]  # a tag, which of its fields, and the value
 
 
+KEY_TAGS = ("004", "852", *sorted(ITEM_TAGS))  # a record with none of these has no key
+
+
 def keys_of(record: Record, item_tag: str) -> list[Key]:
     """The link of a holdings record, and any barcodes. `item_tag` is the target's own, if any."""
     keys = [key for tag in (*sorted(ITEM_TAGS), item_tag) if tag for key in _barcodes(record, tag)]

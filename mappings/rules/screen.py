@@ -8,6 +8,7 @@ from ..catalogue import covers, rules
 from ..changes import Journal
 from ..decisions import Decisions
 from ..marc21.record import Record
+from ..marc21.scan import Column
 from ..site import Site
 from . import fields, obsolete, targets
 from .check import Check
@@ -29,18 +30,18 @@ class Checks:
         self._screens = [(2 << at, check.suspects) for at, check in enumerate(checks)]
         self._runs = [(2 << at, check.run) for at, check in enumerate(checks)]
         self._completing = site.derive
-        self._derives = any(decisions.may_speak(rule) for rule in rules() if covers("derive", rule))
-        if self._derives:
+        self.derives = any(decisions.may_speak(rule) for rule in rules() if covers("derive", rule))
+        if self.derives:
             self._runs.insert(len(updating), (_DERIVING, partial(propose, completing=site.derive)))
 
-    def suspicions(self, survey: Survey008) -> list[int]:
+    def suspicions(self, survey: Survey008) -> Column:
         """For each record, a bit for each check that must look at it."""
         bits = np.zeros(survey.scan.size, np.int64)
-        if self._derives:
+        if self.derives:
             bits[survey.derivable(completing=self._completing)] = _DERIVING
         for bit, suspects in self._screens:
             bits[suspects(survey.scan)] |= bit
-        return list(bits.tolist())
+        return bits
 
     def run(self, record: Record, journal: Journal, suspicions: int = EVERY_CHECK) -> None:
         changes = journal.changes

@@ -29,11 +29,11 @@ _BOUNDS = {
 }
 
 
-class _Plan(NamedTuple):
+class Plan(NamedTuple):
     """What follows from a Leader."""
 
     leader: str  # cleaned, but with neither lengths nor encoding
-    changes: list[Change]
+    changes: tuple[Change, ...]
     layout: Layout  # of the 008
     serial: bool | None
 
@@ -41,10 +41,10 @@ class _Plan(NamedTuple):
 class Cleaner:
     def __init__(self, site: Site) -> None:
         self._site = site
-        self._needs_agency = any(c.agencies for c in (*site.clearings, site.clearing_limit))
+        self.needs_agency = any(c.agencies for c in (*site.clearings, site.clearing_limit))
         self._stretch = lru_cache(maxsize=128)(_stretch)
-        self._material = lru_cache(maxsize=4096)(partial(clean_material, self._stretch))
-        self._plan = lru_cache(maxsize=1024)(_plan)
+        self.material = lru_cache(maxsize=4096)(partial(clean_material, self._stretch))
+        self.plan = lru_cache(maxsize=1024)(_plan)
         self._stretches_008 = lru_cache(maxsize=128)(self._plan_008)
 
     def clean(self, record: Record, journal: Journal) -> tuple[Census, ...]:
@@ -52,7 +52,7 @@ class Cleaner:
         leader, tagline = record.leader, record.tagline
         has_items = leader[6] in "uvxy" and any(map(record.has, ITEM_TAGS))
         signs = ALWAYS_PLACEHOLDERS if " " in leader else placeholders_in("LDR", leader)
-        new, changes, layout, serial = self._plan(
+        new, changes, layout, serial = self.plan(
             leader[5:12], leader[17:], signs, has_items, journal.policy
         )
         if changes:
@@ -71,7 +71,7 @@ class Cleaner:
     ) -> None:
         tag, text = record.tag(index), record.text(index)
         biography = tag == "006" and BIOGRAPHY in text.lower() and codes_biography_as_h(record)
-        cleaned, changes = self._material(tag, text, biography, journal.policy)
+        cleaned, changes = self.material(tag, text, biography, journal.policy)
         if changes:
             journal.changes += [change._replace(occurrence=occurrence) for change in changes]
             if cleaned != text:
@@ -90,7 +90,7 @@ class Cleaner:
             if not trusted:
                 return ()
         signs = ALWAYS_PLACEHOLDERS if " " in original else placeholders_in("008", original)
-        agency = agency_of(record) if self._needs_agency else ""
+        agency = agency_of(record) if self.needs_agency else ""
         biography = BIOGRAPHY in text[24:28].lower() and codes_biography_as_h(record)
         stretches = self._stretches_008(layout, signs, serial, agency, biography, journal.policy)
         censuses = []
@@ -108,6 +108,10 @@ class Cleaner:
         if text != original:
             record.set(record.indexes("008")[0], text)
         return tuple(censuses)
+
+    def plain_stretches(self, plan: Plan, policy: Policy) -> list[Stretch]:
+        """For an 008 that has a blank, and in which neither agency nor biography matters."""
+        return self._stretches_008(plan.layout, ALWAYS_PLACEHOLDERS, plan.serial, "", False, policy)
 
     def _plan_008(
         self,
@@ -134,14 +138,14 @@ class Cleaner:
         )
 
 
-def _plan(first: str, last: str, signs: str, has_items: bool, policy: Policy) -> _Plan:
+def _plan(first: str, last: str, signs: str, has_items: bool, policy: Policy) -> Plan:
     """Given Leader/05-11 and 17-23."""
     leader = f"00000{first[:4]}a{first[5:]}00000{last}"
     kind, context = kind_of(leader), Context(signs, has_items=has_items)
     cleaned = Stretch(leader_layout(kind), slice(0, 24), context, policy)[leader]
     level = cleaned.text[7]
     serial = True if level in SERIAL_LEVELS else False if level in MONOGRAPHIC_LEVELS else None
-    return _Plan(cleaned.text, cleaned.changes, layout_008(kind), serial)
+    return Plan(cleaned.text, tuple(cleaned.changes), layout_008(kind), serial)
 
 
 def _stretch(layout: Layout, start: int, end: int, context: Context, policy: Policy) -> Stretch:

@@ -6,7 +6,7 @@ from ...marc21.legacy import leading_modification
 from ...marc21.record import Record, subfield
 
 # 008 position, the field whose first $a it repeats, and values that stand for a list of codes.
-_REPEATED = ((15, "044", ("vp ",)), (35, "041", ("mul", "zxx", "   ")))
+REPEATED = ((15, "044", ("vp ",)), (35, "041", ("mul", "zxx", "   ")))
 
 
 def crosscheck(record: Record, text: str, layout: Layout, journal: Journal) -> None:
@@ -19,7 +19,7 @@ def crosscheck(record: Record, text: str, layout: Layout, journal: Journal) -> N
     if text[39] == "c" and "040" not in tags:
         journal.offer("source.no-040", layout.at(39).place(), "c")
     if layout.kind != "authority":
-        for start, tag, exempt in _REPEATED:
+        for start, tag, exempt in REPEATED:
             if tag in tags and text[start : start + 3] not in (*exempt, FILL * 3):
                 _compare(layout.at(start), text[start : start + 3], tag, record.first(tag), journal)
 

@@ -1,14 +1,13 @@
 """Counts of what each 008 position holds, of the evidence on its blanks, and of agreement."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...marc21.layout import FILL, span_of
 from ...marc21.record import Record
-from ..derive.agreement import agreements
 from .census import Census
 from .evidence import TESTS
 
@@ -81,12 +80,12 @@ class Tally:
         if was_cleared and not record.first("008").startswith(FILL, start):
             self.counts[blanks.kind, blanks.position, "cleared"] -= 1
 
-    def compare(self, record: Record, first_008: str) -> None:
-        """Count which derivations agree with the 008 that a record came with."""
-        for rule, agrees in agreements(record, first_008):
-            self.counts[record.kind, rule, "agrees" if agrees else "differs"] += 1
+    def note_agreements(self, kind: str, agreements: Iterable[tuple[str, bool]]) -> None:
+        for rule, agrees in agreements:
+            self.counts[kind, rule, "agrees" if agrees else "differs"] += 1
 
     def add(self, other: "Tally") -> None:
         self.counts.update(other.counts)
         for key, witnesses in other.witnesses.items():
-            self.witnesses[key] = (self.witnesses.get(key, []) + witnesses)[:EXAMPLES]
+            both = self.witnesses.get(key, []) + witnesses
+            self.witnesses[key] = sorted(both, key=lambda witness: witness.record)[:EXAMPLES]

@@ -1,0 +1,161 @@
+"""The screen: passing over, a whole chunk of ISO 2709 at a time, what would produce no row.
+
+It only ever skips work. A record that it is not sure of goes through every stage.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...mappings.changes import Journal
+from ...mappings.decisions import Decisions
+from ...mappings.marc21.charsets.evidence import encoding_of
+from ...mappings.marc21.charsets.garbled import may_be_garbled
+from ...mappings.marc21.encoding import LABELS
+from ...mappings.marc21.entry import Entry
+from ...mappings.marc21.marc8 import ESCAPE_BYTE
+from ...mappings.marc21.record import Encoding, Record
+from ...mappings.marc21.scan import KIND_NAMES, Column, Mask, Scan, byte_table
+from ...mappings.rules.derive.agreement import is_sampled
+from ...mappings.rules.fixed.cleaner import Cleaner
+from ...mappings.rules.fixed.screening import untouched
+from ...mappings.rules.fixed.survey import Survey008
+from ...mappings.rules.screen import Checks
+from ..formats.marc.iso2709_scan import WellMade
+from .chunks import Chunk
+from .passage import Passage
+
+_ENCODINGS: dict[int, Encoding] = {ord(label): encoding for encoding, label in LABELS.items()}
+_WORTH_WHILE = 0.2  # the share of a chunk that must be sound
+
+
+@dataclass
+class Sifted:
+    """A chunk in three parts. Records are known by their place in the scan, unless said."""
+
+    chunk: Chunk
+    made: WellMade
+    survey: Survey008
+    ids: list[str]
+    unsound: list[int]  # by their place in the chunk: these need every stage
+    suspects: list[int]  # these need only the later stages
+    suspicions: list[int]  # of each suspect
+    passed: list[int]  # these need nothing at all
+    beyond_ascii: set[str]  # the encodings of the passed records that show one
+
+    def number(self, at: int) -> int:
+        return self.chunk.first + self.made.indexes[at]
+
+    def record(self, at: int) -> Record:
+        return self.made.record(at, _ENCODINGS[self.made.frames[at][9]])
+
+    def kinds(self, places: list[int]) -> list[str]:
+        return [KIND_NAMES[kind] for kind in self.made.scan.kind[places].tolist()]
+
+    def passages(self, decisions: Decisions) -> Iterator[Passage]:
+        """The suspects, as the opening stages would have left them."""
+        survey, frames, indexes = self.survey, self.chunk.frames, self.made.indexes
+        for at, suspicions in zip(self.suspects, self.suspicions, strict=True):
+            journal, record = Journal(decisions, "clean"), self.record(at)
+            entry = Entry(record, journal)
+            if decisions.name_records:
+                journal.identify(entry.id, record.kind)
+            entry.first_008, entry.censuses = record.first("008"), survey.censuses[at]
+            entry.scanned, entry.surveyed = (survey.scan, at), (survey, at)
+            entry.suspicions = suspicions
+            passage = Passage(self.number(at), frames[indexes[at]], journal)
+            passage.record, passage.entries = record, (entry,)
+            yield passage
+
+
+@dataclass(frozen=True)
+class Screen:
+    cleaner: Cleaner
+    checks: Checks
+    decisions: Decisions
+    encoding: Encoding | None  # that the output must have
+    key_tags: tuple[str, ...]  # of the fields that the checks across records need
+    as_read: bool  # whether a record that needs nothing is written as it is, or not at all
+
+    def sift(self, chunk: Chunk) -> Sifted | None:
+        """None where too few records are sound."""
+        made = WellMade([data for _, data in chunk.frames])
+        scan, enough = made.scan, _WORTH_WHILE * len(chunk.frames)
+        labels = LABELS[self.encoding] if self.encoding else "".join(LABELS.values())
+        sound = byte_table(labels).take(scan.leaders[:, 9])
+        if sound.sum() <= enough:
+            return None
+        cleaned, censuses = untouched(self.cleaner, scan, lambda k: self.decisions.policy("", k))
+        # With a 245, or without a 200, it is no UNIMARC.
+        sound &= cleaned & (
+            scan.records_with(scan.tagged("245")) | ~scan.records_with(scan.tagged("200"))
+        )
+        if sound.sum() <= enough:
+            return None
+        ids, is_ascii = self._ids(scan, sound), _sift_text(made.frames, sound, chunk.prevailing)
+
+        survey = Survey008(scan, censuses)
+        suspicions = self.checks.suspicions(survey)
+        suspected = sound & ((suspicions != 0) | self._wanted_later(scan, chunk, made))
+        passed = sound & ~suspected
+        unsound = np.ones(len(chunk.frames), np.bool_)
+        unsound[np.array(made.indexes)[sound]] = False
+        return Sifted(
+            chunk,
+            made,
+            survey,
+            ids,
+            unsound=_places(unsound),
+            suspects=_places(suspected),
+            suspicions=suspicions[suspected].tolist(),
+            passed=_places(passed),
+            beyond_ascii={
+                _ENCODINGS[label] for label in set(scan.leaders[passed & ~is_ascii, 9].tolist())
+            },
+        )
+
+    def _ids(self, scan: Scan, sound: Mask) -> list[str]:
+        """A record with decisions of its own, or an id that needs decoding, is not passed."""
+        field = scan.first(1)
+        starts, has_one = scan.start.take(field), field >= 0
+        texts = scan.texts(starts, np.where(has_one, scan.end.take(field), starts))
+        joined = b"\x1e".join(texts)
+        if not joined.isascii() or b"&#" in joined:
+            sound &= [text.isascii() and b"&#" not in text for text in texts]
+        ids = list(map(str.strip, joined.decode("latin-1").split("\x1e")))
+        if self.decisions.name_records:
+            sound &= [
+                self.decisions.policy(record_id) is self.decisions.general for record_id in ids
+            ]
+        return ids
+
+    def _wanted_later(self, scan: Scan, chunk: Chunk, made: WellMade) -> Mask:
+        """The records that the later stages or the accounting have work for."""
+        if not self.as_read:
+            return np.ones(scan.size, np.bool_)
+        wanted = scan.records_with(scan.tagged(*self.key_tags))
+        wanted |= byte_table("dsx").take(scan.leaders[:, 5])
+        if self.checks.derives:
+            wanted |= [is_sampled(chunk.first + index) for index in made.indexes]
+        return wanted
+
+
+def _sift_text(frames: list[bytes], sound: Mask, prevailing: str) -> Mask:
+    """Mark the records whose text is not plainly what their label says. Return the ASCII ones."""
+    is_ascii = np.fromiter(map(bytes.isascii, frames), np.bool_, len(frames))
+    sound &= [ESCAPE_BYTE not in frame for frame in frames]
+    for at in _places(sound & ~is_ascii):
+        frame = frames[at]
+        encoding = _ENCODINGS[frame[9]]
+        body = frame[int(frame[12:17]) : -1]
+        if encoding_of(body, chr(frame[9]), prevailing) != (encoding, False) or may_be_garbled(
+            frame, encoding
+        ):
+            sound[at] = False
+    return is_ascii
+
+
+def _places(mask: Column) -> list[int]:
+    found: list[int] = np.flatnonzero(mask).tolist()
+    return found
