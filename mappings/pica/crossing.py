@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container, Sequence
 from functools import partial
+from operator import attrgetter
 from unicodedata import normalize
 
 from ..changes import Journal, Place
@@ -15,11 +16,12 @@ from ..site import Site
 from . import local_field
 from .crosswalk import Crosswalk
 from .local_field import HOMELESS, Note, Restoration
-from .record import PicaRecord, from_plain, ppn_of, to_plain
+from .record import PicaRecord, ppn_of, to_plain
 from .usage import Usage, usage_of
 
 _WORD = re.compile(r"\w+")
 _LINK = re.compile(r"\x1f[0w](\([^\x1e\x1f]+)")
+_UNKNOWN_CODES = attrgetter("unknown_codes")
 _CODE = re.compile("\x1f6[^\x1f]*|\x1f.")  # a $6 is coding too
 
 
@@ -41,10 +43,10 @@ def cross(
 ) -> Entry:
     """`also` is what the local field must hold of the levels around these fields."""
     record = crosswalk.to_marc(pica, site, journal)
-    original = list(map(crosswalk.bare, pica))
-    returned = list(map(crosswalk.bare, crosswalk.from_marc(record, site)))
+    original = _bare(crosswalk, pica)
+    returned = _bare(crosswalk, crosswalk.from_marc(record, site))
     notes = [*also, *local_field.notes_for(original, returned, record, crosswalk)]
-    held_back = {from_plain(text) for code, text in notes if code == HOMELESS}
+    held_back = {local_field.field_in(text) for code, text in notes if code == HOMELESS}
     usage = account_for(original, crosswalk, held_back, journal)
     if site.pica_local_field:
         for text in local_field.as_fields(crosswalk.name, notes):
@@ -56,11 +58,17 @@ def cross(
     return entry
 
 
+def _bare(crosswalk: Crosswalk, pica: PicaRecord) -> PicaRecord:
+    return [crosswalk.bare(field) if "\x1f9" in field else field for field in pica]
+
+
 def account_for(
     pica: PicaRecord, crosswalk: Crosswalk, held_back: set[str], journal: Journal
 ) -> list[Usage]:
     """What became of each field, with a row for whatever no table knows."""
     usage = usage_of(pica, crosswalk, held_back)
+    if not any(map(_UNKNOWN_CODES, usage)):
+        return usage
     for field, use in zip(pica, usage, strict=True):
         if use.fate == "unknown":
             journal.offer("pica.unknown-field", Place(field[:4], "", "Field"), to_plain(field))
@@ -88,7 +96,7 @@ def notes_of(crosswalk: Crosswalk, record: Record, site: Site) -> list[Note]:
 def cross_back(crosswalk: Crosswalk, record: Record, site: Site, journal: Journal) -> PicaRecord:
     """The fields for a MARC record, as its local field corrects them."""
     fields = _restored(crosswalk, record, site, journal)
-    return list(map(crosswalk.bare, fields)) if site.pica_bare_links else fields
+    return _bare(crosswalk, fields) if site.pica_bare_links else fields
 
 
 def _restored(crosswalk: Crosswalk, record: Record, site: Site, journal: Journal) -> PicaRecord:

@@ -27,30 +27,32 @@ Every field here is without the text that CBS copies in behind a link.
 import re
 from base64 import b64encode
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from itertools import filterfalse
 from typing import NamedTuple
 from unicodedata import normalize
 from zlib import crc32
 
 from ..errors import RecordError
-from ..marc21.record import DELIMITER, Record, data_field, subfields
-from .crosswalk import Crosswalk
+from ..marc21.record import DELIMITER, Record, subfields
+from .crosswalk import Crosswalk, Fate
 from .order import arranged, order_of
+from .recipes import STEP, followed, literals_in, steps_to
 from .record import HEAD, PicaField, PicaRecord, from_plain, head_of, to_plain
 
 HOMELESS, REWRITTEN, MERGED, UNWANTED, ORDER, _CONTINUED = "abcdox"
 HOLDER, LOCAL_LEVEL, LAYOUT, EMBEDDED = "hlpe"
 
 _LONGEST = 2400  # characters in one field; at four bytes each, ISO 2709 still has room
+# Many fields recur from record to record, so the latest results of each step are remembered.
+_REMEMBERED = 2048
 _CHECK = r"\S+#[\w+/]{4}"
-_STEP = re.compile(
-    r"\$([A-Za-z0-9])(?:<([A-Za-z0-9])|((?:~[0-9]{1,4}(?:-[0-9]{1,4})?)?=)((?:[^$]|\$\$)*))?"
-)
 _FIELD = rf"{HEAD} \$[A-Za-z0-9].*"
 _ORDER = r"[0-9]{1,5}(?:[- ][0-9]{1,5})*"
 _SHAPES = {
     HOMELESS: re.compile(_FIELD, re.S),
-    REWRITTEN: re.compile(rf"{_CHECK} (?:{HEAD} )?(?:{_STEP.pattern})++"),
+    REWRITTEN: re.compile(rf"{_CHECK} (?:{HEAD} )?(?:{STEP.pattern})++"),
     MERGED: re.compile(rf"{_CHECK} {_FIELD}", re.S),
     UNWANTED: re.compile(_CHECK),
     ORDER: re.compile(_ORDER),
@@ -73,21 +75,21 @@ def mark_of(profile: str) -> str:
 
 
 def as_fields(profile: str, notes: list[Note]) -> list[str]:
-    fields: list[list[tuple[str, str]]] = []
+    fields: list[str] = []
     room = 0
     earlier = ""
     for code, text in notes:
         if code == REWRITTEN:
             check, _, steps = text.partition(" ")
             text, earlier = check if steps == earlier else text, steps
-        for at in range(0, len(text), _LONGEST):
-            piece = text[at : at + _LONGEST]
+        while text:
+            piece, text = text[:_LONGEST], text[_LONGEST:]
             if len(piece) > room:
-                fields.append([("2", profile)])
+                fields.append(f"  {DELIMITER}2{profile}")
                 room = _LONGEST
-            fields[-1].append((_CONTINUED if at else code, piece))
-            room -= len(piece) + 2
-    return [data_field("  ", pairs) for pairs in fields]
+            fields[-1] += f"{DELIMITER}{code}{piece}"
+            code, room = _CONTINUED, room - len(piece) - 2
+    return fields
 
 
 def notes_in(texts: Iterable[str]) -> list[Note]:
@@ -119,6 +121,7 @@ def checksum(name: str, text: str) -> str:
     return f"{name}#{b64encode(short.to_bytes(3)).decode()}"
 
 
+@lru_cache(_REMEMBERED)
 def _check_of(field: PicaField) -> str:
     return checksum(head_of(field), field)
 
@@ -132,13 +135,14 @@ def notes_for(
     lacking, surplus = _without(original, returned), _without(returned, original)
     partners = _partners(lacking, surplus)
     notes = [
-        Note(REWRITTEN, _recipe(field, surplus[partners[index]]))
+        _recipe(field, surplus[partners[index]])
         if index in partners
         else _whole(field, record, crosswalk)
         for index, field in enumerate(lacking)
     ]
-    taken = set(partners.values())
-    notes += [Note(UNWANTED, _check_of(f)) for index, f in enumerate(surplus) if index not in taken]
+    if len(partners) < len(surplus):
+        taken = set(partners.values())
+        notes += [Note(UNWANTED, _check_of(f)) for at, f in enumerate(surplus) if at not in taken]
     restored = Restoration(returned, notes, record, crosswalk).fields
     if restored == original:
         return notes
@@ -150,9 +154,8 @@ def notes_for(
 
 
 def _without(fields: PicaRecord, others: PicaRecord) -> PicaRecord:
-    known = set(others)
     if len(set(fields)) == len(fields):
-        return [field for field in fields if field not in known]
+        return list(filterfalse(set(others).__contains__, fields))
     counts, left = Counter(others), []
     for field in fields:
         counts[field] -= 1
@@ -163,88 +166,64 @@ def _without(fields: PicaRecord, others: PicaRecord) -> PicaRecord:
 
 def _partners(lacking: PicaRecord, surplus: PicaRecord) -> dict[int, int]:
     """For each field, the one that it has turned into: that which shares most of its text."""
-    holders: dict[str, list[int]] = defaultdict(list)
+    holders: dict[str, list[int]] = {}
     for other, field in enumerate(surplus):
-        for key in {head_of(field), *(DELIMITER + value for _, value in subfields(field))}:
-            holders[key].append(other)
-    scores: dict[tuple[int, int], int] = defaultdict(int)
+        for clue in _clues(field):
+            holders.setdefault(clue, []).append(other)
+    scores: dict[tuple[int, int], int] = {}
     for index, field in enumerate(lacking):
-        for other in holders.get(head_of(field), ()):
-            scores[index, other] += 3
-        for value in {value for _, value in subfields(field) if len(value) > 2}:
-            for other in holders.get(DELIMITER + value, ()):
-                scores[index, other] += len(value)
+        for clue, weight in _clues(field).items():
+            for other in holders.get(clue, ()):
+                scores[index, other] = scores.get((index, other), 0) + weight
     partners: dict[int, int] = {}
     taken = set()
-    for index, other in sorted(scores, key=lambda pair: (-scores[pair], pair)):
+    for index, other in sorted(sorted(scores), key=scores.__getitem__, reverse=True):
         if index not in partners and other not in taken:
             partners[index] = other
             taken.add(other)
     return partners
 
 
-def _values_by_code(field: PicaField) -> dict[str, deque[str]]:
-    values: dict[str, deque[str]] = defaultdict(deque)
-    for code, value in subfields(field):
-        values[code].append(value)
-    return values
+@lru_cache(_REMEMBERED)
+def _clues(field: PicaField) -> dict[str, int]:
+    """Its tag and its values, each with what it counts for if another field has it too."""
+    clues = {head_of(field): 3}
+    for part in field.split(DELIMITER)[1:]:
+        if len(part) > 3:
+            clues[DELIMITER + part[1:]] = len(part) - 1
+    return clues
 
 
-def _recipe(field: PicaField, returned: PicaField) -> str:
-    values, steps = _values_by_code(returned), []
-    for code, value in subfields(field):
-        source = next((c for c in (code, *values) if values[c] and values[c][0] == value), None)
-        if source is None:
-            steps.append(f"${code}{_given(value, values[code]).replace('$', '$$')}")
-        else:
-            values[source].popleft()
-            steps.append(f"${code}" if source == code else f"${code}<{source}")
+@lru_cache(_REMEMBERED)
+def _recipe(field: PicaField, returned: PicaField) -> Note:
     head = "" if head_of(field) == head_of(returned) else f"{head_of(field)} "
-    return f"{_check_of(returned)} {head}{''.join(steps)}"
-
-
-def _given(value: str, returned: deque[str]) -> str:
-    """A value in full or, if only a stretch near the start differs, as a change to the next one."""
-    if returned and len(value) > 8:
-        other = returned[0]
-        shared = _alike(value[::-1], other[::-1])
-        value_end, end = len(value) - shared, len(other) - shared
-        start = _alike(value[:value_end], other[:end])
-        # Beyond ASCII, a count of characters would not survive a change of Unicode form.
-        if start + shared > 6 and end < 1000 and other[: end + 1].isascii():
-            returned.popleft()
-            return f"~{f'{start}-' if start else ''}{end}={value[start:value_end]}"
-    return f"={value}"
-
-
-def _alike(text: str, other: str) -> int:
-    """How many characters two texts begin with in common."""
-    for at, (own, others) in enumerate(zip(text, other, strict=False)):
-        if own != others:
-            return at
-    return min(len(text), len(other))
-
-
-def _taken(sign: str, text: str, returned: deque[str]) -> str:
-    """The reverse of `_given`."""
-    if sign == "=" or not returned:
-        return text
-    start, _, end = sign[1:-1].rpartition("-")
-    other = returned.popleft()
-    return other[: int(start or 0)] + text + other[int(end) :]
+    return Note(REWRITTEN, f"{_check_of(returned)} {head}{steps_to(field, returned)}")
 
 
 def _whole(field: PicaField, record: Record, crosswalk: Crosswalk) -> Note:
     """A field that MARC holds in part must not come back once that part has been deleted."""
-    head = head_of(field)
-    mapped = [value for code, value in subfields(field) if crosswalk.fate(head, code) == "mapped"]
-    if value := max(mapped, key=len, default=""):
-        holders = [found for found in record.fields() if found[0] > "009" and value in found[1]]
+    homeless, mapped = _homeless(field, crosswalk.fate)
+    if mapped and (value := max(mapped, key=len)) and value in record.whole_text():
+        holders = [found for found in record.fields() if value in found[1] and found[0] > "009"]
         exact = (found for found in holders if value in (v for _, v in subfields(found[1])))
         if holders:
             fullest = max(holders, key=lambda found: sum(part in found[1] for part in mapped))
-            return Note(MERGED, f"{checksum(*next(exact, fullest))} {to_plain(field)}")
-    return Note(HOMELESS, to_plain(field))
+            return Note(MERGED, f"{checksum(*next(exact, fullest))} {homeless.text}")
+    return homeless
+
+
+@lru_cache(_REMEMBERED)
+def _homeless(field: PicaField, fate: Callable[[str, str], Fate]) -> tuple[Note, list[str]]:
+    """The note that holds a whole field, and those of its values that the tables map."""
+    head, parts = head_of(field), field.split(DELIMITER)[1:]
+    mapped = [part[1:] for part in parts if fate(head, part[:1]) == "mapped"]
+    return Note(HOMELESS, to_plain(field)), mapped
+
+
+@lru_cache(_REMEMBERED)
+def field_in(line: str) -> PicaField:
+    """The field that a note holds in Plain notation."""
+    return from_plain(line)
 
 
 def _order(fields: PicaRecord, wanted: PicaRecord) -> str:
@@ -258,9 +237,7 @@ def literals_of(note: Note) -> Iterator[tuple[str, str, str]]:
     """The tag, code and value of each subfield that a note holds, or holds part of."""
     if note.code == REWRITTEN:
         _, head, steps = _parts_of_recipe(note.text)
-        for code, _, is_literal, value in _STEP.findall(steps):
-            if is_literal:
-                yield head, code, value.replace("$$", "$")
+        yield from ((head, code, value) for code, value in literals_in(steps))
     elif note.code in (HOMELESS, MERGED, LOCAL_LEVEL):
         field = from_plain(note.text.partition(" ")[2] if note.code == MERGED else note.text)
         yield from ((head_of(field), code, value) for code, value in subfields(field))
@@ -274,6 +251,21 @@ def _parts_of_recipe(recipe: str) -> tuple[str, str, str]:
     return check, head, steps
 
 
+@lru_cache(_REMEMBERED)
+def _rewritten(
+    expanded: PicaField, recipe: str, bare: Callable[[PicaField], PicaField]
+) -> PicaField:
+    """The field that a recipe makes, with the text behind its link put back."""
+    _, head, steps = _parts_of_recipe(recipe)
+    own = bare(expanded)
+    field = followed(steps, own, head)
+    if own == expanded or not (link := re.search("\x1f9[^\x1f]*", expanded)):
+        return field
+    expansion = expanded[link.end() : link.end() + len(expanded) - len(own)]
+    whole = field.replace(link[0], link[0] + expansion, 1)
+    return whole if bare(whole) == field else field
+
+
 class Restoration:
     """The fields that a MARC record gives back, as the notes correct them.
 
@@ -285,9 +277,8 @@ class Restoration:
     ) -> None:
         self._crosswalk, self._record = crosswalk, record
         self._fields = list(returned)
-        self._unclaimed: dict[str, list[int]] = defaultdict(list)
-        for index, field in enumerate(returned):
-            self._unclaimed[head_of(field)].append(index)
+        # The tag of each field that no note has claimed yet.
+        self._unclaimed = [field.partition(" ")[0] for field in returned]
         self.overruled = [note for note in notes if not self._follow(note)]
         for note in self.overruled:
             self._salvage(note)
@@ -297,50 +288,36 @@ class Restoration:
                 self.fields = arranged(self.fields, note.text)
 
     def _claim(self, check: str) -> int | None:
-        indexes = self._unclaimed[check.partition("#")[0]]
-        for index in indexes:
+        head, index = check.partition("#")[0], -1
+        for _ in range(self._unclaimed.count(head)):
+            index = self._unclaimed.index(head, index + 1)
             if _check_of(self._crosswalk.bare(self._fields[index])) == check:
-                indexes.remove(index)
+                self._unclaimed[index] = ""
                 return index
         return None
 
     def _follow(self, note: Note) -> bool:
-        if note.code == HOMELESS:
-            self._fields.append(from_plain(note.text))
-        elif note.code == MERGED:
-            check, _, line = note.text.partition(" ")
+        code, text = note
+        if code == HOMELESS:
+            self._fields.append(field_in(text))
+        elif code == REWRITTEN:
+            if (index := self._claim(text.partition(" ")[0])) is None:
+                return False
+            self._fields[index] = _rewritten(self._fields[index], text, self._crosswalk.bare)
+        elif code == MERGED:
+            check, _, line = text.partition(" ")
             tag = check.partition("#")[0]
-            if check not in (checksum(tag, text) for text in self._record.texts(tag)):
+            if check not in (checksum(tag, held) for held in self._record.texts(tag)):
                 return False
-            self._fields.append(from_plain(line))
-        elif note.code == UNWANTED and (index := self._claim(note.text)) is not None:
+            self._fields.append(field_in(line))
+        elif code == UNWANTED and (index := self._claim(text)) is not None:
             self._fields[index] = ""
-        elif note.code == REWRITTEN:
-            check, head, steps = _parts_of_recipe(note.text)
-            if (index := self._claim(check)) is None:
-                return False
-            self._fields[index] = self._rewritten(self._fields[index], head, steps)
         return True
-
-    def _rewritten(self, expanded: PicaField, head: str, steps: str) -> PicaField:
-        bare = self._crosswalk.bare(expanded)
-        values, pairs = _values_by_code(bare), []
-        for code, source, sign, text in _STEP.findall(steps):
-            if sign:
-                pairs.append((code, _taken(sign, text.replace("$$", "$"), values[code])))
-            elif values[source or code]:
-                pairs.append((code, values[source or code].popleft()))
-        field = data_field(f"{head} ", pairs) if pairs else ""
-        if bare == expanded or not (link := re.search("\x1f9[^\x1f]*", expanded)):
-            return field
-        expansion = expanded[link.end() : link.end() + len(expanded) - len(bare)]
-        whole = field.replace(link[0], link[0] + expansion, 1)
-        return whole if self._crosswalk.bare(whole) == field else field
 
     def _salvage(self, note: Note) -> None:
         """An edited field keeps the subfields that MARC never showed, if it is the only one."""
         head = note.text.partition("#")[0]
-        indexes = self._unclaimed[head]
+        indexes = [index for index, own in enumerate(self._unclaimed) if own == head]
         rivals = [other for other in self.overruled if other.text.startswith(f"{head}#")]
         if note.code == REWRITTEN and len(indexes) == len(rivals) == 1:
             field = self._fields[indexes[0]]

@@ -17,7 +17,7 @@ from ..tables import table
 from . import linked
 from .k10plus.dialects import dialect_of
 from .local_field import mark_of
-from .record import PicaRecord, first_field, tags_of, value_of
+from .record import PicaRecord, first_field, has_field, value_of
 
 _AUTHORITY_TYPE = re.compile("T[pnbfgsu]")
 
@@ -46,10 +46,9 @@ def _type_of(pica: PicaRecord) -> str:
 
 
 def is_cbs(pica: PicaRecord) -> bool:
-    if first_field(pica, "002L") or first_field(pica, "202L"):
+    if has_field(pica, "002L", "202L"):
         return True
-    tags = tags_of(pica)
-    return "002@" not in tags and ("014A" in tags or "214X" in tags)
+    return not first_field(pica, "002@") and has_field(pica, "014A", "214X")
 
 
 def _may_be_cbs(pica: PicaRecord) -> bool:
@@ -57,7 +56,7 @@ def _may_be_cbs(pica: PicaRecord) -> bool:
 
 
 def _may_be_gnd(pica: PicaRecord) -> bool:
-    return bool(_AUTHORITY_TYPE.match(_type_of(pica))) and not first_field(pica, "002L")
+    return bool(_AUTHORITY_TYPE.match(_type_of(pica))) and not has_field(pica, "002L")
 
 
 def _is_gnd(pica: PicaRecord) -> bool:

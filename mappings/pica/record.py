@@ -104,6 +104,15 @@ def tags_of(pica: PicaRecord) -> set[str]:
     return {field[:4] for field in pica}
 
 
+def has_field(pica: PicaRecord, *tags: str) -> bool:
+    """Whether there is a field with any of these tags."""
+    whole = "\x1e" + "\x1e".join(pica)  # quicker than looking at each field
+    for tag in tags:  # noqa: SIM110
+        if "\x1e" + tag in whole:
+            return True
+    return False
+
+
 def first_field(pica: PicaRecord, tag: str) -> PicaField:
     """Empty if there is none."""
     for field in pica:

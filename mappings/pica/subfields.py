@@ -3,18 +3,19 @@
 import re
 from collections.abc import Container, Iterable
 
-from ..marc21.record import DELIMITER, Record
+from ..marc21.record import Record
 from .record import PicaField
 
 Pair = tuple[str, str]
 Pairs = list[Pair]
 
+_SUBFIELD = re.compile("\x1f([^\x1f])([^\x1f]+)")
 _BREAK = re.compile("[\n\r\x1d\x1e]")
 
 
 def pairs_of(field: str) -> Pairs:
     """The subfields of a PICA+ or MARC 21 field, without the empty ones."""
-    return [(part[0], part[1:]) for part in field.split(DELIMITER)[1:] if len(part) > 1]
+    return _SUBFIELD.findall(field)
 
 
 def first(pairs: Pairs, code: str) -> str:
@@ -35,7 +36,11 @@ def only(pairs: Pairs, codes: Container[str]) -> Pairs:
 
 def text_of(pairs: Iterable[Pair]) -> str:
     """Subfields without a value are left out."""
-    return "".join([DELIMITER + code + value for code, value in pairs if value])
+    text = ""
+    for code, value in pairs:  # for a few subfields, much quicker than a join
+        if value:
+            text += f"\x1f{code}{value}"
+    return text
 
 
 def pica_field(head: str, pairs: Iterable[Pair]) -> PicaField:

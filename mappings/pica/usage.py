@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from .crosswalk import Crosswalk, Fate
 from .record import PicaRecord, head_of
@@ -32,16 +32,16 @@ class Usage:
         self.uses += [(profile, head[:4], code, fate) for code, fate in fates]
 
 
-_usage = lru_cache(maxsize=8192)(Usage)
+@lru_cache(maxsize=32)
+def _usages(profile: str, fate_of: Callable[[str, str], Fate]) -> Callable[[str, bool], Usage]:
+    return lru_cache(maxsize=4096)(partial(Usage, profile, fate_of))
 
 
 def usage_of(pica: PicaRecord, crosswalk: Crosswalk, held_back: set[str]) -> list[Usage]:
     """For each field. Those `held_back` did not reach MARC, whatever the tables say."""
     shapes = _VALUE.sub("", "\x1e".join(pica)).split("\x1e")
-    return [
-        _usage(crosswalk.name, crosswalk.fate, shape, field in held_back)
-        for field, shape in zip(pica, shapes, strict=False)
-    ]
+    usage = _usages(crosswalk.name, crosswalk.fate)
+    return list(map(usage, shapes, map(held_back.__contains__, pica)))
 
 
 def table_of(uses: Counter[Use]) -> list[dict[str, str | int]]:
