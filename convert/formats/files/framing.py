@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import Protocol
 
 from ..base import NOTHING, Frame
 from .limits import HELD_BYTES, RECORD_BYTES, SEARCH_BYTES, shortened, too_long
@@ -10,9 +11,13 @@ from .source import Source
 _LOOKAHEAD = 1024  # a boundary is not judged until this much has been seen beyond it
 
 
-def pieces(
-    source: Source, start: re.Pattern[bytes], *, count_lines: bool = True
-) -> Iterator[Frame]:
+class Finder(Protocol):
+    """A pattern, or something that finds its matches sooner."""
+
+    def finditer(self, data: bytes, at: int, /) -> Iterator[re.Match[bytes]]: ...
+
+
+def pieces(source: Source, start: Finder, *, count_lines: bool = True) -> Iterator[Frame]:
     """Cut a source before each match of `start`. Only an oversize piece loses any bytes."""
     buffer, scanned, place = b"", 1, int(count_lines)
     cut_bytes = cut_lines = 0  # of the piece in the buffer

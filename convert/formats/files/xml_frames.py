@@ -19,8 +19,10 @@ from .text import decode_text
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ufffe\uffff]")
+ABOUT_THE_XML = ("schemaLocation", "noNamespaceSchemaLocation", "space")  # attributes
 
 _NAME = rb"(?:[\w.-]{1,40}:)?"
+_BEFORE_NAME = 43  # the most bytes of a tag that can precede its local name
 _RECORD_START = re.compile(rb"<%srecord(?=[\s>/])" % _NAME)
 _RECORD_END = re.compile(rb"</%srecord\s*>" % _NAME)
 _CDATA_PACKED = re.compile(rb"recordData[^<>]*>\s*<!\[CDATA\[.*?\]\]>(?=\s*</)", re.S)
@@ -44,7 +46,21 @@ def escape_attribute(text: str) -> str:
     return text if text.isalnum() or text == " " else text.translate(_ATTRIBUTE_ESCAPES)
 
 
+class _RecordStarts:
+    """Looks for the name first: a record has hundreds of tags, at each of which a pattern stops."""
+
+    def finditer(self, data: bytes, at: int) -> Iterator[re.Match[bytes]]:
+        name = at
+        while (name := data.find(b"record", name + 1)) > 0:
+            tag = data.rfind(b"<", name - _BEFORE_NAME if name > _BEFORE_NAME else 0, name)
+            if tag >= at and (found := _RECORD_START.match(data, tag)):
+                at = name = found.end()
+                yield found
+
+
 def _is_open(data: bytes) -> bool:
+    if ord("!") not in data:
+        return False
     return data.rfind(b"<!--") > data.rfind(b"-->") or data.rfind(b"<![CDATA[") > data.rfind(b"]]>")
 
 
@@ -52,8 +68,8 @@ def _whole_pieces(source: Source) -> Iterator[Frame]:
     """Pieces that start at a record's start tag, unless that stands in a comment or CDATA."""
     held: list[Frame] = []
     size = 0
-    for line, data in pieces(source, _RECORD_START):
-        if not held and (len(data) > RECORD_BYTES or not (b"<!" in data and _is_open(data))):
+    for line, data in pieces(source, _RecordStarts()):
+        if not held and (len(data) > RECORD_BYTES or not _is_open(data)):
             yield line, data
             continue
         held.append((line, data))
@@ -67,8 +83,11 @@ def _whole_pieces(source: Source) -> Iterator[Frame]:
 
 
 def _record_end(data: bytes) -> re.Match[bytes] | None:
-    end = _RECORD_END.search(data)
-    packed = _CDATA_PACKED.search(data) if end and b"<![" in data else None
+    """The end tag of the record with which a piece starts, if it starts with one."""
+    if not (start := _RECORD_START.match(data)) or (name := data.find(b"record", start.end())) < 0:
+        return None
+    end = _RECORD_END.search(data, name - _BEFORE_NAME)
+    packed = _CDATA_PACKED.search(data) if end and ord("!") in data and b"<![" in data else None
     if end and packed and packed.start() < end.start():
         return _RECORD_END.search(data, packed.end())
     return end
@@ -77,10 +96,13 @@ def _record_end(data: bytes) -> re.Match[bytes] | None:
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
     depth, deleted = 0, False
     for line, data in _whole_pieces(source):
-        end = _record_end(data) if _RECORD_START.match(data) else None
+        end = _record_end(data)
         record, around = (data[: end.end()], data[end.end() :]) if end else (b"", data)
         if record:  # one that holds something else is rejected, and so counted
             yield line, (_AS_DELETED % record if deleted else record) + b"\n"
+            if not around.strip():
+                deleted = False
+                continue
         markup = _COMMENT.sub(b"", around) if b"-->" in around else around
         deleted = not record and bool(_DELETED.search(markup))
         if _CONTENT.search(markup) or CUT_MARK in around:
@@ -129,15 +151,15 @@ def is_deleted(data: bytes) -> bool:
 def parse_record(data: bytes, reading: Reading, journal: Journal) -> etree._Element:
     if not _CONTENT.search(data) and _DELETED.search(data):
         raise SkippedRecord("OAI-PMH reports it as deleted and sends no record")
-    record = _record_in(decode_text(data, reading, journal))
+    record = record_in(decode_text(data, reading, journal))
     if is_deleted(data) and (inner := record.find("{*}metadata/{*}record")) is not None:
         return inner
     # SRU may send a record as a string, escaped or in CDATA.
     packed = record.findtext("{*}recordData", "") if b"recordData" in data else ""
-    return _record_in(_OWN_DECLARATION.sub("", packed)) if packed.strip() else record
+    return record_in(_OWN_DECLARATION.sub("", packed)) if packed.strip() else record
 
 
-def _record_in(text: str) -> etree._Element:
+def record_in(text: str) -> etree._Element:
     # The prefixes were declared outside the record, and only local names matter.
     prefixes = set(_PREFIX.findall(text)) - {"xml", "xmlns"}
     declared = "".join(f' xmlns:{prefix}="urn:{prefix}"' for prefix in prefixes if prefix.isascii())

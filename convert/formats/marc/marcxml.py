@@ -10,19 +10,19 @@ from ....mappings.marc21.marc8 import REPLACEMENT
 from ....mappings.marc21.record import DELIMITER, Field, Record, subfields
 from ..base import Format, Reading
 from ..files import xml_frames as xml
+from .marcxml_regular import regular_record
 from .marcxml_schema import note_faults
 from .text_fields import from_plain, is_plain, joined, next_place, record_from, well_formed_fields
 
 _FIELD_ATTRIBUTES = frozenset({"id", "tag", "ind1", "ind2"})
 _SUBFIELD_ATTRIBUTES = frozenset({"id", "code"})
 _FIELDS = ("leader", "controlfield", "datafield")
-_ABOUT_THE_XML = ("schemaLocation", "noNamespaceSchemaLocation", "space")
 
 
 def _note_attributes(element: _Element, known: Set[str], place: Place, journal: Journal) -> None:
     for key, value in element.items():
         name = str(key).rpartition("}")[2]
-        if name not in known and name not in _ABOUT_THE_XML:
+        if name not in known and name not in xml.ABOUT_THE_XML:
             journal.offer("file.not-marc", place, f'{name}="{value!s}"')
 
 
@@ -60,6 +60,10 @@ def _holds_marc(element: _Element) -> bool:
 
 
 def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
+    return regular_record(data) or parse_any(data, reading, journal)
+
+
+def parse_any(data: bytes, reading: Reading, journal: Journal) -> Record:
     leaders: list[str] = []
     fields: list[Field] = []
     root = xml.parse_record(data, reading, journal)

@@ -40,8 +40,13 @@ def _whole_leader(leader: str, journal: Journal) -> str:
         mended = _aligned(leader)
         journal.offer("file.leader", Place("LDR", "", "Leader"), leader, mended)
         leader = mended
-    # Outside ISO 2709 the lengths mean nothing, and are often left blank.
-    length, base = (part if part.isdigit() else "00000" for part in (leader[:5], leader[12:17]))
+    return with_figures(leader)
+
+
+def with_figures(leader: str) -> str:
+    """Outside ISO 2709 the lengths mean nothing, and are often left blank."""
+    length = leader[:5] if leader[:5].isdigit() else "00000"
+    base = leader[12:17] if leader[12:17].isdigit() else "00000"
     return length + leader[5:12] + base + leader[17:]
 
 
