@@ -9,10 +9,10 @@ old-first, old-second, old-codes   obsolete indicator values and subfield codes
 as-holdings    true if the holdings format defines it
 """
 
+import tomllib
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
-
-from ..tables import table
 
 _NOT_LOCAL = ("359", "490")  # the only tags with a 9 that MARC 21 took for itself
 _OCLC = ("012",)  # OCLC's other fields all have a 9
@@ -33,11 +33,18 @@ class Definition(NamedTuple):
 
 
 @cache
+def _lines(family: str) -> dict[str, str]:
+    """By tag. Each is parsed when it is first needed, and a catalogue needs a third of them."""
+    text = (Path(__file__).parent / "tables" / f"fields-{family}.toml").read_text(encoding="utf-8")
+    return {line[:3]: line for line in text.splitlines() if line[:1].isdigit()}
+
+
+@cache
 def definition(family: str, tag: str) -> Definition | None:
     """A field of the bibliographic, authority or holdings format; None if it has no such tag."""
-    entry = table(f"marc21/tables/fields-{family}").get(tag)
-    if entry is None:
+    if (line := _lines(family).get(tag)) is None:
         return None
+    entry = tomllib.loads(line)[tag]
     if entry.get("as-holdings"):
         return definition("holdings", tag)
 

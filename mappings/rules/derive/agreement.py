@@ -1,6 +1,7 @@
 """Holding the derivations against the codes that cataloguers gave."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from ...marc21.layout import layout_008
 from ...marc21.record import Record
@@ -19,10 +20,17 @@ def coded_values(kind: str, text: str, *, with_blanks: bool) -> Iterator[tuple[T
     """The valid values in an 008 that could be derived."""
     if len(text) != layout_008(kind).length:
         return
-    for target in targets(kind):
-        states = {"coded" if e.holds_month(text) else e.state(e.of(text)) for e in target.elements}
-        if states <= {"coded", "blank"} and (with_blanks or "coded" in states):
-            yield target, text[target.span]
+    for index, target in enumerate(targets(kind)):
+        if _is_coded(kind, index, value := text[target.span], with_blanks):
+            yield target, value
+
+
+@lru_cache(maxsize=4096)
+def _is_coded(kind: str, index: int, value: str, with_blanks: bool) -> bool:
+    target = targets(kind)[index]
+    text = value.rjust(target.span.stop)
+    states = {"coded" if e.holds_month(text) else e.state(e.of(text)) for e in target.elements}
+    return states <= {"coded", "blank"} and (with_blanks or "coded" in states)
 
 
 def agreements(record: Record, text: str) -> Iterator[tuple[str, bool]]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from ...marc21.record import DELIMITER, Record, subfields
+from ...marc21.record import DELIMITER, Record
 from ...tables import table
 from .derived import Derived
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 DOUBTFUL = ""  # the value of evidence that contradicts a blank, but does not show the code
 _LONGEST_QUOTATION = 120
 _NOT_PLAIN = re.compile(rb"[^ -~]|&#")  # what it says depends on the encoding
+_ALL_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _ACCENTS, _WORD = re.compile("[\u0300-\u036f]"), re.compile(r"\w+")
 
 
@@ -72,12 +73,18 @@ class _Vocabulary:
         self._words, self._unless = _pattern(codes), _pattern(entry.get("unless", ()))
         self._only_with = _pattern(entry["only_with"]) if "only_with" in entry else None
         self.tag_pattern = re.compile("|".join(self.tags).replace("X", "[0-9]"))
-        self.codes_in = lru_cache(maxsize=4096)(self._codes_in)
+        # Unless a word has a figure, notes that differ only in their page numbers are read once.
+        words = "".join([*codes, *entry.get("unless", ()), *entry.get("only_with", ())])
+        self._alike = None if any(map(str.isdigit, words)) else _ALL_ZEROS
+        self._codes_in = lru_cache(maxsize=4096)(self._find_codes)
         self.may_speak = lru_cache(maxsize=4096)(self._may_speak)
 
-    def _codes_in(self, text: str) -> list[str] | None:
+    def codes_in(self, text: str) -> list[str] | None:
         """None if the text silences the rule."""
-        text = folded(text)
+        return self._codes_in(text.encode(errors="replace").translate(self._alike))
+
+    def _find_codes(self, value: bytes) -> list[str] | None:
+        text = folded(value.decode())
         if self._unless.search(text):
             return None
         if self._only_with and not self._only_with.search(text):
@@ -86,7 +93,7 @@ class _Vocabulary:
         return [self._codes[word[0]] for word in found if word]
 
     def _may_speak(self, value: bytes) -> bool:
-        return bool(_NOT_PLAIN.search(value) or self._codes_in(value.decode()))
+        return bool(_NOT_PLAIN.search(value) or self._codes_in(value.translate(self._alike)))
 
 
 class Words:
@@ -100,19 +107,18 @@ class Words:
         return _Vocabulary(table("rules/derive/words")[self._rule])
 
     def read(self, record: Record) -> Derived | None:
-        vocabulary = self._vocabulary
+        vocabulary, code = self._vocabulary, self._vocabulary.subfield
         codes: list[str] = []
         evidence: list[str] = []
         for tag in vocabulary.tag_pattern.finditer(record.tagline):
             index = tag.start() // 4
             if vocabulary.delimiter not in record.data[index]:
                 continue
-            for code, text in subfields(record.text(index)):
-                if code != vocabulary.subfield:
-                    continue
+            for rest in record.text(index).split(DELIMITER + code)[1:]:
+                text = rest.partition(DELIMITER)[0]
                 if (shown := vocabulary.codes_in(text)) is None:
                     return None
-                if new := [each for each in dict.fromkeys(shown) if each not in codes]:
+                if shown and (new := [each for each in dict.fromkeys(shown) if each not in codes]):
                     codes += new
                     evidence.append(quoted(f"{tag[0]} ${code}", text))
         return Derived(self._rule, self._value(codes), "; ".join(evidence)) if codes else None

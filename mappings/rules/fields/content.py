@@ -153,10 +153,14 @@ def check(site: Site) -> Check:
         slots, (first, second) = columns(scan).governing_slot, scan.indicators
         faulty = (firsts(slots, first) | seconds(slots, second)) > 0
         verdicts = codes(slots.take(scan.field), scan.code)
-        faulty[scan.field[verdicts == _FAULTY]] = True
-        faulty[repeats(np.compress(verdicts == _ONLY_ONCE, scan.field << 8 | scan.code)) >> 8] = (
-            True
-        )
+        faulty[scan.field.compress(verdicts == _FAULTY)] = True
+        # Most fields have their codes in ascending order, and so none of them twice.
+        fields, code = scan.field, scan.code
+        turning = fields[1:].compress((code[1:] <= code[:-1]) & (fields[1:] == fields[:-1]))
+        unordered = np.zeros(len(faulty), np.bool_)
+        unordered[turning] = True
+        once = np.flatnonzero(unordered.take(fields) & (verdicts == _ONLY_ONCE))
+        faulty[repeats(fields.take(once), code.take(once), 256)] = True
         return scan.records_with(faulty)
 
     return Check(_RULES, run, suspects)

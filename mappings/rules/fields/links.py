@@ -36,6 +36,8 @@ def _pair(record: Record, journal: Journal) -> None:
 
 def _suspects(scan: Scan) -> Mask:
     known = columns(scan)
+    if not len(known.linked):
+        return scan.records_with(scan.tag == 880)
     own, linkage = scan.tag[known.linked], known.linkage
     named, number, is_880 = number_in(linkage[:, :3]), number_in(linkage[:, 4:6]), own == 880
     usual = (named >= 0) & (linkage[:, 3] == ord("-")) & (number >= 0)

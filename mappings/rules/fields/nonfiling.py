@@ -77,7 +77,7 @@ _COUNTER = Verdicts(lambda family, tag, _: {None: 0, 0: 1, 1: 2}[_counter(family
 
 def _suspects(scan: Scan) -> Mask:
     counter = _COUNTER(columns(scan).governing_slot)
-    fields = np.flatnonzero(counter)
+    fields = np.flatnonzero(counter > 0)
     counts = scan.data[scan.start[fields] + counter[fields] - 1] - np.uint8(ord("0"))
     suspects = scan.records_with(fields[counts > 9])
 
@@ -86,7 +86,7 @@ def _suspects(scan: Scan) -> Mask:
     titles = scan.subfields_of(fields, "a")
     count, start = counts[fields.searchsorted(scan.field[titles])], scan.delimiter[titles] + 2
     is_skipped = np.arange(9) < count[:, None]
-    doubtful = (is_skipped & ~byte_table(_PRINTABLE)[scan.window(start, 9)]).any(axis=1)
+    doubtful = (is_skipped & ~byte_table(_PRINTABLE).take(scan.window(start, 9))).any(axis=1)
     doubtful |= byte_table(ascii_letters + digits)[scan.data[start + count - 1]]
     return suspects | scan.records_with(scan.field[titles[doubtful]])
 

@@ -76,10 +76,10 @@ def _suspect_missing(every: tuple[Required, ...], scan: Scan) -> Mask:
             found = scan.subfields([tag], codes)
             fields, start, end = scan.field[found], scan.delimiter[found] + 2, scan.value_end[found]
         else:
-            fields = np.flatnonzero(scan.tagged(tag))
+            fields = np.flatnonzero(scan.tag == int(tag))
             start, end = scan.start[fields], scan.end[fields]
         # The Library of Congress pads its numbers with blanks at both ends.
-        has_text = ~(no_text[scan.data[start]] & no_text[scan.data[(start + end) >> 1]])
+        has_text = ~(no_text.take(scan.data[start]) & no_text.take(scan.data[(start + end) >> 1]))
         suspects |= concerned & ~scan.records_with(fields[has_text])
     return suspects
 
@@ -102,15 +102,16 @@ def _count(record: Record, journal: Journal) -> None:
         seen.add(tag)
 
 
-_ALONE = Verdicts(_stands_alone)
+_ANY_1XX = 2
+_GROUP = Verdicts(lambda f, tag, _: _ANY_1XX if _is_main_entry(f, tag) else _stands_alone(f, tag))
 
 
 def _suspect_repeated(scan: Scan) -> Mask:
-    slots = columns(scan).slot
-    alone = np.flatnonzero(_ALONE(slots))
-    suspects = np.greater(scan.count(alone[_MAIN_ENTRY(slots[alone]) > 0]), 1)
-    suspects[repeats(scan.record[alone] * ODD_TAG + scan.tag[alone]) // ODD_TAG] = True
-    return suspects
+    """Main entries all count as a 100, since a record may have only one of them."""
+    groups = _GROUP(columns(scan).slot)
+    alone = np.flatnonzero(groups > 0)
+    tags = np.where(groups.take(alone) == _ANY_1XX, 100, scan.tag.take(alone))
+    return scan.records_at(repeats(scan.record.take(alone), tags, ODD_TAG))
 
 
 def _count_locations(record: Record, journal: Journal) -> None:

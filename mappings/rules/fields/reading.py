@@ -55,7 +55,10 @@ def report(
 
 
 class Columns(NamedTuple):
-    """What several screens ask of a scan. A slot is one number for a format and a tag."""
+    """What several screens ask of a scan.
+
+    A slot is one number for a format and a tag, whose lowest byte is left free for a character.
+    """
 
     format: Column  # of each record
     slot: Column  # of each field
@@ -71,15 +74,20 @@ class Columns(NamedTuple):
 def columns(scan: Scan) -> Columns:
     is_other = byte_table(_OTHER_TYPES).take(scan.leaders[:, 6])
     formats = np.where(is_other, _FORMATS.index(OTHER_FORMAT), scan.family).astype(np.int64)
-    slot = np.repeat(formats * _TAGS, scan.counts) + scan.tag
+    slot = np.repeat(formats * _TAGS, scan.counts)
+    slot += scan.tag
+    slot <<= 8
 
     sixes = np.flatnonzero(scan.code == ord("6"))
-    sixes = sixes[np.diff(scan.field[sixes], prepend=-1) > 0]
     linked, linkage = scan.field[sixes], scan.window(scan.delimiter[sixes] + 2, 7)
+    if not len(linked):
+        return Columns(formats, slot, slot, linked, linkage)
+    is_first = np.append(True, linked[1:] != linked[:-1])
+    linked, linkage = linked[is_first], linkage[is_first]
     named = number_in(linkage[:, :3])
     follows = (scan.tag[linked] == 880) & (named >= 0)
     governing = slot.copy()
-    governing[linked[follows]] += named[follows] - 880
+    governing[linked[follows]] += (named[follows] - 880) << 8
     return Columns(formats, slot, governing, linked, linkage)
 
 
@@ -89,10 +97,10 @@ def number_in(rows: Column) -> Column:
     return np.where((digits < 10).all(axis=1), digits @ 10 ** np.arange(rows.shape[1])[::-1], -1)
 
 
-def repeats(keys: Column) -> Column:
-    """The keys that occur more than once."""
-    keys = np.sort(keys)
-    return np.compress(keys[1:] == keys[:-1], keys[1:])
+def repeats(owners: Column, values: Column, kinds: int) -> Column:
+    """The owners, records or fields, that have a value twice. The values are less than `kinds`."""
+    keys = np.sort(owners * np.int64(kinds) + values)
+    return np.compress(keys[1:] == keys[:-1], keys[1:]) // kinds
 
 
 class Verdicts:
@@ -105,10 +113,10 @@ class Verdicts:
         self._judge = judge
         self._known = np.zeros(len(_FORMATS) * _TAGS << 8, np.uint8)  # each verdict plus one
 
-    def __call__(self, slots: Column, characters: Column | int = 0) -> Column:
-        keys = slots << 8 | characters
+    def __call__(self, slots: Column, characters: Column | None = None) -> Column:
+        keys = slots if characters is None else slots | characters
         known = self._known.take(keys)
-        if not known.all():
+        if not known.min(initial=1):
             for key in set(keys[known == 0].tolist()):
                 family, number = divmod(key >> 8, _TAGS)
                 tag = "???" if number == ODD_TAG else f"{number:03}"

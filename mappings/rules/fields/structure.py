@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from string import ascii_letters, digits
 from typing import NamedTuple
 
@@ -101,24 +102,34 @@ def _hollow(record: Record) -> list[int]:
     ]
 
 
-def _suspect_malformed(scan: Scan) -> Mask:
+@lru_cache(maxsize=1)  # both screens ask
+def _shapeless(scan: Scan) -> Column:
+    """The fields that do not open with two indicators and a delimiter. Control fields do not."""
     first, second = map(byte_table(READABLE).take, scan.indicators)
-    sound = first & second & (scan.data.take(scan.start + 2) == ord(DELIMITER))
-    return scan.records_with(~sound & (scan.tag > 9))
+    return np.flatnonzero(~(first & second & (scan.data[2:].take(scan.start) == ord(DELIMITER))))
+
+
+def _suspect_malformed(scan: Scan) -> Mask:
+    fields = _shapeless(scan)
+    return scan.records_with(fields.compress(scan.tag.take(fields) > 9))
 
 
 def _suspect_hollow(scan: Scan) -> Mask:
     def may_be_blank(start: Column, end: Column) -> Column:
-        """Which of these stretches are empty, or have a blank in the middle and at the end."""
-        found = np.flatnonzero((start >= end) | (scan.data.take(end - 1) == ord(" ")))
-        start, end = start[found], end[found]
-        return found.compress((start >= end) | (scan.data.take((start + end) >> 1) == ord(" ")))
+        """Which of these stretches are empty, or have a blank at both ends and in the middle."""
+        ends_and_middle = scan.data.take([start, (start + end) >> 1, end - 1])
+        return np.asarray((start >= end) | (ends_and_middle == ord(" ")).all(axis=0))
 
-    after_indicators = scan.start + 2 * (scan.tag > 9)
-    fields = may_be_blank(after_indicators, scan.end)
-    fields = fields[~scan.tagged("006", "007", "008")[fields]]
-    subfields = may_be_blank(scan.delimiter + 2, scan.value_end)
-    return scan.records_with(np.append(fields, scan.field[subfields]))
+    fields = _shapeless(scan)
+    tags = scan.tag.take(fields)
+    blank = may_be_blank(scan.start.take(fields) + 2 * (tags > 9), scan.end.take(fields))
+    fields = fields.compress(blank & ((tags < 6) | (tags > 8)))
+
+    # A blank, a delimiter and a terminator are all lower than any letter or digit.
+    opening = np.minimum(scan.code, scan.data[2:].take(scan.delimiter))
+    subfields = np.flatnonzero(opening <= ord(" "))
+    blank = may_be_blank(scan.delimiter.take(subfields) + 2, scan.value_end.take(subfields))
+    return scan.records_with(np.append(fields, scan.field[subfields.compress(blank)]))
 
 
 def checks(site: Site) -> list[Check]:

@@ -1,8 +1,10 @@
 """Standard numbers and codes: ISBN, ISSN, languages and geographic areas."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
+from itertools import count
+from operator import mul
 from string import ascii_lowercase, digits
 
 import numpy as np
@@ -10,24 +12,37 @@ import numpy as np
 from ...changes import Journal
 from ...marc21.record import DELIMITER, Record, data_field, subfields
 from ...marc21.rewriting import Step, rewrite
-from ...marc21.scan import Mask, Scan, byte_table
+from ...marc21.scan import Column, Mask, Scan, byte_table
 from ...tables import table
 from ..check import Check
 from .reading import plain, report
 
 _NUMBER = re.compile("[0-9][0-9-]*[Xx]?")
 _SPACED_NUMBER = re.compile("[0-9][0-9 -]*[Xx]?")
+_PLAIN_ISSN = re.compile("[0-9]{4}-[0-9]{3}[0-9X]")
 _AREA_LENGTH = 7
+_WEIGHTS_10, _WEIGHTS_13 = range(10, 0, -1), (1, 3) * 6 + (1,)
+
+
+def _checks_out(figures: str) -> bool:
+    """Modulo 11. We do these sums ourselves, since importing stdnum costs more than all of them."""
+    worths = [10 if figure == "X" else int(figure) for figure in reversed(figures)]
+    return not sum(map(mul, worths, count(1))) % 11
+
+
+def _is_isbn(figures: str) -> bool:
+    if len(figures) == 13 and figures.isdigit() and figures.startswith(("978", "979")):
+        return not sum(map(mul, map(int, figures), _WEIGHTS_13)) % 10
+    return len(figures) in (9, 10) and _checks_out(figures)
 
 
 def _isbn_fault(value: str) -> str:
     """The nine digits of a Standard Book Number pass, and so does text without any number."""
-    from stdnum import isbn
-
     numbers = [found[0] for form in (_NUMBER, _SPACED_NUMBER) if (found := form.search(value))]
-    if not numbers or any(map(isbn.is_valid, numbers)):
+    compact = [number.replace(" ", "").replace("-", "").upper() for number in numbers]
+    if not numbers or any(map(_is_isbn, compact)):
         return ""
-    if len(isbn.compact(numbers[0])) in (10, 13):
+    if len(compact[0]) in (9, 10, 13):
         return (
             f"{numbers[0]} fails the test of an ISBN's check digit or prefix, so it belongs in $z."
         )
@@ -51,23 +66,25 @@ def _cancel_isbns(record: Record, journal: Journal) -> None:
 def _suspect_isbns(scan: Scan) -> Mask:
     """All but the subfields that open with a sound ISBN written without hyphens."""
     found = scan.subfields(["020"], "a")
-    rows = scan.window(scan.delimiter[found] + 2, 14)
-    figures = (rows - np.uint8(ord("0"))).astype(np.int64)
-    length = byte_table(digits + "Xx-")[rows].argmin(axis=1)
-    is_digit = figures < 10
+    places = scan.window(scan.delimiter[found] + 2, 14).T.copy()  # a row for each place
+    figures = places - np.uint8(ord("0"))
+    is_digit, goes_on = figures < 10, byte_table(digits + "Xx-").take
 
-    ends_in_x = byte_table("Xx")[rows[:, 9]]
-    total = figures[:, :9] @ np.arange(10, 1, -1) + np.where(ends_in_x, 10, figures[:, 9])
-    short = (length == 10) & is_digit[:, :9].all(axis=1) & (is_digit[:, 9] | ends_in_x)
-    short &= total % 11 == 0
-    long = (length == 13) & is_digit[:, :13].all(axis=1)
-    prefix = figures[:, :3] @ [100, 10, 1]
-    long &= (prefix == 978) | (prefix == 979)
-    long &= figures[:, :13] @ np.resize([1, 3], 13) % 10 == 0
+    def total(weights: Sequence[int]) -> Column:
+        return np.asarray(np.einsum("p,pn", np.array(weights, np.int16), figures[: len(weights)]))
+
+    long = is_digit[:13].all(axis=0) & ~goes_on(places[13]) & (total(_WEIGHTS_13) % 10 == 0)
+    long &= (figures[0] == 9) & (figures[1] == 7) & (figures[2] >= 8)
+    ends_in_x = byte_table("Xx").take(places[9])
+    figures[9, ends_in_x] = 10
+    short = is_digit[:9].all(axis=0) & (is_digit[9] | ends_in_x) & ~goes_on(places[10])
+    short &= total(_WEIGHTS_10) % 11 == 0
     return scan.records_with(scan.field[found[~(short | long)]])
 
 
 def _issn_fault(value: str) -> str:
+    if _PLAIN_ISSN.fullmatch(value) and _checks_out(value.replace("-", "")):
+        return ""
     from stdnum import issn
 
     number = _NUMBER.search(value)
@@ -120,9 +137,7 @@ def _of_values(
         return bool(fault(value.decode("utf-8", "replace")))
 
     def suspects(scan: Scan) -> Mask:
-        found = scan.subfields([tag], codes)
-        faulty = np.fromiter(map(is_faulty, scan.values(found)), np.bool_, len(found))
-        return scan.records_with(scan.field[found[faulty]])
+        return scan.records_where(scan.subfields([tag], codes), is_faulty)
 
     return Check((rule,), run, suspects)
 

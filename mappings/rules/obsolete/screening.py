@@ -34,6 +34,8 @@ class Screen:
     def suspects(self, scan: Scan) -> Mask:
         keys, unclear = _keys(scan)
         fields = self._wanted.take(keys).nonzero()[0]
+        if not len(fields):
+            return scan.records_with(unclear)
         starts = scan.start.take(fields)
         first, second = scan.data.take(starts), scan.data.take(starts + 1)
         bits = self._by_tag.take(keys.take(fields))
@@ -42,7 +44,10 @@ class Screen:
             bits, fitting, out=bits, where=~(_UNCLEAR.take(first) | _UNCLEAR.take(second))
         )
         for bit, element in self._with_subfield:
-            bits[~_have_subfield(scan, element).take(fields)] &= ~bit
+            # An 880 keeps the benefit of the doubt.
+            asked = np.flatnonzero((bits & bit > 0) & (scan.tag.take(fields) != 880))
+            if len(asked):
+                bits[asked[~_have_subfield(scan, fields[asked], element)]] &= ~bit
         return scan.records_with(np.concatenate((fields[bits != 0], unclear)))
 
 
@@ -63,10 +68,9 @@ def _keys(scan: Scan) -> tuple[Column, Column]:
     return keys, others[~plain]
 
 
-def _have_subfield(scan: Scan, element: Element) -> Mask:
-    found = (scan.subfield_tag == int(element.tags[0])).nonzero()[0]
-    found = found[byte_table(element.codes).take(scan.code.take(found))]
+def _have_subfield(scan: Scan, fields: Column, element: Element) -> Mask:
+    found = scan.subfields_of(fields, element.codes)
     found = found[scan.value_end[found] - scan.delimiter[found] - 2 >= element.length]
-    fields: Mask = scan.tag != int(element.tags[0])  # another tag, or an 880, may have it
-    fields[scan.field[found]] = True
-    return fields
+    have = np.zeros(len(fields), np.bool_)
+    have[fields.searchsorted(scan.field[found])] = True
+    return have

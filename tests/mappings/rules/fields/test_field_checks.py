@@ -4,15 +4,16 @@ import subprocess
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from stdnum import isbn, issn
 
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.decisions import Decisions
 from marcferry.mappings.marc21.record import Record
 from marcferry.mappings.marc21.scan import Scan
-from marcferry.mappings.rules import fields
+from marcferry.mappings.rules import fields, obsolete
 from marcferry.mappings.site import Site
 
-from screening import same_with_and_without_the_screen
+from screening import same_with_and_without_the_screen, scan_with_gaps
 from support import AUTHORITY, BOOK, CORPUS, HOLDINGS, book, needs, needs_shared, through
 
 TITLE = "245 00$aTides."
@@ -145,13 +146,28 @@ def test_perl_reads_mended_fields_without_a_warning():
     assert said.decode() == str(3 + sum(after is not None for _, after in REMEDIES))
 
 
-TAGS = "001 004 008 020 022 041 043 100 110 130 241 245 245 500 740 852 880 880 949 988 FMT"
+TAGS = "001 004 008 020 022 041 043 100 110 130 241 245 245 260 440 500 740 852 880 880 949 988 FMT"
 VALUES = [
-    *["", " ", "   ", "The tides", "Tides", "Hē kainē", "é", "eng", "en", "n-us---", "0378-5955"],
+    *[
+        "",
+        " ",
+        "   ",
+        "The tides",
+        "Tides",
+        "Hē kainē",
+        "é",
+        "eng",
+        "engfre",
+        "en",
+        "n-us---",
+        "0378-5955",
+    ],
     *["0306406152", "030640615X", "9780306406157", "9770306406158", "03064061521"],
     *["880-01", "245-01", "245-011", "245-00", "100-01/x", "880-1", "008-01", "949-01"],
 ]
-SUBFIELDS = st.builds("${}{}".format, st.sampled_from([*"aaab66k9Zé", ""]), st.sampled_from(VALUES))
+SUBFIELDS = st.builds(
+    "${}{}".format, st.sampled_from([*"aaabd66k9Zé", ""]), st.sampled_from(VALUES)
+)
 HEADS = st.sampled_from(["  ", "00", "14", "2 ", " 7"]) | st.text(" 014#Xé", max_size=4)
 LINES = st.builds(
     "{} {}{}".format,
@@ -162,22 +178,54 @@ LINES = st.builds(
 LEADERS = st.sampled_from([BOOK, BOOK, AUTHORITY, HOLDINGS, BOOK.replace("na", "nw")])
 
 
+GAPS = [
+    b"",
+    b"\x1d00714cam a22",
+    b"  \x1fa\x1f6880-01\x1e",
+    b"\x1f6245-00",
+    b"0306406152",
+    b"1\x1f",
+]
+EVERY_CHECK = CHECKS[""] + CHECKS["folio"] + obsolete.checks(Site())
+
+
 @settings(max_examples=100, deadline=None, derandomize=True)
-@given(st.lists(st.tuples(LEADERS, st.lists(LINES, max_size=3)), min_size=1, max_size=8))
-def test_no_screen_misses_a_record(drawn):
+@given(
+    st.lists(st.tuples(LEADERS, st.lists(LINES, max_size=3)), min_size=1, max_size=8),
+    st.sampled_from(GAPS),
+)
+def test_no_screen_misses_a_record_whatever_lies_between_fields(drawn, gap):
     records = [made(*lines, leader=leader) for leader, lines in drawn]
-    scan = Scan.of(records)
-    for check in CHECKS[""] + CHECKS["folio"]:
+    scan = scan_with_gaps(records, gap)
+    for check in EVERY_CHECK:
         for record, suspected in zip(records, check.suspects(scan), strict=True):
             journal = Journal(ACCEPTED)
             check.run(record.copy(), journal)
             assert suspected or not journal.changes
 
 
-def test_sound_records_are_not_suspected():
-    lines = "001 1", "020   $a080442957X (pbk.)", "020   $a9780306406157", "043   $an-us---"
+@pytest.mark.parametrize("gap", GAPS)
+@pytest.mark.parametrize("number", ["1", "1          ", "   00000002 "])
+def test_sound_records_are_not_suspected(number, gap):
+    lines = f"001 {number}", "020   $a080442957X (pbk.)", "020   $a9780306406157", "043   $an-us---"
     record = made(*lines, "245 14$6880-01$aThe tides", "880 10$6245-01$aПриливы", "949   $a1$a2")
-    assert not any(check.suspects(Scan.of([record])).any() for check in CHECKS[""])
+    scan = scan_with_gaps([record], gap)
+    assert not any(check.suspects(scan).any() for check in CHECKS[""])
+
+
+@pytest.mark.parametrize(
+    ("tag", "standard", "stems"),
+    [
+        ("020", isbn, ["03064061", "080442957", "0-8044-2957-", "97803064061", "979109063607"]),
+        ("020", isbn, ["978030640615", "977030640615", "978-0-306-40615-"]),
+        ("022", issn, ["0378-595", "2434-561", "0378595", "0378-59"]),
+    ],
+)
+def test_check_digits_agree_with_stdnum(tag, standard, stems):
+    numbers = [stem + last for stem in stems for last in "0123456789Xx"]
+    outcome = through(b"".join(book(n, f"{tag} ##$a{n}", TITLE) for n in numbers))
+    doubted = [change.before[4:] for change in outcome.changes if change.field == tag]
+    assert doubted == [number for number in numbers if not standard.is_valid(number)]
 
 
 @needs_shared
