@@ -22,15 +22,19 @@ def _crosswalk(dialect: str, site: Site) -> Crosswalk:
 
 
 def dialect_for(pica: PicaRecord, site: Site) -> str:
+    return _stated_dialect(site) or dialect_of(pica) or "k10plus"
+
+
+def _stated_dialect(site: Site) -> str:
     """The site's word overrules the record's looks, since a hebis title can pass for any."""
-    if site.k10plus_dialect or (site.pica_profile == "k10plus" and site.pica_profile_overrules):
-        return site.k10plus_dialect or "k10plus"
-    return dialect_of(pica) or "k10plus"
+    is_overruled = site.pica_profile == "k10plus" and site.pica_profile_overrules
+    return site.k10plus_dialect or ("k10plus" if is_overruled else "")
 
 
 def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
-    dialect = dialect_for(pica, site)
-    if not site.k10plus_dialect and (likely := dialect_of(pica)) not in ("", dialect):
+    likely = dialect_of(pica)
+    dialect = _stated_dialect(site) or likely or "k10plus"
+    if not site.k10plus_dialect and likely not in ("", dialect):
         journal.offer("pica.dialect", WHOLE_RECORD, likely)
     return FromK10plus(_crosswalk(dialect, site), AGENCIES[dialect], pica, site, journal)
 

@@ -28,7 +28,7 @@ class Parts:
         self.copies: list[Copy] = []
         self.copyless: list[PicaRecord] = []  # libraries that have no copy
         opening: list[int] = []
-        for library in libraries_of(pica, UNNUMBERED):
+        for library in libraries_of(pica, UNNUMBERED) if len(self.title) < len(pica) else ():
             if not library.copies:
                 self._copyless += library.local
                 self.copyless.append(self._fields(library.local))

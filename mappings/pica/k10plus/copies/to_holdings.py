@@ -1,6 +1,5 @@
 """One copy as a MARC 21 holdings record."""
 
-import re
 from collections.abc import Iterator
 from itertools import takewhile
 from operator import itemgetter
@@ -38,7 +37,8 @@ class Setting(NamedTuple):
 
 def is_made_up(number: str, ppn: str) -> bool:
     """Whether a number only stands in for an EPN."""
-    return bool(re.fullmatch(f"{re.escape(ppn or 'copy')}-[0-9]+", number))
+    title, _, serial_number = number.rpartition("-")
+    return title == (ppn or "copy") and serial_number.isascii() and serial_number.isdigit()
 
 
 def holdings_of(setting: Setting, copy: PicaRecord) -> Record:

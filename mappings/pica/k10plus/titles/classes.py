@@ -1,25 +1,25 @@
 """Classes that the export gives twice: the notation in 084, and with its captions in 936."""
 
 from ...subfields import Pairs, first, only, values
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .drafts import MarcField, MarcLot, PicaDraft, PicaLot, TitleField
 from .links import scheme_numbers
 from .tables import RVK, SWB, Row
 from .text import each, recoded
 
 
-def notation(field: TitleField, draft: MarcDraft) -> None:
+def notation(field: TitleField, lot: MarcLot) -> None:
     """The Basisklassifikation and the FIV's classes."""
     row, pairs = field.row, field.link.rest + field.pairs
     if code := first(pairs, "a"):
-        draft.add("084", "  ", [("a", code), ("2", row.source)])
+        lot.add("084", "  ", [("a", code), ("2", row.source)])
     elif not field.link.ppn:
         return
     further = [
         (marc, v) for pica, marc in row.to_marc.items() if pica != "a" for v in values(pairs, pica)
     ]
-    number = field.link.title_numbers(draft.agency)
+    number = field.link.title_numbers(lot.agency)
     written = [("a", code), *further, *recoded(number, {"w": "0"})]
-    draft.add_linked(field, "936", row.indicators, written)
+    lot.add_linked(field, "936", row.indicators, written)
 
 
 def _is_told_in_full(row: Row, field: MarcField, draft: PicaDraft) -> bool:
@@ -40,16 +40,16 @@ def notation_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
             draft.add(row.head, [("a", code), *each("A", values(field.pairs, "q"))], occurrence)
 
 
-def rvk(field: TitleField, draft: MarcDraft) -> None:
+def rvk(field: TitleField, lot: MarcLot) -> None:
     link, pairs = field.link, field.link.rest + field.pairs
     code, caption = first(pairs, "a"), first(pairs, "j")
-    numbers = link.authority_numbers(draft.agency)
+    numbers = link.authority_numbers(lot.agency)
     if code:
         own = [pair for pair in numbers if pair[1].startswith(f"({RVK})")]
         sources = each("q", values(pairs, "A")[:1])
-        draft.add("084", "  ", [("a", code), *sources, ("2", "rvk"), *own])
+        lot.add("084", "  ", [("a", code), *sources, ("2", "rvk"), *own])
     path = each("k", [*(value for _, value in only(pairs, "kJ")), caption])
-    draft.add_linked(field, "936", "rv", [("a", code), ("b", caption), *path, *numbers])
+    lot.add_linked(field, "936", "rv", [("a", code), ("b", caption), *path, *numbers])
 
 
 def _sources_of(field: MarcField, draft: PicaDraft) -> Pairs:
@@ -80,13 +80,13 @@ def rvk_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
     draft.add(row.head, pairs + _sources_of(field, draft))
 
 
-def collection(field: TitleField, draft: MarcDraft) -> None:
+def collection(field: TitleField, lot: MarcLot) -> None:
     source = "fid" if first(field.pairs, "i") == "FID" else field.row.source
     if first(field.pairs, "a"):
-        draft.add("084", "  ", [*only(field.pairs, "a"), *only(field.pairs, "q"), ("2", source)])
+        lot.add("084", "  ", [*only(field.pairs, "a"), *only(field.pairs, "q"), ("2", source)])
 
 
-def collection_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def collection_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     if first(field.pairs, "a"):
         scheme = "FID" if first(field.pairs, "2") == "fid" else ""
-        draft.add(row.head, [("i", scheme), *only(field.pairs, "aq")])
+        lot.add(row.head, [("i", scheme), *only(field.pairs, "aq")])

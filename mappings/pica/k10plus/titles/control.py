@@ -1,10 +1,13 @@
 """The Leader, the control fields, 040 and 951, there and back."""
 
 import re
+from functools import lru_cache
+from typing import NamedTuple
 
 from ....marc21.dates import is_date
+from ....marc21.record import Field
 from ... import stamps
-from ...subfields import Pairs, first, only, values
+from ...subfields import Pairs, first, values
 from .drafts import MarcDraft, MarcField, PicaDraft
 from .tables import codes, codes_back, countries
 from .text import each
@@ -20,44 +23,64 @@ _CODED_RESOURCE = re.compile("c[a-z] [ -~]{11}")
 _LANGUAGE_CODE = re.compile("[a-z]{3}")
 
 
-class Material:
+class Material(NamedTuple):
     """What kind of thing a title describes, which decides its fixed fields."""
 
-    def __init__(self, draft: MarcDraft) -> None:
-        self._draft = draft
-        self._kinds = draft.values("013H", "a")
-        self._terms = [field.link.title or first(field.pairs, "a") for field in draft.all("013D")]
+    form: str  # 002@, first letter
+    kind: str  # 002@, second letter
+    kinds: tuple[str, ...]  # 013H
+    terms: tuple[str, ...]  # 013D
+    content: str  # 002C
+    carrier: str  # 002E
+    coded: str  # 016A
+    frequency: str  # 018@
+
+    @classmethod
+    def of(cls, draft: MarcDraft) -> "Material":
         stated = draft.value("002E", "b")
         is_code = len(stated) == 2 and stated.isascii()
-        self._carrier = stated if is_code else _CARRIER_OF_FORM.get(draft.form, "  ")
-        self.is_online = draft.form == "O" or self._carrier == "cr"
-        self.type = self._type()
-        if draft.kind in "bd":
-            self.level = "s"
-        else:
-            self.level = "a" if draft.kind == "s" else "i" if "lo" in self._kinds else "m"
+        return cls(
+            draft.form,
+            draft.kind,
+            tuple(draft.values("013H", "a")),
+            tuple([field.link.title or first(field.pairs, "a") for field in draft.all("013D")]),
+            draft.value("002C", "b"),
+            stated if is_code else _CARRIER_OF_FORM.get(draft.form, "  "),
+            draft.value("016A", "0"),
+            draft.value("018@", "a")[:1],
+        )
 
-    def _type(self) -> str:
-        form = self._draft.form
+    @property
+    def is_online(self) -> bool:
+        return self.form == "O" or self.carrier == "cr"
+
+    @property
+    def level(self) -> str:
+        if self.kind in "bd":
+            return "s"
+        return "a" if self.kind == "s" else "i" if "lo" in self.kinds else "m"
+
+    @property
+    def type(self) -> str:
+        form = self.form
         if form in "ZV":
             return "o" if form == "Z" else "r"
-        if self._draft.value("002C", "b") in ("cop", "cod"):
+        if self.content in ("cop", "cod"):
             return "m"
         for kind, letter in codes("material").items():
-            if kind in self._kinds:
+            if kind in self.kinds:
                 return str(letter)
-        if "kart" in self._kinds and not self.is_online:
+        if "kart" in self.kinds and not self.is_online:
             return "e"
         return "t" if form == "H" else "a"
 
     def physical_descriptions(self) -> list[str]:
         """The 007s: one for an electronic or microform carrier, and one for the content."""
-        if self._draft.form in "ZV":
-            return ["ou" if self._draft.form == "Z" else "zz"]
-        carrier, kinds, found = self._carrier, self._kinds, []
-        coded = self._draft.value("016A", "0")
-        if carrier[0] == "c" and _CODED_RESOURCE.fullmatch(coded):
-            found.append(coded)
+        if self.form in "ZV":
+            return ["ou" if self.form == "Z" else "zz"]
+        carrier, kinds, found = self.carrier, self.kinds, []
+        if carrier[0] == "c" and _CODED_RESOURCE.fullmatch(self.coded):
+            found.append(self.coded)
         elif carrier[0] in "ch":
             found.append(carrier + _UNKNOWN_DETAILS)
         if "vide" in kinds:
@@ -74,12 +97,12 @@ class Material:
     def _form_of_item(self) -> str:
         if self.is_online:
             return "o"
-        if self._carrier[0] == "c":
+        if self.carrier[0] == "c":
             return " " if self.type == "o" else "q"
-        return {"he": "b", "hg": "c"}.get(self._carrier, "a") if self._carrier[0] == "h" else " "
+        return {"he": "b", "hg": "c"}.get(self.carrier, "a") if self.carrier[0] == "h" else " "
 
     def _coded_terms(self, name: str, width: int) -> str:
-        found = dict.fromkeys(codes(name).get(term, "") for term in self._terms)
+        found = dict.fromkeys(codes(name).get(term, "") for term in self.terms)
         return "".join(found).ljust(width)[:width]
 
     def details(self) -> str:
@@ -93,29 +116,39 @@ class Material:
             return f"||| |      {'o' if self.is_online else '|'}   {self._visual_type()}|"
         if self.type == "m":
             return f"    |{form}  |        "
-        conference = int("Konferenzschrift" in self._terms)
+        conference = int("Konferenzschrift" in self.terms)
         if self.type == "a" and self.level in "si":
-            frequency = codes("frequency").get(self._draft.value("018@", "a")[:1], "u")
+            frequency = codes("frequency").get(self.frequency, "u")
             kind, contents = self._coded_terms("continuing", 1), self._coded_terms("contents", 3)
             return f"{frequency}| {kind}|{form} {contents} {conference}   |0"
-        festschrift = int("Festschrift" in self._terms)
+        festschrift = int("Festschrift" in self.terms)
         return f"|||||{form}{self._coded_terms('contents', 4)} {conference}{festschrift}| ||"
 
     def _visual_type(self) -> str:
         if self.type == "o":
             return "b"
-        return "v" if self._carrier[0] == "v" else "g" if "Spiel" in self._terms else "|"
+        return "v" if self.carrier[0] == "v" else "g" if "Spiel" in self.terms else "|"
+
+
+@lru_cache(maxsize=1024)
+def _coding(material: Material) -> tuple[str, tuple[Field, ...], str]:
+    """Leader/06-07, the 006 and 007s, and 008/18-34."""
+    fields = [("007", text) for text in material.physical_descriptions()]
+    if material.is_online and material.type in "gij":
+        fields.append(("006", "m     o  | |      "))
+    return material.type + material.level, tuple(fields), material.details()
 
 
 def _year(value: str) -> str:
     """Empty unless it can stand in 008."""
     year = value.replace("X", "u").replace("x", "u")
-    return year if _YEAR.fullmatch(year) else ""
+    return year if year and _YEAR.fullmatch(year) else ""
 
 
 def _dates(draft: MarcDraft, level: str) -> str:
     """008/06-14."""
-    start, end, original = (_year(draft.value("011@", code)) for code in "abr")
+    years = draft.pairs("011@")
+    start, end, original = map(_year, (first(years, "a"), first(years, "b"), first(years, "r")))
     start = start or "uuuu"
     if level == "s":
         return f"d{start}{end}" if end else f"c{start}{'uuuu' if 'u' in start else '9999'}"
@@ -132,32 +165,31 @@ def _stamp(draft: MarcDraft, tag: str) -> str:
 
 def write_control(draft: MarcDraft) -> str:
     """Returns the Leader."""
-    material, agency = Material(draft), draft.agency
-    entered, changed = (stamps.date_in(_stamp(draft, tag)) for tag in ("001A", "001B"))
+    (type_and_level, descriptions, details), agency = _coding(Material.of(draft)), draft.agency
+    change = _stamp(draft, "001B")
+    entered, changed = stamps.date_in(_stamp(draft, "001A")), stamps.date_in(change)
     if ppn := draft.value("003@", "0"):
         draft.add_control("001", ppn)
         draft.add_control("003", agency)
         draft.add("035", "  ", [("a", f"({agency}){ppn}")])
-    draft.add_control("005", stamps.read_005(_stamp(draft, "001B")))
-    if material.is_online and material.type in "gij":
-        draft.add_control("006", "m     o  | |      ")
-    for description in material.physical_descriptions():
-        draft.add_control("007", description)
+    draft.add_control("005", stamps.read_005(change))
+    for tag, description in descriptions:
+        draft.add_control(tag, description)
     place = draft.value("019@", "a").split("-")
     country = countries().get(place[1] if len(place) > 1 else "", "xx")
     language = draft.value("010@", "a")
     draft.add_control(
         "008",
-        f"{entered or changed:6}{_dates(draft, material.level)}{country:3}{material.details()}"
+        f"{entered or changed:6}{_dates(draft, type_and_level[1])}{country:3}{details}"
         f"{language if _LANGUAGE_CODE.fullmatch(language) else 'und'} c",
     )
     source = [("a", agency), ("b", draft.value("010E", "b") or _LANGUAGE), ("c", agency)]
     draft.add("040", "  ", source + each("e", draft.values("010E", "e") or [_RULES]))
     draft.add("951", "  ", [("a", codes("kind").get(draft.kind, ""))])
-    status = "d" if draft.all("001E") else "n" if changed in (entered, "") else "c"
+    status = "d" if draft.has("001E") else "n" if changed in (entered, "") else "c"
     level = "2" if draft.status in "nr" else " "
     part = _PART_OF_SET.get(draft.kind, " ")
-    return f"00000{status}{material.type}{material.level} a2200000{level}c{part}4500"
+    return f"00000{status}{type_and_level} a2200000{level}c{part}4500"
 
 
 Fixed = dict[str, list[str]]  # a MARC record's control fields
@@ -192,15 +224,22 @@ def take_number(fixed: Fixed, fields: list[MarcField], agency: str) -> str:
     number, owner = fixed_text(fixed, "001").strip(), fixed_text(fixed, "003").strip()
     if not number:
         return ""
-    own = MarcField("035", "  ", [("a", f"({agency}){number}")])
-    if owner == agency or (not owner and own in fields):
-        if own in fields:
+    own = _system_number(fields, f"({agency}){number}")
+    if owner == agency or (not owner and own):
+        if own:
             fields.remove(own)
         return number
-    foreign = MarcField("035", "  ", [("a", f"({owner}){number}" if owner else number)])
-    if foreign not in fields:
-        fields.append(foreign)
+    foreign = f"({owner}){number}" if owner else number
+    if not _system_number(fields, foreign):
+        fields.append(MarcField("035", "  ", [("a", foreign)]))
     return ""
+
+
+def _system_number(fields: list[MarcField], number: str) -> MarcField | None:
+    for field in fields:
+        if field.tag == "035" and field.indicators == "  " and field.pairs == [("a", number)]:
+            return field
+    return None
 
 
 def read_control(leader: str, fixed: Fixed, draft: PicaDraft) -> None:
@@ -216,7 +255,7 @@ def read_control(leader: str, fixed: Fixed, draft: PicaDraft) -> None:
         draft.add_text("001E", changed or entered or stamps.stamp_for("999999", _NO_LIBRARY))
     draft.add("001U", [("0", "utf8")])
     for source in draft.all("040")[:1]:
-        stated = [pair for pair in only(source.pairs, "b") if pair[1] != _LANGUAGE]
+        stated = [pair for pair in source.pairs if pair[0] == "b" and pair[1] != _LANGUAGE]
         rules = values(source.pairs, "e")
         draft.add("010E", stated + each("e", [] if rules == [_RULES] else rules))
     coded = fixed_text(fixed, "007")

@@ -4,7 +4,7 @@ import re
 from unicodedata import normalize
 
 from ...subfields import Pairs, first, only, values
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .drafts import MarcDraft, MarcField, MarcLot, PicaLot, TitleField
 from .links import scheme_numbers
 from .tables import SWB, Row, codes, codes_back
 from .text import each, joined, recoded, run_together
@@ -19,10 +19,15 @@ _COPY = re.compile(r"(?:Exemplarsatz-ID: ([^,]*)(?:, |$))?(?:Signatur: )?(.*)", 
 
 def exported(row: Row, pairs: Pairs) -> Pairs:
     """The subfields with their MARC codes, in the order of the export."""
-    known = [pair for pair in pairs if pair[0] in row.places]
-    if len(known) > 1:
-        known.sort(key=lambda pair: row.places[pair[0]])
-    found = [(row.to_marc[code], row.prefix + value) for code, value in known]
+    places, to_marc, prefix = row.places, row.to_marc, row.prefix
+    found: Pairs = []
+    last = 0
+    for code, value in pairs:
+        if code in places:
+            if places[code] < last:
+                return exported(row, sorted(only(pairs, places), key=lambda pair: places[pair[0]]))
+            last = places[code]
+            found.append((to_marc[code], prefix + value))
     return run_together(found, row.join) if row.join else found
 
 
@@ -46,32 +51,32 @@ def _with_source(row: Row, pairs: Pairs) -> Pairs:
     return [*pairs[: len(pairs) - len(field_links)], ("2", row.source), *field_links]
 
 
-def copy(field: TitleField, draft: MarcDraft) -> None:
+def copy(field: TitleField, lot: MarcLot) -> None:
     row = field.row
-    draft.add(row.marc, row.indicators, _with_source(row, exported(row, field.pairs)))
+    lot.add(row.marc, row.indicators, _with_source(row, exported(row, field.pairs)))
     for code, (tag, indicators, marc_code) in row.elsewhere.items():
         for value in values(field.pairs, code):
-            draft.add(tag, indicators.replace("#", " "), [(marc_code, value)])
+            lot.add(tag, indicators.replace("#", " "), [(marc_code, value)])
 
 
-def copy_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
-    draft.add(row.head, imported(row, field.pairs))
+def copy_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+    lot.add(row.head, imported(row, field.pairs))
 
 
-def filing_title(field: TitleField, draft: MarcDraft) -> None:
+def filing_title(field: TitleField, lot: MarcLot) -> None:
     if title := exported(field.row, field.pairs):
-        draft.add("246", "1 ", [("i", _FILING_TITLE), *title])
+        lot.add("246", "1 ", [("i", _FILING_TITLE), *title])
 
 
-def filing_title_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def filing_title_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     label, title = first(field.pairs, "i"), " ".join(v for _, v in only(field.pairs, "abnp"))
     if label == _FILING_TITLE:
-        draft.add(row.head, [("a", title)])
+        lot.add(row.head, [("a", title)])
     else:
-        draft.add("046C", [("i", label), ("a", title)])
+        lot.add("046C", [("i", label), ("a", title)])
 
 
-def term(field: TitleField, draft: MarcDraft) -> None:
+def term(field: TitleField, lot: MarcLot) -> None:
     """A term that may be linked: its words, its numbers, and last its source or role."""
     row, link = field.row, field.link
     pairs = exported(row, field.pairs)
@@ -82,21 +87,21 @@ def term(field: TitleField, draft: MarcDraft) -> None:
         else:
             pairs.insert(0, (_term_code(row), joined(", ", word, *(v for _, v in further))))
     last = only(pairs, "24")
-    pairs = [pair for pair in pairs if pair not in last] + link.authority_numbers(draft.agency)
+    pairs = [pair for pair in pairs if pair not in last] + link.authority_numbers(lot.agency)
     if pairs:
-        draft.add_linked(field, row.marc, row.indicators, _with_source(row, pairs + last))
+        lot.add_linked(field, row.marc, row.indicators, _with_source(row, pairs + last))
 
 
 def _term_code(row: Row) -> str:
     return row.to_marc.get("a", "a")
 
 
-def term_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
-    draft.add(row.head, term_subfields(row, field, draft))
+def term_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+    lot.add(row.head, term_subfields(row, field, lot))
 
 
-def term_subfields(row: Row, field: MarcField, draft: PicaDraft) -> Pairs:
-    ppn, numbers = draft.linked(field)
+def term_subfields(row: Row, field: MarcField, lot: PicaLot) -> Pairs:
+    ppn, numbers = lot.linked(field)
     own = imported(row, field.pairs)
     if not ppn:
         return own and own + scheme_numbers(numbers)
@@ -110,20 +115,20 @@ def term_subfields(row: Row, field: MarcField, draft: PicaDraft) -> Pairs:
     return [("9", ppn), *numbered, (code, word), *qualifiers, *own]
 
 
-def rights(field: TitleField, draft: MarcDraft) -> None:
+def rights(field: TitleField, lot: MarcLot) -> None:
     pairs = [
         (c, _LICENCES.get(v, v) if c == "2" else v) for c, v in exported(field.row, field.pairs)
     ]
     heading = [] if first(pairs, "a") else only(field.link.rest, "a")
-    numbers = field.link.authority_numbers(draft.agency)
-    draft.add_linked(field, "540", "  ", heading + pairs + numbers)
+    numbers = field.link.authority_numbers(lot.agency)
+    lot.add_linked(field, "540", "  ", heading + pairs + numbers)
 
 
-def rights_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def rights_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     names = {code: name for name, code in _LICENCES.items()}
     own = [(c, names.get(v, v) if c == "g" else v) for c, v in imported(row, field.pairs)]
     own.sort(key=lambda pair: row.places[pair[0]])
-    draft.add(row.head, [*own, ("9", draft.linked(field)[0])])
+    lot.add(row.head, [*own, ("9", lot.linked(field)[0])])
 
 
 def _spelt(value: str, words: dict[str, str]) -> str:
@@ -132,21 +137,21 @@ def _spelt(value: str, words: dict[str, str]) -> str:
     return words.get(code, code) + separator + remark
 
 
-def address(field: TitleField, draft: MarcDraft) -> None:
+def address(field: TitleField, lot: MarcLot) -> None:
     lists = {"x": codes("origin"), "4": codes("licence")}
     spelt = [(c, _spelt(v, lists[c]) if c in lists else v) for c, v in field.pairs]
     access = codes("access").get(first(field.pairs, "4").partition(";")[0], "")
-    draft.add("856", field.row.indicators, [*exported(field.row, spelt), ("7", access)])
+    lot.add("856", field.row.indicators, [*exported(field.row, spelt), ("7", access)])
 
 
-def address_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def address_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     pairs = []
     for code, value in imported(row, field.pairs):
         if code == "z" and value.lower() in codes_back("licence"):
             pairs.append(("4", codes_back("licence")[value.lower()]))
         else:
             pairs.append((code, _spelt(value, codes_back("origin")) if code == "x" else value))
-    draft.add(row.head, sorted(pairs, key=lambda pair: "umnqtvxy3z4".find(pair[0])))
+    lot.add(row.head, sorted(pairs, key=lambda pair: "umnqtvxy3z4".find(pair[0])))
 
 
 def local_codes(field: TitleField, draft: MarcDraft) -> None:
@@ -158,31 +163,29 @@ def local_codes(field: TitleField, draft: MarcDraft) -> None:
         draft.add("090", "  ", [("a", "a")])
 
 
-def local_codes_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def local_codes_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     for tag, new_codes in _LOCAL_CODES.items():
-        draft.add(tag, recoded(field.pairs, new_codes))
+        lot.add(tag, recoded(field.pairs, new_codes))
 
 
-def preservation(field: TitleField, draft: MarcDraft) -> None:
+def preservation(field: TitleField, lot: MarcLot) -> None:
     action = first(field.pairs, "a")
     spelt = [(c, codes("preservation").get(v, v) if c == "a" else v) for c, v in field.pairs]
     pairs = exported(field.row, spelt)
     if is_coded := len(action) == 2:
         pairs.insert(len(pairs) - len(values(pairs, "5")), ("2", field.row.source))
-    draft.add("583", field.row.indicators, pairs)
+    lot.add("583", field.row.indicators, pairs)
     if is_coded:
-        draft.add("850", "  ", [("a", action)])
+        lot.add("850", "  ", [("a", action)])
 
 
-def preservation_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def preservation_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     coded = codes_back("preservation")
     pairs = imported(row, field.pairs)
-    draft.add(
-        row.head, [(c, coded.get(normalize("NFC", v), v) if c == "a" else v) for c, v in pairs]
-    )
+    lot.add(row.head, [(c, coded.get(normalize("NFC", v), v) if c == "a" else v) for c, v in pairs])
 
 
-def provenance(field: TitleField, draft: MarcDraft) -> None:
+def provenance(field: TitleField, lot: MarcLot) -> None:
     pairs, link = field.pairs, field.link
     epn, shelfmark = first(pairs, "2"), first(pairs, "3")
     item = joined(", ", epn and f"Exemplarsatz-ID: {epn}", shelfmark and f"Signatur: {shelfmark}")
@@ -191,15 +194,15 @@ def provenance(field: TitleField, draft: MarcDraft) -> None:
     if note and first(pairs, "S") == "vb":
         note = _PREVIOUS_OWNER + note
     written = [*only(pairs, "5"), ("3", item), ("a", note), *only(pairs, "u")]
-    draft.add(field.row.marc, "  ", written + link.authority_numbers(draft.agency))
+    lot.add(field.row.marc, "  ", written + link.authority_numbers(lot.agency))
     if link.ppn and not owner:
-        draft.report("link.no-heading", field.row.marc, field)
+        lot.report("link.no-heading", field.row.marc, field)
 
 
-def provenance_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
-    note, (ppn, numbers) = first(field.pairs, "a"), draft.linked(field)
+def provenance_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+    note, (ppn, numbers) = first(field.pairs, "a"), lot.linked(field)
     item = _COPY.fullmatch(first(field.pairs, "3"))
     pairs = [*only(field.pairs, "5"), *zip("23", item.groups("") if item else "  ", strict=True)]
     pairs.append(("S", "vb" if note.startswith(_PREVIOUS_OWNER) else ""))
     pairs += [("a", note.removeprefix(_PREVIOUS_OWNER)), *only(field.pairs, "u")]
-    draft.add(row.head, [*pairs, ("9", ppn), *scheme_numbers(numbers)])
+    lot.add(row.head, [*pairs, ("9", ppn), *scheme_numbers(numbers)])

@@ -1,17 +1,27 @@
 """The way there and back: each field goes to the rule that its row in fields.toml names."""
 
 from functools import lru_cache, partial
-from operator import itemgetter
+from itertools import chain, repeat
+from operator import attrgetter, itemgetter
 
-from ....changes import Journal
+from ....changes import Journal, Place
 from ....errors import RecordError
 from ....marc21.record import DELIMITER, Record
 from ....site import Site
 from ...crosswalk import Fate
-from ...record import PicaRecord, ppn_of, value_of
+from ...record import PicaRecord, ppn_of, to_plain, value_of
 from ...subfields import texts_on_one_line
 from . import control, description, scripts
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField, Written, marc_field, title_field
+from .drafts import (
+    MarcDraft,
+    MarcField,
+    MarcLot,
+    PicaDraft,
+    PicaLot,
+    TitleField,
+    marc_field,
+    title_field,
+)
 from .rules import RULES, STEPS_BACK, STEPS_THERE
 from .tables import Row, claims, row_for
 
@@ -24,29 +34,43 @@ def to_marc(agency: str, pica: PicaRecord, site: Site, journal: Journal) -> Reco
     if what := _NO_TITLES.get(record_type[:1]):
         cause = f'the type in 002@ is "{record_type[:20]}", which is {what} and no title'
         raise RecordError(cause, ppn_of(pica))
-    fields = [field for text in pica if (field := title_field(text, agency))]
-    frame = MarcDraft(fields, agency, None)
-    leader = control.write_control(frame)
+    fields = list(filter(None, map(title_field, pica, repeat(agency))))
+    draft = MarcDraft(fields, agency)
+    leader = control.write_control(draft)
+    written = draft.take()
+    if DELIMITER + "U" in "".join(pica):
+        latin, versions = scripts.versions_of(fields)
+        draft = MarcDraft(latin, agency)
+        others = {script: _marc_lots(v, MarcDraft(v, agency)) for script, v in versions.items()}
+        written += scripts.with_880s(_marc_lots(latin, draft), others)
+    else:
+        written += chain.from_iterable(_marc_lots(fields, draft))
+    for rule, tag, text in draft.reports:
+        journal.offer(rule, Place(tag, "", "Field"), to_plain(text))
+    tags, _, texts = zip(*sorted(written, key=itemgetter(0, 1)), strict=True)
+    return Record.of(leader, (), tags, texts)
 
-    def convert(version: list[TitleField], reports: bool) -> list[Written]:
-        return _data_fields(version, MarcDraft(version, agency, journal if reports else None))
 
-    has_twins = DELIMITER + "U" in "".join(pica)
-    written = scripts.with_880s(fields, convert) if has_twins else convert(fields, True)
-    in_order = sorted(frame.written + written, key=itemgetter(0, 1))
-    return Record.of(leader, map(itemgetter(0, 2), in_order))
-
-
-def _data_fields(fields: list[TitleField], draft: MarcDraft) -> list[Written]:
+def _marc_lots(fields: list[TitleField], draft: MarcDraft) -> scripts.Lots:
+    lots = []
     for step in STEPS_THERE:
-        draft.origin = step.__name__
         step(draft)
-    for at, field in enumerate(fields):
-        draft.origin = at
-        if there := RULES[field.row.rule].there:
-            draft.rank = field.row.rank
-            there(field, draft)
-    return draft.written
+        lots.append(draft.take())
+    for field in fields:
+        if (lot := field.lot) is None:
+            rule = RULES[field.row.rule]
+            if rule.there_in_record:
+                draft.rank = field.row.rank
+                rule.there_in_record(field, draft)
+                lots.append(draft.take())
+                continue
+            lot = MarcLot(draft.agency, field.row.rank)
+            if rule.there:
+                rule.there(field, lot)
+            field.lot = lot
+        lots.append(lot.written)
+        draft.reports += lot.reports
+    return lots
 
 
 def from_marc(agency: str, record: Record, site: Site) -> PicaRecord:
@@ -60,23 +84,28 @@ def from_marc(agency: str, record: Record, site: Site) -> PicaRecord:
         if tag < "010":
             fixed.setdefault(tag, []).append(text.replace(DELIMITER, " "))
         else:
-            fields.append(marc_field(tag, text))
+            fields.append(marc_field(tag, text, agency))
+    if len(set(fields)) < len(fields):  # the rules tell a field from its double by identity
+        fields = [MarcField(field.tag, field.indicators, field.pairs) for field in fields]
     ppn = control.take_number(fixed, fields, agency)
-    fields.sort(key=itemgetter(0))  # as the export has them
+    fields.sort(key=attrgetter("tag"))  # as the export has them
     record_type = control.record_type(leader, fixed, fields)
-    convert = partial(_pica_fields, agency, record_type, leader, fixed, ppn)
-    written = scripts.with_twins(fields, convert) if record.has("880") else convert(fields)
-    return [f"{field.tag} {field.text}" for field in sorted(written, key=itemgetter(0))]
+    convert = partial(_pica_lots, agency, record_type, leader, fixed, ppn)
+    if record.has("880"):
+        written = scripts.with_twins(fields, convert)
+    else:
+        written = chain.from_iterable(convert(fields))
+    return [f"{head} {text}" for head, _, text in sorted(written, key=itemgetter(0))]
 
 
-def _pica_fields(
+def _pica_lots(
     agency: str,
     record_type: str,
     leader: str,
     fixed: control.Fixed,
     ppn: str,
     fields: list[MarcField],
-) -> list[Written]:
+) -> scripts.Lots:
     draft = PicaDraft(fields, agency, record_type)
     draft.add("002@", [("0", record_type)])
     draft.add("003@", [("0", ppn)])
@@ -84,11 +113,21 @@ def _pica_fields(
     description.publication_back(control.years_in(fixed), draft)
     for step in STEPS_BACK:
         step(draft)
-    for at, field in enumerate(fields):
-        draft.origin = at
-        if (row := _row_taking(field)) and (back := RULES[row.rule].back):
-            back(row, field, draft)
-    return draft.written
+    lots = [draft.take()]
+    for field in fields:
+        if (lot := field.lot) is None:
+            lot = PicaLot(agency)
+            if row := _row_taking(field):
+                rule = RULES[row.rule]
+                if rule.back_in_record:
+                    rule.back_in_record(row, field, draft)
+                    lots.append(draft.take())
+                    continue
+                if rule.back:
+                    rule.back(row, field, lot)
+            field.lot = lot
+        lots.append(lot.written)
+    return lots
 
 
 def _row_taking(field: MarcField) -> Row | None:

@@ -5,7 +5,7 @@ import re
 from ....marc21.record import DELIMITER, data_field
 from ...subfields import Pairs, first, only, pairs_of, values
 from .copying import exported, imported
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .drafts import MarcDraft, MarcField, MarcLot, PicaDraft, PicaLot, TitleField
 from .tables import Row
 from .text import each, joined, recoded, run_together
 
@@ -51,24 +51,24 @@ def publication_back(years: Pairs, draft: PicaDraft) -> None:
     draft.add("011@", [*only(years, "ab"), ("n", shown), ("r", original)])
 
 
-def imprint(field: TitleField, draft: MarcDraft) -> None:
+def imprint(field: TitleField, lot: MarcLot) -> None:
     pairs = recoded(field.pairs, _IMPRINT) + each("c", values(field.pairs, "h"))
-    draft.add("264", field.row.indicators, pairs)
+    lot.add("264", field.row.indicators, pairs)
 
 
-def imprint_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def imprint_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     date_code = {"2": "o", "3": "p"}.get(field.indicators[1])
     if date_code and not only(field.pairs, "ab"):
-        draft.add("011F", each(date_code, values(field.pairs, "c")))
+        lot.add("011F", each(date_code, values(field.pairs, "c")))
     else:
-        draft.add(row.head, imported(row, field.pairs))
+        lot.add(row.head, imported(row, field.pairs))
 
 
 def extent(draft: MarcDraft) -> None:
     pairs: Pairs = []
     for tag, code in _EXTENT.items():
-        found = draft.values(tag, "a")
-        pairs += each(code, found) if code in "ac" else [(code, ", ".join(found))]
+        if found := draft.values(tag, "a"):
+            pairs += each(code, found) if code in "ac" else [(code, ", ".join(found))]
     draft.add("300", "  ", pairs)
 
 
@@ -81,13 +81,13 @@ def extent_back(draft: PicaDraft) -> None:
             else:
                 pairs.append((code, value))
     for tag, code in _EXTENT.items():
-        found = values(pairs, code)
-        for value in found if code in "ac" else [", ".join(found)]:
-            draft.add(tag, [("a", value)])
+        if found := values(pairs, code):
+            for value in found if code in "ac" else [", ".join(found)]:
+                draft.add(tag, [("a", value)])
 
 
 def reproduction(draft: MarcDraft) -> None:
-    if not draft.all("032C", "033N", "033O", "011B", "033Q", "036L"):
+    if not draft.has("032C", "033N", "033O", "011B", "033Q", "036L"):
         return
     pairs = [("a", " ; ".join(draft.values("032C", "a")))]
     for field in draft.all("033N", "033O"):
@@ -115,7 +115,7 @@ def reproduction_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
 
 
 def scale(draft: MarcDraft) -> None:
-    if not draft.all("035E", "035F", "035G", "035H"):
+    if not draft.has("035E", "035F", "035G", "035H"):
         return
     west, east, north, south = (draft.value("035G", code) for code in "abcd")
     corners = joined("/", joined("-", west, east), joined("-", north, south))
@@ -142,17 +142,19 @@ def scale_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
     draft.add("035H", [("a", first(field.pairs, "e"))])
 
 
-def numbering(field: TitleField, draft: MarcDraft) -> None:
+def numbering(field: TitleField, lot: MarcLot) -> None:
     """$0 parts the runs of a serial, and $6 says that one goes on. Either may have no value."""
     for run in field.text.split(DELIMITER + "0"):
         pairs = pairs_of(run)
         start = sorted(recoded(pairs, _START))
-        draft.add("363", "01" if DELIMITER + "6" in run else "00", start)
+        lot.add("363", "01" if DELIMITER + "6" in run else "00", start)
         end = [(marc, value) for code, marc in _END.items() for value in values(pairs, code)]
-        draft.add("363", "10", end)
+        lot.add("363", "10", end)
 
 
 def numbering_back(draft: PicaDraft) -> None:
+    if not draft.has("363"):
+        return
     pairs: Pairs = []
     ended = False
     for field in draft.all("363"):
@@ -168,7 +170,7 @@ def numbering_back(draft: PicaDraft) -> None:
     draft.add_text("031N", data_field("", pairs))
 
 
-def contents(field: TitleField, draft: MarcDraft) -> None:
+def contents(field: TitleField, lot: MarcLot) -> None:
     """Free text is a 501, unless it lists titles as MARC 21 does."""
     pairs = field.pairs
     title = joined(
@@ -176,14 +178,14 @@ def contents(field: TitleField, draft: MarcDraft) -> None:
     )
     rest = run_together(exported(field.row, only(pairs, "hglpu")), " ; ")
     if title or only(rest, "rg"):
-        draft.add("505", "80", [("t", title), *rest])
+        lot.add("505", "80", [("t", title), *rest])
     elif "--" in first(rest, "a"):
-        draft.add("505", "8 ", rest)
+        lot.add("505", "8 ", rest)
     else:
-        draft.add("501", "  ", rest)
+        lot.add("501", "  ", rest)
 
 
-def contents_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def contents_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     works: list[Pairs] = [[]]
     for code, value in imported(row, field.pairs):
         # A title opens the next work, and so does the numbering before it.
@@ -191,15 +193,17 @@ def contents_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
             works.append([])
         works[-1].append((code, value))
     for work in works:
-        draft.add(row.head, run_together(sorted(work, key=lambda p: row.places[p[0]]), " ; "))
+        lot.add(row.head, run_together(sorted(work, key=lambda p: row.places[p[0]]), " ; "))
 
 
 def incipit(draft: MarcDraft) -> None:
+    if not draft.has("037K", "037L"):
+        return
     draft.add(
         "290", "  ", each("a", draft.values("037K", "a")) + each("b", draft.values("037L", "a"))
     )
 
 
-def incipit_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def incipit_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     for code, value in only(field.pairs, "ab"):
-        draft.add(row.head if code == "a" else "037L", [("a", value)])
+        lot.add(row.head if code == "a" else "037L", [("a", value)])

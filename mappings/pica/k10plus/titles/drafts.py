@@ -1,23 +1,33 @@
-"""A record on its way there or back: what has been read of it, and what has been written."""
+"""A record on its way there or back: what has been read of it, and what has been written.
+
+A *lot* is what one field turns into. A *draft* is a lot that can also see the rest of the record.
+Whatever a rule writes to a mere lot holds for that field in any record, so the field keeps it.
+"""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TypeVar
 
-from ....changes import Journal, Place
+from ....marc21.record import DELIMITER
 from ...filing import END, START, marked
-from ...record import PicaField, head_of, to_plain
-from ...subfields import Pair, Pairs, first, pairs_of, text_of, values
+from ...record import PicaField
+from ...subfields import Pair, Pairs, first, pairs_of
 from . import expansions
 from .links import Link, link_of, numbers_in
 from .tables import DNB, Row, codes, row_for
 from .text import nonfiling, unmarked
 
 _NO_LINK = Link()
-Origin = int | str  # the place of the field that was being read, or the step that read several
+_RECURRING = 4096  # fields remembered: enough for the codes, links and notes that titles share
+
+# A tag (in PICA+, with any occurrence), a rank within it, and text (in MARC 21, with indicators).
+Written = tuple[str, int, str]
+Report = tuple[str, str, PicaField]  # a rule, a MARC tag, and the field that it concerns
 
 
-class TitleField(NamedTuple):
+@dataclass(slots=True, eq=False)
+class TitleField:
     """A PICA+ field that the table maps."""
 
     text: PicaField
@@ -27,25 +37,21 @@ class TitleField(NamedTuple):
     pairs: Pairs  # its own subfields, without filing marks
     link: Link
     nonfiling: str
+    lot: "MarcLot | None" = None
 
 
-class MarcField(NamedTuple):
+@dataclass(slots=True, eq=False)
+class MarcField:
     tag: str
     indicators: str
     pairs: Pairs
+    lot: "PicaLot | None" = None
 
 
-class Written(NamedTuple):
-    tag: str  # in PICA+, with any occurrence
-    rank: int
-    text: str  # in MARC 21, with the indicators
-    origin: Origin
-
-
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_RECURRING)
 def title_field(text: PicaField, agency: str) -> TitleField | None:
-    """None if the field has no place in MARC 21. The result is shared, so must not be changed."""
-    head = head_of(text)
+    """None if the field has no place in MARC 21. Its subfields are shared: do not change them."""
+    head = text.partition(" ")[0]
     row = row_for(head)
     if row is None or not row.marc:
         return None
@@ -55,7 +61,7 @@ def title_field(text: PicaField, agency: str) -> TitleField | None:
         if not expansion and tag in ("013D", "013G") and agency != DNB:
             expansion = _known_term(first(pairs, "9"))
         link = link_of(pairs, expansion, row.link, tag)
-    if "@" in text[4:]:
+    if text.find("@", 4) > 0:
         skipped = nonfiling(first(pairs, "a"))
         pairs = [(code, value if code == "u" else unmarked(value)) for code, value in pairs]
         pairs = [pair for pair in pairs if pair[1]]
@@ -69,19 +75,54 @@ def _known_term(ppn: str) -> Pairs:
     return [("7", f"gnd/{gnd}"), ("3", swb), ("a", term)]
 
 
-class MarcDraft:
-    def __init__(self, fields: Iterable[TitleField], agency: str, journal: Journal | None) -> None:
-        self.agency, self._journal = agency, journal
-        self._by_tag: dict[str, list[TitleField]] = {}
-        for field in fields:
-            self._by_tag.setdefault(field.tag, []).append(field)
+class MarcLot:
+    __slots__ = ("agency", "rank", "reports", "written")
+
+    def __init__(self, agency: str, rank: int = 0) -> None:
+        self.agency, self.rank = agency, rank
+        self.written: list[Written] = []
+        self.reports: list[Report] = []
+
+    def add(self, tag: str, indicators: str, pairs: Iterable[Pair]) -> None:
+        """Nothing is added if no subfield has a value."""
+        text = ""
+        for code, value in pairs:
+            if value:
+                text = f"{text}{DELIMITER}{code}{value}"
+        if text:
+            self.written.append((tag, self.rank, indicators + text))
+
+    def add_control(self, tag: str, text: str) -> None:
+        if text:
+            self.written.append((tag, 0, text))
+
+    def add_linked(self, field: TitleField, tag: str, indicators: str, pairs: Pairs) -> None:
+        link = field.link
+        if link.ppn and not (link.name or link.rest):
+            self.report("link.no-heading", tag, field)
+        self.add(tag, indicators, pairs)
+
+    def report(self, rule: str, tag: str, field: TitleField) -> None:
+        self.reports.append((rule, tag, field.text))
+
+    def take(self) -> list[Written]:
+        """What has been written since the last time."""
+        written, self.written = self.written, []
+        return written
+
+
+class MarcDraft(MarcLot):
+    def __init__(self, fields: Iterable[TitleField], agency: str) -> None:
+        super().__init__(agency)
+        self._by_tag = _by_tag(fields)
         record_type = self.value("002@", "0").ljust(3)
         self.form, self.kind, self.status = record_type[0], record_type[1], record_type[2]
         self.is_dependent = self.kind in "fv"
-        self.has_creator = "028A" in self._by_tag or "029A" in self._by_tag
-        self.written: list[Written] = []
-        self.origin: Origin = ""
-        self.rank = 0
+        self.has_creator = self.has("028A", "029A")
+
+    def has(self, *tags: str) -> bool:
+        """Any of them."""
+        return not self._by_tag.keys().isdisjoint(tags)
 
     def all(self, *tags: str) -> list[TitleField]:
         if len(tags) == 1:
@@ -93,40 +134,54 @@ class MarcDraft:
         return self._by_tag[tag][0].pairs if tag in self._by_tag else []
 
     def value(self, tag: str, code: str) -> str:
-        return first(self.pairs(tag), code)
+        return first(self._by_tag[tag][0].pairs, code) if tag in self._by_tag else ""
 
     def values(self, tag: str, code: str) -> list[str]:
-        return [value for field in self.all(tag) for value in values(field.pairs, code)]
-
-    def add(self, tag: str, indicators: str, pairs: Iterable[Pair]) -> None:
-        """Nothing is added if no subfield has a value."""
-        if text := text_of(pairs):
-            self.written.append(Written(tag, self.rank, indicators + text, self.origin))
-
-    def add_control(self, tag: str, text: str) -> None:
-        if text:
-            self.written.append(Written(tag, 0, text, self.origin))
-
-    def add_linked(self, field: TitleField, tag: str, indicators: str, pairs: Pairs) -> None:
-        link = field.link
-        if link.ppn and not (link.name or link.rest):
-            self.report("link.no-heading", tag, field)
-        self.add(tag, indicators, pairs)
-
-    def report(self, rule: str, tag: str, field: TitleField) -> None:
-        if self._journal is not None:
-            self._journal.offer(rule, Place(tag, "", "Field"), to_plain(field.text))
+        return _values(self._by_tag[tag], code) if tag in self._by_tag else []
 
 
-class PicaDraft:
-    def __init__(self, fields: Iterable[MarcField], agency: str, record_type: str) -> None:
+class PicaLot:
+    __slots__ = ("agency", "written")
+
+    def __init__(self, agency: str) -> None:
         self.agency = agency
-        self.form, self.kind = record_type[0], record_type[1]
-        self._by_tag: dict[str, list[MarcField]] = {}
-        for field in fields:
-            self._by_tag.setdefault(field.tag, []).append(field)
         self.written: list[Written] = []
-        self.origin: Origin = ""
+
+    def linked(self, field: MarcField, code: str = "0") -> tuple[str, dict[str, str]]:
+        """The PPN that a field links to, if any, and all its numbers by agency."""
+        numbers = numbers_in(field.pairs, code)
+        ppn = numbers.get(self.agency, "")
+        return ppn if ppn and expansions.PPN.fullmatch(ppn) else "", numbers
+
+    def add(self, head: str, pairs: Iterable[Pair], occurrence: int = 0) -> None:
+        """Nothing is added if no subfield has a value."""
+        text = ""
+        for code, value in pairs:
+            if value:
+                text = f"{text}{DELIMITER}{code}{value}"
+        if text:
+            head = f"{head}/{min(occurrence, 99):02}" if occurrence else head
+            self.written.append((head, 0, text))
+
+    def add_text(self, head: str, text: str) -> None:
+        if text:
+            self.written.append((head, 0, text))
+
+    def take(self) -> list[Written]:
+        """What has been written since the last time."""
+        written, self.written = self.written, []
+        return written
+
+
+class PicaDraft(PicaLot):
+    def __init__(self, fields: Iterable[MarcField], agency: str, record_type: str) -> None:
+        super().__init__(agency)
+        self.form, self.kind = record_type[0], record_type[1]
+        self._by_tag = _by_tag(fields)
+
+    def has(self, *tags: str) -> bool:
+        """Any of them."""
+        return not self._by_tag.keys().isdisjoint(tags)
 
     def all(self, *tags: str) -> list[MarcField]:
         if len(tags) == 1:
@@ -134,24 +189,29 @@ class PicaDraft:
         return [field for tag in tags for field in self._by_tag.get(tag, ())]
 
     def values(self, tag: str, code: str) -> list[str]:
-        return [value for field in self.all(tag) for value in values(field.pairs, code)]
-
-    def linked(self, field: MarcField, code: str = "0") -> tuple[str, dict[str, str]]:
-        """The PPN that a field links to, if any, and all its numbers by agency."""
-        numbers = numbers_in(field.pairs, code)
-        ppn = numbers.get(self.agency, "")
-        return ppn if expansions.PPN.fullmatch(ppn) else "", numbers
-
-    def add(self, head: str, pairs: Iterable[Pair], occurrence: int = 0) -> None:
-        """Nothing is added if no subfield has a value."""
-        self.add_text(f"{head}/{min(occurrence, 99):02}" if occurrence else head, text_of(pairs))
-
-    def add_text(self, head: str, text: str) -> None:
-        if text:
-            self.written.append(Written(head, 0, text, self.origin))
+        return _values(self._by_tag[tag], code) if tag in self._by_tag else []
 
 
-def marc_field(tag: str, text: str) -> MarcField:
+_Field = TypeVar("_Field", TitleField, MarcField)
+
+
+def _by_tag(fields: Iterable[_Field]) -> dict[str, list[_Field]]:
+    found: dict[str, list[_Field]] = {}
+    for field in fields:
+        if field.tag in found:
+            found[field.tag].append(field)
+        else:
+            found[field.tag] = [field]
+    return found
+
+
+def _values(fields: list[_Field], code: str) -> list[str]:
+    return [value for field in fields for found, value in field.pairs if found == code]
+
+
+@lru_cache(maxsize=_RECURRING)
+def marc_field(tag: str, text: str, agency: str) -> MarcField:
+    """Shared like a `title_field`. The agency decides what its lot will hold."""
     pairs = pairs_of(text)
     if START in text:
         pairs = [(code, marked(v).replace(START, "").replace(END, "")) for code, v in pairs]

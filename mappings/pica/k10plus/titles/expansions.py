@@ -4,6 +4,7 @@ That text is structured ($V, $7, $a...), a display form in $8, or a display form
 """
 
 import re
+from functools import lru_cache
 
 from ....marc21.record import DELIMITER
 from ...record import PicaField, head_of
@@ -12,6 +13,7 @@ from .tables import row_for
 
 PPN = re.compile("[0-9]{1,9}[0-9Xx]")
 _LEADING_PPN = re.compile("[0-9]{8,9}[0-9X]")
+_LINK = DELIMITER + "9"
 _NOTATION = re.compile(r"[0-9]{2}\.")
 
 _NAME = "VWw37ADCPNLEMFGh"
@@ -76,8 +78,11 @@ def split(pairs: Pairs, link: str, tag: str) -> tuple[Pairs, Pairs]:
 
 
 def bare(field: PicaField) -> PicaField:
-    if DELIMITER + "9" not in field:
-        return field
+    return _without_expansion(field) if _LINK in field else field
+
+
+@lru_cache(maxsize=4096)
+def _without_expansion(field: PicaField) -> PicaField:
     row = row_for(head_of(field))
     if row is None or not row.link:
         return field

@@ -4,7 +4,7 @@ from itertools import zip_longest
 
 from ...subfields import Pairs, first, only, values
 from .copying import imported
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .drafts import MarcDraft, MarcField, PicaDraft, PicaLot, TitleField
 from .links import Link, authority_expansion, parted, scheme_numbers
 from .tables import Row, rows
 from .text import each, joined, recoded, with_mark
@@ -59,11 +59,11 @@ def _unlinked_back(pairs: Pairs, kind: str, is_forename: bool) -> Pairs:
     return lead + [(code, " ".join(values(pairs, marc))) for code, marc in _PERSON.items()]
 
 
-def name_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def name_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     kind, is_forename = KIND_BY_TAG[field.tag[1:]], field.indicators[0] == "0"
     role_code = "j" if kind == "f" else "e"
     heading = [pair for pair in parted(field.pairs)[0] if pair[0] != role_code]
-    ppn, numbers = draft.linked(field)
+    ppn, numbers = lot.linked(field)
     if ppn:
         pairs = [("9", ppn), *authority_expansion(kind, heading, numbers, is_forename)]
     elif first(heading, "a"):
@@ -75,7 +75,7 @@ def name_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
         relators = []
     for role, relator in zip_longest(roles, relators, fillvalue=""):
         pairs += [("B", role), ("4", relator)]
-    draft.add(row.head, pairs)
+    lot.add(row.head, pairs)
 
 
 def work(field: TitleField, draft: MarcDraft) -> None:
@@ -115,7 +115,9 @@ def work_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
     if creator:
         unnumbered = [pair for pair in field.pairs if pair[0] != "0"]
         name_back(
-            rows()["028C" if kind == "p" else "029F"], field._replace(pairs=unnumbered), draft
+            rows()["028C" if kind == "p" else "029F"],
+            MarcField(field.tag, field.indicators, unnumbered),
+            draft,
         )
     own = imported(row, [("a" if code == "t" else code, value) for code, value in title])
     if own and (language := first(title, "l")):

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ...subfields import first, only, values
 from .copying import exported, imported
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .drafts import MarcField, MarcLot, PicaDraft, PicaLot, TitleField
 from .tables import SWB, Row, codes, codes_back
 from .text import each, joined
 
@@ -15,6 +15,10 @@ _AGENCY_AND_NUMBER = re.compile(r"([A-Z]{3})?(.+)", re.S)
 _QUALIFIED = re.compile(r"([0-9][0-9Xx-]{8,}) +(\S.*)", re.S)
 _LCCN = re.compile("([a-z]*) *([0-9]{8}|[0-9]{10})")
 
+# Searching the published ranges is slow, and a publisher's prefix is parted alike in all its ISBNs.
+_PUBLISHERS: dict[str, str] = {}  # from 978316 to 978-3-16
+_MOST_PUBLISHERS = 4096
+
 
 @lru_cache(maxsize=1024)
 def hyphenated(number: str) -> str:
@@ -23,19 +27,32 @@ def hyphenated(number: str) -> str:
         return number
     from stdnum import isbn
 
-    return isbn.format(number) if isbn.is_valid(number) and number == number.upper() else number
+    if not isbn.is_valid(number) or number != number.upper():
+        return number
+    is_short = len(number) == 10
+    digits = "978" * is_short + isbn.compact(number)
+    for end in range(6, 12):
+        if publisher := _PUBLISHERS.get(digits[:end]):
+            return f"{publisher[4 * is_short :]}-{digits[end:-1]}-{digits[-1]}"
+    parts = prefix, group, registrant, _, _ = isbn.split(number)
+    if group and registrant:
+        if len(_PUBLISHERS) >= _MOST_PUBLISHERS:
+            _PUBLISHERS.clear()
+        publisher = f"{prefix or '978'}-{group}-{registrant}"
+        _PUBLISHERS[publisher.replace("-", "")] = publisher
+    return joined("-", *parts)
 
 
-def standard_number(field: TitleField, draft: MarcDraft) -> None:
+def standard_number(field: TitleField, lot: MarcLot) -> None:
     """An ISBN or ISMN goes without its hyphens, and with them in $9."""
     number = first(field.pairs, "0")
     shown = hyphenated(number) if field.tag == "004A" else number
     pairs = [(c, v.replace("-", "") if c == "0" else v) for c, v in field.pairs]
     written = [*exported(field.row, pairs), ("9", shown if "-" in shown else "")]
-    draft.add(field.row.marc, field.row.indicators, written)
+    lot.add(field.row.marc, field.row.indicators, written)
 
 
-def standard_number_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def standard_number_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     invalid = "004D" if row.head == "004A" else "004I"
     shown = {value.replace("-", ""): value for value in values(field.pairs, "9")}
     remarks = [value for _, value in only(field.pairs, "qc")]
@@ -45,18 +62,18 @@ def standard_number_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
         if code == "a" and row.head == "004A":
             number = hyphenated(number)
         pairs = [("0", number), ("f", joined(" ", remark, *remarks))]
-        draft.add(row.head if code == "a" else invalid, pairs)
+        lot.add(row.head if code == "a" else invalid, pairs)
         remarks = []
 
 
-def unhyphenated(field: TitleField, draft: MarcDraft) -> None:
+def unhyphenated(field: TitleField, lot: MarcLot) -> None:
     numbers = each("0", (value.replace("-", "") for value in values(field.pairs, "0")))
-    draft.add(field.row.marc, field.row.indicators, exported(field.row, numbers))
+    lot.add(field.row.marc, field.row.indicators, exported(field.row, numbers))
 
 
-def unhyphenated_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def unhyphenated_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     for code, number in imported(row, field.pairs):
-        draft.add(row.head, [(code, number.replace("-", ""))])
+        lot.add(row.head, [(code, number.replace("-", ""))])
 
 
 def issn_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
@@ -72,26 +89,26 @@ def issn_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
         draft.add("005B", [("0", number)])
 
 
-def lccn(field: TitleField, draft: MarcDraft) -> None:
+def lccn(field: TitleField, lot: MarcLot) -> None:
     number = first(field.pairs, "0")
     if found := _LCCN.fullmatch(number):
         prefix, digits = found.groups()
         number = f"{prefix:3}{digits} " if len(digits) == 8 else f"{prefix:2}{digits}"
-    draft.add("010", "  ", [("a", number)])
+    lot.add("010", "  ", [("a", number)])
 
 
-def lccn_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def lccn_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     number = first(field.pairs, "a").strip()
-    draft.add(row.head, [("0", number.replace(" ", "") if _LCCN.fullmatch(number) else number)])
+    lot.add(row.head, [("0", number.replace(" ", "") if _LCCN.fullmatch(number) else number)])
 
 
-def other_number_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def other_number_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     kind = first(field.pairs, "2") or first(field.pairs, "q")
     for number in values(field.pairs, "a"):
-        draft.add(row.head, [("i", kind), ("0", number)])
+        lot.add(row.head, [("i", kind), ("0", number)])
 
 
-def system_number(field: TitleField, draft: MarcDraft) -> None:
+def system_number(field: TitleField, lot: MarcLot) -> None:
     source, number = first(field.pairs, "i"), first(field.pairs, "0")
     if not number:
         return
@@ -99,31 +116,31 @@ def system_number(field: TitleField, draft: MarcDraft) -> None:
         source, number = _FIRST_AGENCY, source + number
     elif field.tag == "006L":
         source = codes("network").get(source, source)
-    draft.add("035", "  ", [("a", f"({source}){number}" if source else number)])
+    lot.add("035", "  ", [("a", f"({source}){number}" if source else number)])
 
 
-def system_number_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def system_number_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     for value in values(field.pairs, "a"):
         source, number = found.groups() if (found := _PREFIXED.fullmatch(value)) else ("", value)
         if source == _FIRST_AGENCY and (parts := _AGENCY_AND_NUMBER.fullmatch(number)):
-            draft.add("007G", zip("i0", parts.groups(""), strict=True))
+            lot.add("007G", zip("i0", parts.groups(""), strict=True))
         elif source == _OCLC:
-            draft.add("003O", [("a", _OCLC), ("0", number)])
+            lot.add("003O", [("a", _OCLC), ("0", number)])
         elif source == SWB:
-            draft.add("003S", [("0", number)])
+            lot.add("003S", [("0", number)])
         elif source in codes_back("network"):
-            draft.add("006L", [("i", codes_back("network")[source]), ("0", number)])
+            lot.add("006L", [("i", codes_back("network")[source]), ("0", number)])
         else:
-            draft.add(row.head, [("i", source), ("0", number)])
+            lot.add(row.head, [("i", source), ("0", number)])
 
 
-def merged_number(field: TitleField, draft: MarcDraft) -> None:
-    prefix = field.row.prefix or f"({draft.agency})"
-    draft.add("889", "  ", each("w", (prefix + number for number in values(field.pairs, "0"))))
+def merged_number(field: TitleField, lot: MarcLot) -> None:
+    prefix = field.row.prefix or f"({lot.agency})"
+    lot.add("889", "  ", each("w", (prefix + number for number in values(field.pairs, "0"))))
 
 
-def merged_number_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
-    tags = {draft.agency: row.head, SWB: "006S"}
+def merged_number_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+    tags = {lot.agency: row.head, SWB: "006S"}
     for value in values(field.pairs, "w"):
         if (found := _PREFIXED.fullmatch(value)) and found[1] in tags:
-            draft.add(tags[found[1]], [("0", found[2])])
+            lot.add(tags[found[1]], [("0", found[2])])

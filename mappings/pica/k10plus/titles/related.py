@@ -4,7 +4,7 @@ import re
 
 from ...subfields import Pairs, first, only, values
 from .copying import exported
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .drafts import MarcDraft, MarcField, MarcLot, PicaDraft, TitleField
 from .links import Link
 from .series import host_type, is_set_link
 from .tables import DNB, K10PLUS, SWB, ZDB, Row
@@ -105,10 +105,10 @@ def _citation(pairs: Pairs) -> str:
     return first(pairs, "y") or joined(", ", numbered, issue, pages and f"Seite {pages}")
 
 
-def place_in_host(field: TitleField, draft: MarcDraft) -> None:
-    draft.add("936", "uw", exported(field.row, field.pairs))
+def place_in_host(field: TitleField, lot: MarcLot) -> None:
+    lot.add("936", "uw", exported(field.row, field.pairs))
     found = ((word, first(field.pairs, code)) for code, word in _PLACE_IN_HOST.items())
-    draft.add("773", "18", [("g", f"{word}:{value}") for word, value in found if value])
+    lot.add("773", "18", [("g", f"{word}:{value}") for word, value in found if value])
 
 
 def _numbers_back(pairs: Pairs) -> Pairs:

@@ -7,13 +7,12 @@ differently is a twin on the other side.
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import count
+from itertools import chain, count
 
 from ....marc21.record import DELIMITER
 from ...subfields import first, text_of
-from .drafts import MarcField, Origin, TitleField, Written
+from .drafts import MarcField, TitleField, Written
 from .tables import codes, row_for
 
 _LATIN, _UNDETERMINED = "Latn", "Zyyy"
@@ -21,22 +20,26 @@ _RIGHT_TO_LEFT = frozenset({"Arab", "Hebr", "Syrc", "Thaa", "Nkoo", "Samr", "Man
 _SCRIPT = re.compile("[A-Z][a-z]{3}")
 _LINKAGE = re.compile(r"([0-9]{3})-([0-9]{2,3})(?:/([^/]*))?")
 
-Key = tuple[Origin, str, int]
+# What each step and each field has turned into. A twin's lot is in the same place as its partner's.
+Lots = list[list[Written]]
+Key = tuple[int, str, int]
 
 
-def _keyed(written: list[Written]) -> Iterator[tuple[Key, Written]]:
-    seen: Counter[tuple[Origin, str]] = Counter()
-    for field in written:
-        seen[field.origin, field.tag] += 1
-        yield (field.origin, field.tag, seen[field.origin, field.tag]), field
+def _keyed(lots: Lots) -> Iterator[tuple[Key, Written]]:
+    for place, lot in enumerate(lots):
+        seen: dict[str, int] = {}
+        for field in lot:
+            tag = field[0]
+            seen[tag] = seen.get(tag, 0) + 1
+            yield (place, tag, seen[tag]), field
 
 
-def _twins(plain: list[Written], other: list[Written]) -> Iterator[tuple[int | None, Written]]:
-    """What differs in `other`, with the place of its partner in `plain`, if it has one."""
-    places = {key: at for at, (key, _) in enumerate(_keyed(plain))}
+def _twins(plain: Lots, other: Lots) -> Iterator[tuple[int | None, Written]]:
+    """What differs in `other`, with its partner's place among all of `plain`, if it has one."""
+    partners = {key: (at, text) for at, (key, (_, _, text)) in enumerate(_keyed(plain))}
     for key, field in _keyed(other):
-        at = places.get(key)
-        if at is None or plain[at].text != field.text:
+        at, text = partners.get(key, (None, ""))
+        if text != field[2]:
             yield at, field
 
 
@@ -45,7 +48,7 @@ def _script_of(field: TitleField) -> str:
     return script if _SCRIPT.fullmatch(script) and script != _LATIN else ""
 
 
-def _versions(fields: list[TitleField]) -> tuple[list[TitleField], dict[str, list[TitleField]]]:
+def versions_of(fields: list[TitleField]) -> tuple[list[TitleField], dict[str, list[TitleField]]]:
     """The record in Latin script, and as it reads in each other one."""
     latin = [field for field in fields if not _script_of(field)]
     if not any(field.tag == "021A" for field in latin):
@@ -65,30 +68,27 @@ def _versions(fields: list[TitleField]) -> tuple[list[TitleField], dict[str, lis
     return latin, versions
 
 
-def with_880s(
-    fields: list[TitleField], convert: Callable[[list[TitleField], bool], list[Written]]
-) -> list[Written]:
-    """`convert` is told whether its pass is the one that reports."""
-    latin, versions = _versions(fields)
-    plain = convert(latin, True)
+def with_880s(latin: Lots, versions: dict[str, Lots]) -> list[Written]:
+    plain = list(chain.from_iterable(latin))
     found = [
         (at, twin, script)
         for script, version in versions.items()
-        for at, twin in _twins(plain, convert(version, False))
+        for at, twin in _twins(latin, version)
     ]
     numbers: dict[int | None, int] = {None: 0}
-    for at, twin, script in sorted(found, key=lambda each: (each[1].tag, each[1].rank)):
+    for at, (tag, _, text), script in sorted(found, key=lambda each: each[1][:2]):
         if at is not None and at not in numbers:
             numbers[at] = len(numbers)
             plain[at] = _linked(plain[at], f"880-{numbers[at]:02}")
-        linkage = f"{twin.tag}-{numbers[at]:02}/{script}{'/r' * (script in _RIGHT_TO_LEFT)}"
-        indicators = (twin if at is None else plain[at]).text[:2]
-        plain.append(_linked(Written("880", 0, indicators + twin.text[2:], twin.origin), linkage))
+        linkage = f"{tag}-{numbers[at]:02}/{script}{'/r' * (script in _RIGHT_TO_LEFT)}"
+        indicators = (text if at is None else plain[at][2])[:2]
+        plain.append(_linked(("880", 0, indicators + text[2:]), linkage))
     return plain
 
 
 def _linked(field: Written, linkage: str) -> Written:
-    return field._replace(text=f"{field.text[:2]}{DELIMITER}6{linkage}{field.text[2:]}")
+    tag, rank, text = field
+    return tag, rank, f"{text[:2]}{DELIMITER}6{linkage}{text[2:]}"
 
 
 def _script_named(stated: str, field: MarcField) -> str:
@@ -115,8 +115,8 @@ def _partner(fields: list[MarcField], tag: str, number: int) -> int | None:
 
 
 def with_twins(
-    fields: list[MarcField], convert: Callable[[list[MarcField]], list[Written]]
-) -> list[Written]:
+    fields: list[MarcField], convert: Callable[[list[MarcField]], Lots]
+) -> Iterator[Written]:
     latin = [field for field in fields if field.tag != "880"]
     versions: dict[str, list[MarcField]] = {}
     for field in fields:
@@ -124,19 +124,19 @@ def with_twins(
             version = versions.setdefault(_script_named(linkage[3] or "", field), list(latin))
             at = _partner(latin, linkage[1], int(linkage[2]))
             if at is None or version[at] is not latin[at]:
-                version.append(field._replace(tag=linkage[1]))
+                version.append(MarcField(linkage[1], field.indicators, field.pairs))
             else:
                 version[at] = MarcField(linkage[1], latin[at].indicators, field.pairs)
     plain = convert(latin)
-    groups: list[list[tuple[str, Written]]] = [[(_LATIN, field)] for field in plain]
+    groups = [[(_LATIN, field)] for lot in plain for field in lot]
     for script, version in versions.items():
         for at, twin in _twins(plain, convert(version)):
-            if (row := row_for(twin.tag)) and row.scripts:
+            if (row := row_for(twin[0])) and row.scripts:
                 if at is None:
                     groups.append([(script, twin)])
                 else:
                     groups[at].append((script, twin))
-    return list(_numbered(groups))
+    return _numbered(groups)
 
 
 def _numbered(groups: list[list[tuple[str, Written]]]) -> Iterator[Written]:
@@ -146,6 +146,6 @@ def _numbered(groups: list[list[tuple[str, Written]]]) -> Iterator[Written]:
         if len(group) == 1 and script == _LATIN:
             yield field
             continue
-        number = f"{next(counters.setdefault(field.tag[:4], count(1))):02}"
-        for script, field in group:
-            yield field._replace(text=text_of([("T", number), ("U", script)]) + field.text)
+        number = f"{next(counters.setdefault(field[0][:4], count(1))):02}"
+        for script, (head, rank, text) in group:
+            yield head, rank, text_of([("T", number), ("U", script)]) + text

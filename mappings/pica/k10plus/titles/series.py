@@ -96,6 +96,8 @@ def is_set_link(field: MarcField, draft: PicaDraft) -> bool:
 
 def series_back(draft: PicaDraft) -> None:
     """A traced statement and its link share an occurrence."""
+    if not draft.has("773", "490", "440", "800", "810", "811", "830"):
+        return
     for field in draft.all("773"):
         if is_set_link(field, draft):
             draft.add("036D", _link_back(field, draft, "c"))

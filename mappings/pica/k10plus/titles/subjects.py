@@ -4,7 +4,7 @@ import re
 
 from ...subfields import Pairs, first, only, values
 from .copying import term_subfields
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .drafts import MarcDraft, MarcField, MarcLot, PicaDraft, PicaLot, TitleField
 from .links import authority_expansion, parted, scheme_numbers
 from .tables import DNB, Row, codes, codes_back
 from .text import each, recoded
@@ -18,14 +18,16 @@ _LAST = 9  # indicators and the digits of an occurrence count no further
 _LAST_STW_CHAIN = 48
 
 
-def _linked_heading(field: TitleField, tag: str, draft: MarcDraft) -> Pairs:
+def _linked_heading(field: TitleField, tag: str, lot: MarcLot) -> Pairs:
     link = field.link
     if link.is_display and link.kind != "p":
-        draft.report("link.guessed", tag, field)
-    return [*link.authority_numbers(draft.agency), *link.heading(), _GND]
+        lot.report("link.guessed", tag, field)
+    return [*link.authority_numbers(lot.agency), *link.heading(), _GND]
 
 
 def chains(draft: MarcDraft) -> None:
+    if not draft.has("041A", "044K"):
+        return
     found: dict[tuple[str, int], list[TitleField]] = {}
     for field in draft.all("041A", "044K"):
         number = field.occurrence // 10 if field.tag == "041A" else field.occurrence
@@ -44,17 +46,17 @@ def chains(draft: MarcDraft) -> None:
         count += 1
 
 
-def _member(field: TitleField, draft: MarcDraft) -> Pairs:
+def _member(field: TitleField, lot: MarcLot) -> Pairs:
     if field.link.ppn:
-        return [("D", field.link.kind), *_linked_heading(field, "689", draft)]
+        return [("D", field.link.kind), *_linked_heading(field, "689", lot)]
     words = only(field.pairs, "azfg")
-    heading = [*field.link.authority_numbers(draft.agency), ("a", " / ".join(v for _, v in words))]
+    heading = [*field.link.authority_numbers(lot.agency), ("a", " / ".join(v for _, v in words))]
     return [("A", "s"), *heading] if words[0][0] == "a" else [("A", words[0][0]), _GND, *heading]
 
 
-def _heading_back(field: MarcField, kind: str, unlinked_code: str, draft: PicaDraft) -> Pairs:
+def _heading_back(field: MarcField, kind: str, unlinked_code: str, lot: PicaLot) -> Pairs:
     heading = [pair for pair in field.pairs if pair[0].islower()]
-    ppn, numbers = draft.linked(field)
+    ppn, numbers = lot.linked(field)
     if not ppn:
         words = ", ".join(value for _, value in heading)
         return [(unlinked_code, words), *scheme_numbers(numbers)] if words else []
@@ -96,28 +98,28 @@ def chains_back(draft: PicaDraft) -> None:
             networks += 1
 
 
-def subject(field: TitleField, draft: MarcDraft) -> None:
+def subject(field: TitleField, lot: MarcLot) -> None:
     link = field.link
     if link.ppn:
         kind = link.creator.replace("g", "b") or link.kind
         where = codes("subject").get(kind, codes("subject")["s"]).replace("#", " ")
         indicator = str(int(not link.is_forename)) if kind == "p" else where[3]
-        heading = _linked_heading(field, where[:3], draft)
-        draft.add_linked(field, where[:3], f"{indicator}7", heading)
+        heading = _linked_heading(field, where[:3], lot)
+        lot.add_linked(field, where[:3], f"{indicator}7", heading)
         return
     for code, value in only(field.pairs, _UNLINKED_TAGS):
         where = _UNLINKED_TAGS[code]
-        heading = [*link.authority_numbers(draft.agency), ("a", value), _GND]
-        draft.add(where[:3], f"{where[3]}7", heading)
+        heading = [*link.authority_numbers(lot.agency), ("a", value), _GND]
+        lot.add(where[:3], f"{where[3]}7", heading)
 
 
-def subject_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def subject_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     kind = next((k for k, where in codes("subject").items() if where[:3] == field.tag), "s")
     code = next((c for c, where in _UNLINKED_TAGS.items() if where[:3] == field.tag), "a")
-    draft.add(row.head, _heading_back(field, kind, code, draft))
+    lot.add(row.head, _heading_back(field, kind, code, lot))
 
 
-def foreign_subject(field: TitleField, draft: MarcDraft) -> None:
+def foreign_subject(field: TitleField, lot: MarcLot) -> None:
     """LCSH and MeSH, whose subfields keep their codes and their order."""
     pairs = [pair for pair in field.pairs if pair[0].islower()]
     if not pairs:
@@ -127,7 +129,7 @@ def foreign_subject(field: TitleField, draft: MarcDraft) -> None:
     stated = first(field.pairs, "N")
     tag = stated if _SUBJECT_TAG.fullmatch(stated) else "653"
     indicators = _FOREIGN_INDICATORS.get(tag, " ") + field.row.indicators[1]
-    draft.add(tag, indicators, pairs + each("2", values(field.pairs, "A")[:1]))
+    lot.add(tag, indicators, pairs + each("2", values(field.pairs, "A")[:1]))
 
 
 def _keyword_type(tag: str) -> str:
@@ -135,21 +137,21 @@ def _keyword_type(tag: str) -> str:
     return next((letter for where, letter in types.items() if where[:3] == tag), "")
 
 
-def foreign_subject_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def foreign_subject_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     pairs = [pair for pair in field.pairs if pair[0].islower() and pair[0] in row.to_pica]
     if pairs:
         lead = [] if field.tag == "653" else [("N", field.tag), ("S", _keyword_type(field.tag))]
-        draft.add(row.head, lead + pairs + recoded(field.pairs, {"2": "A"})[:1])
+        lot.add(row.head, lead + pairs + recoded(field.pairs, {"2": "A"})[:1])
 
 
-def keyword(field: TitleField, draft: MarcDraft) -> None:
+def keyword(field: TitleField, lot: MarcLot) -> None:
     where = codes("keyword").get(first(field.pairs, "S"), "650#").replace("#", " ")
     # Further terms, even in $a, subdivide the first.
     terms = [value for _, value in only(field.pairs, "ax")]
-    draft.add(where[:3], f"{where[3]}4", each("a", terms[:1]) + each("x", terms[1:]))
+    lot.add(where[:3], f"{where[3]}4", each("a", terms[:1]) + each("x", terms[1:]))
 
 
-def keyword_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def keyword_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     if field.tag == "653":
         terms, subdivisions = values(field.pairs, "a"), []
     else:
@@ -157,7 +159,7 @@ def keyword_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
         subdivisions = [value for _, value in only(field.pairs, "vxyz")]
     letter = _keyword_type("610" if field.tag == "611" else field.tag) or "s"
     for term in filter(None, terms):
-        draft.add(row.head, [("S", letter), ("a", term), *each("x", subdivisions)])
+        lot.add(row.head, [("S", letter), ("a", term), *each("x", subdivisions)])
 
 
 def economics(field: TitleField, draft: MarcDraft) -> None:
@@ -169,7 +171,7 @@ def economics(field: TitleField, draft: MarcDraft) -> None:
         draft.add_linked(field, "650", " 7", [place, *pairs, ("2", field.row.source)])
 
 
-def economics_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def economics_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     found = _CHAIN_AND_PLACE.match(first(field.pairs, "8"))
     chain = min(max(int(found[1]) - 1, 0), _LAST_STW_CHAIN) if found else 0
-    draft.add(row.head, term_subfields(row, field, draft), chain)
+    lot.add(row.head, term_subfields(row, field, lot), chain)

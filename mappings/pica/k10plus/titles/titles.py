@@ -1,7 +1,7 @@
 """The title statement, of a whole or of a dependent part, and the titles within a compilation."""
 
 from ...subfields import Pairs, first, only, values
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .drafts import MarcDraft, MarcField, PicaDraft, PicaLot, TitleField
 from .tables import Row
 from .text import each, joined, with_mark
 
@@ -112,13 +112,15 @@ def _dependent_back(main: Pairs, parts: Pairs, draft: PicaDraft) -> None:
 
 
 def compilation(draft: MarcDraft) -> None:
+    if not draft.has("021M", "021N"):
+        return
     pairs: Pairs = []
     for field in draft.all("021M"):
         pairs += [("a", _parallel(field.pairs)), *each("v", values(field.pairs, "h"))]
     draft.add("249", "  ", pairs + each("b", draft.values("021N", "a")))
 
 
-def compilation_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def compilation_back(row: Row, field: MarcField, lot: PicaLot) -> None:
     works: list[Pairs] = []
     for code, value in only(field.pairs, "av"):
         if code == "a":
@@ -126,6 +128,6 @@ def compilation_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
         elif works:
             works[-1].append(("h", value))
     for work in works:
-        draft.add(row.head, work)
+        lot.add(row.head, work)
     for _, statement in only(field.pairs, "bc"):
-        draft.add("021N", [("a", statement)])
+        lot.add("021N", [("a", statement)])

@@ -3,11 +3,13 @@
 import random
 
 import pytest
+from stdnum import ean, isbn
 
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.errors import RecordError
 from marcferry.mappings.marc21.record import Record
 from marcferry.mappings.pica.k10plus.titles import crosswalk_for
+from marcferry.mappings.pica.k10plus.titles.numbers import hyphenated
 from marcferry.mappings.pica.k10plus.titles.rules import RULES
 from marcferry.mappings.pica.k10plus.titles.tables import claims, rows
 from marcferry.mappings.pica.record import checked_field, from_plain, to_plain
@@ -190,10 +192,34 @@ def test_only_titles_are_taken():
 
 def test_every_row_names_a_rule_and_every_claim_has_a_way_back():
     assert {row.rule for row in rows().values() if row.marc} == set(RULES)
-    stepwise = {
-        c.row.head for found in claims().values() for c in found if not RULES[c.row.rule].back
-    }
-    assert not stepwise
+    claimed = [RULES[claim.row.rule] for found in claims().values() for claim in found]
+    assert all(rule.back or rule.back_in_record for rule in claimed)
+
+
+def test_a_field_that_recurs_is_read_in_the_light_of_each_record():
+    link = "044K $9106241761"
+    for agency in ("DE-627", "DE-601", "DE-627"):
+        journal = Journal()
+        record = there(link, "013D $9106241761", journal=journal, agency=agency)
+        assert record.first("655").count(f"({agency})106241761") == 1
+        assert [change.rule for change in journal.changes] == ["link.no-heading"] * 2
+    assert there("029A $aMoorverein").has("110")
+    assert there("028A $aLenz", "029A $aMoorverein").has("710")
+    assert back("022 ##$a1234-5679")[-1] == "005A $01234-5679"
+    assert back(*["022 ##$a1234-5679"] * 2, "222 #0$aTorf")[-2:] == [
+        "005A $01234-5679",
+        "005I $01234-5679$fTorf",
+    ]
+
+
+def test_isbns_are_hyphenated_as_stdnum_has_them_however_often_a_publisher_recurs():
+    chance = random.Random(1)
+    for start in ("978316", "9783", "9780", "97899937", "97910", "9798", "97869"):
+        for _ in range(40):
+            digits = (start + f"{chance.randrange(10**9):09}")[:12]
+            number = digits + ean.calc_check_digit(digits)
+            for form in (number, isbn.to_isbn10(number)) if start < "979" else (number,):
+                assert hyphenated(form) == isbn.format(form)
 
 
 def test_odd_marc_gives_valid_pica_and_sound_marc_again():
