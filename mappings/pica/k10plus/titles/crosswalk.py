@@ -1,5 +1,6 @@
 """The way there and back: each field goes to the rule that its row in fields.toml names."""
 
+from copy import copy
 from functools import lru_cache, partial
 from itertools import chain, repeat
 from operator import attrgetter, itemgetter
@@ -13,6 +14,7 @@ from ...record import PicaRecord, ppn_of, to_plain, value_of
 from ...subfields import texts_on_one_line
 from . import control, description, scripts
 from .drafts import (
+    AnyField,
     MarcDraft,
     MarcField,
     MarcLot,
@@ -34,7 +36,7 @@ def to_marc(agency: str, pica: PicaRecord, site: Site, journal: Journal) -> Reco
     if what := _NO_TITLES.get(record_type[:1]):
         cause = f'the type in 002@ is "{record_type[:20]}", which is {what} and no title'
         raise RecordError(cause, ppn_of(pica))
-    fields = list(filter(None, map(title_field, pica, repeat(agency))))
+    fields = _told_apart(list(filter(None, map(title_field, pica, repeat(agency)))))
     draft = MarcDraft(fields, agency)
     leader = control.write_control(draft)
     written = draft.take()
@@ -49,6 +51,11 @@ def to_marc(agency: str, pica: PicaRecord, site: Site, journal: Journal) -> Reco
         journal.offer(rule, Place(tag, "", "Field"), to_plain(text))
     tags, _, texts = zip(*sorted(written, key=itemgetter(0, 1)), strict=True)
     return Record.of(leader, (), tags, texts)
+
+
+def _told_apart(fields: list[AnyField]) -> list[AnyField]:
+    """A rule asks whether a field *is* the first of its tag, so a double must be another object."""
+    return fields if len(set(fields)) == len(fields) else list(map(copy, fields))
 
 
 def _marc_lots(fields: list[TitleField], draft: MarcDraft) -> scripts.Lots:
@@ -85,8 +92,7 @@ def from_marc(agency: str, record: Record, site: Site) -> PicaRecord:
             fixed.setdefault(tag, []).append(text.replace(DELIMITER, " "))
         else:
             fields.append(marc_field(tag, text, agency))
-    if len(set(fields)) < len(fields):  # the rules tell a field from its double by identity
-        fields = [MarcField(field.tag, field.indicators, field.pairs) for field in fields]
+    fields = _told_apart(fields)
     ppn = control.take_number(fixed, fields, agency)
     fields.sort(key=attrgetter("tag"))  # as the export has them
     record_type = control.record_type(leader, fixed, fields)

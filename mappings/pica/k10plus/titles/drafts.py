@@ -192,11 +192,11 @@ class PicaDraft(PicaLot):
         return _values(self._by_tag[tag], code) if tag in self._by_tag else []
 
 
-_Field = TypeVar("_Field", TitleField, MarcField)
+AnyField = TypeVar("AnyField", TitleField, MarcField)
 
 
-def _by_tag(fields: Iterable[_Field]) -> dict[str, list[_Field]]:
-    found: dict[str, list[_Field]] = {}
+def _by_tag(fields: Iterable[AnyField]) -> dict[str, list[AnyField]]:
+    found: dict[str, list[AnyField]] = {}
     for field in fields:
         if field.tag in found:
             found[field.tag].append(field)
@@ -205,7 +205,7 @@ def _by_tag(fields: Iterable[_Field]) -> dict[str, list[_Field]]:
     return found
 
 
-def _values(fields: list[_Field], code: str) -> list[str]:
+def _values(fields: list[AnyField], code: str) -> list[str]:
     return [value for field in fields for found, value in field.pairs if found == code]
 
 

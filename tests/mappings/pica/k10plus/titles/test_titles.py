@@ -212,6 +212,11 @@ def test_a_field_that_recurs_is_read_in_the_light_of_each_record():
     ]
 
 
+def test_a_field_entered_twice_makes_one_main_entry():
+    tags = there(*["028A $aLenz"] * 2, *["022A $aMoor"] * 2).tags
+    assert [tag for tag in tags if "100" <= tag < "800"] == ["100", "240", "700", "730"]
+
+
 def test_isbns_are_hyphenated_as_stdnum_has_them_however_often_a_publisher_recurs():
     chance = random.Random(1)
     for start in ("978316", "9783", "9780", "97899937", "97910", "9798", "97869"):
