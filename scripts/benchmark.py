@@ -152,9 +152,8 @@ def compare_with_peers(samples: Samples, repeats: int, peer_repeats: int, only: 
         against = (
             f"{job.peer} | {peer:.1f} | {peer / mine.seconds:.1f} | {job.goal}" if peer else "| | |"
         )
-        print(
-            f"| {name} | {mine.seconds:.2f} | {mine.mebibytes:.0f} | {against} | {f'{yaz:.1f}' if yaz else ''} |"
-        )
+        by_yaz = f"{yaz:.1f}" if yaz else ""
+        print(f"| {name} | {mine.seconds:.2f} | {mine.mebibytes:.0f} | {against} | {by_yaz} |")
 
 
 def growing_jobs(samples: Samples) -> dict[str, Command]:

@@ -36,6 +36,8 @@ class Batch(Rows):
     head: int = 0
     tail: int = 0
     output: bytes = b""
+    # For `complete`: the output is the chunk's frames, with these in place of some.
+    instead: dict[int, bytes] | None = None
     output_records: int = 0
     written: int = 0
     changed: int = 0
@@ -103,9 +105,13 @@ class Batch(Rows):
         if not entry.journal.changes:
             self.quiet_records += (number, part, entry.id, kind)
             return False
-        about = (record.heading, entry.first_008, record.first("008"), _new_id(entry))
+        applied = self._log(number, part, entry.journal)
+        after_008, new_id = (
+            (record.first("008"), _new_id(entry)) if applied else (entry.first_008, None)
+        )
+        about = (record.heading, entry.first_008, after_008, new_id)
         self.records += (number, part, entry.id, kind, outcome, *about)
-        return self._log(number, part, entry.journal)
+        return applied
 
     def pass_over(self, sifted: Sifted, passages: list[Passage], *, written: bool) -> None:
         """Account for the records that needed nothing. `passages` are all the others."""
@@ -119,19 +125,32 @@ class Batch(Rows):
         self.quiet_records += rows
         self._scanned[sifted.survey.scan] += passed
         self._sifted = sifted
-        if written:
+        if written:  # whoever has the chunk has their bytes already
+            frames, first = chunk.frames, chunk.first
+            self.output_records = len(passed)
+            self.instead = {
+                passage.number - first: own
+                for passage in passages
+                if (own := b"" if passage.error else b"".join(passage.output))
+                != frames[passage.number - first][1]
+            }
+
+    def complete(self, chunk: Chunk) -> "Batch":
+        """Put the output together, where it is mostly the input."""
+        if self.instead is not None:
             output = [data for _, data in chunk.frames]
-            for passage in passages:
-                own = b"" if passage.error else b"".join(passage.output)
-                output[passage.number - chunk.first] = own
-            self._output = list(filter(None, output))
+            for at, own in self.instead.items():
+                output[at] = own
+            self.output, self.instead = b"".join(output), None
+        return self
 
     def _add_made(self, number: int, part: int, entry: Entry) -> None:
         for own_part, record in enumerate(entry.made, (part + 1) * _MADE_PARTS):
             self.records += (number, own_part, record.id, record.kind, "made", *_NO_DETAILS)
 
     def finish(self, settings: Settings) -> None:
-        self.output, self.output_records = settings.separator.join(self._output), len(self._output)
+        self.output = settings.separator.join(self._output) if self.instead is None else b""
+        self.output_records += len(self._output)
         self.sizes = list(map(len, self._output)) if settings.apart else []
         for scan, indexes in self._scanned.items():
             self.inventory.count(scan, indexes, settings.site.local_field)

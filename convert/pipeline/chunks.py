@@ -25,6 +25,7 @@ from .folders import files_in
 
 CHUNK_RECORDS = 2000
 CHUNK_BYTES = 2 * MIB
+_SCREENED_TIMES = 2  # as large is a chunk of ISO 2709, over which the screen spreads its fixed cost
 # Records go through each stage this many at a time, which keeps both its code and them in the
 # processor's cache. One at a time takes a third longer.
 AT_A_TIME = 64
@@ -112,7 +113,9 @@ class Inputs:
                 return
             (found, all_frames), first = opened, self._number
             prevailing = prevailing_encoding(source.head)
-            for frames in batched(all_frames, _frame_size, CHUNK_RECORDS, CHUNK_BYTES):
+            times = _SCREENED_TIMES if found.name == "marc" else 1
+            most = times * CHUNK_RECORDS, times * CHUNK_BYTES
+            for frames in batched(all_frames, _frame_size, *most):
                 yield Chunk(source.name, found.name, self._number, frames, prevailing)
                 self._number += len(frames)
         read = Read(source.name, found.name, self._number - first, source.sha256)

@@ -15,7 +15,7 @@ from ...mappings.changes import Journal
 from ...mappings.decisions import Decisions
 from ...mappings.errors import MarcferryError, RecordError
 from ..formats import format_named
-from ..formats.files.limits import naming
+from ..formats.files.limits import MIB, naming
 from .batch import Batch
 from .chunks import AT_A_TIME, Chunk
 from .passage import Passage
@@ -55,6 +55,9 @@ def _take_lot(steps: list[Step], lot: list[Passage]) -> None:
 
 class Engine:
     def __init__(self, settings: Settings) -> None:
+        # Once a block this large has been freed, glibc keeps numpy's arrays from chunk to chunk
+        # instead of asking the system for each anew.
+        bytes(30 * MIB)
         self._settings = settings
         self._decisions = Decisions(settings.decisions, settings.site.switches)
         self._route_for = cache(
@@ -66,6 +69,10 @@ class Engine:
 
     def run(self, chunk: Chunk, *, hold_ends: bool = True) -> Batch:
         """With `hold_ends`, leave undone the records at either end that a neighbour may join."""
+        return self.work_on(chunk, hold_ends=hold_ends).complete(chunk)
+
+    def work_on(self, chunk: Chunk, *, hold_ends: bool = True) -> Batch:
+        """The same, but the batch must still be completed."""
         batch, route = Batch(), self._route_for(chunk.format, chunk.prevailing)
         with naming(chunk.source):
             sifted = route.screen.sift(chunk) if route.screen else None
@@ -109,4 +116,4 @@ def _engine(settings: bytes) -> Engine:
 
 def run_chunk(settings: bytes, chunk: Chunk) -> Batch:
     """A worker's task. Settings come pickled, so that a worker knows them again and stays warm."""
-    return _engine(settings).run(chunk)
+    return _engine(settings).work_on(chunk)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...mappings.changes import NO_DECISIONS, Journal
+from ...mappings.changes import Journal
 from ...mappings.decisions import Decision, Decisions
 from ...mappings.marc21.charsets.field066 import name_character_sets
 from ...mappings.marc21.charsets.garbled import mend_garbled_text
@@ -93,7 +93,7 @@ class Settings:
     to_encoding: Encoding | None = None
     items: SideIndex | None = None  # once a first pass has noted them
     apart: bool = False  # whether each output record is needed by itself
-    decided: Decisions = NO_DECISIONS  # `decisions`, once a worker has indexed them
+    decided: Decisions | None = None  # `decisions`, once a worker has indexed them
     screened: bool = True  # False gives the same result, more slowly
     prevailing: str = ""  # the encoding of the file at hand
 
@@ -150,7 +150,8 @@ def _editing(site: Site) -> list[Stage]:
 def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Route:
     """With `as_read`, nothing follows that a record with no rows would need."""
     site = settings.site
-    cleaner, checks = Cleaner(site), Checks(site, settings.decided)
+    decided = settings.decided or Decisions(settings.decisions, site.switches)
+    cleaner, checks = Cleaner(site), Checks(site, decided)
     any_typed = any(decision.after for decision in settings.decisions)
     write_typed_values = [for_each_record(write_values)] if any_typed else []
     item_tag = ITEM_TAG if site.target == "koha" else ""
@@ -179,7 +180,7 @@ def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Rout
         return Route(opening, closing)
     key_tags = (*KEY_TAGS, *filter(None, [item_tag]))
     as_read = as_read and settings.items is None
-    screen = Screen(cleaner, checks, settings.decided, settings.output_encoding, key_tags, as_read)
+    screen = Screen(cleaner, checks, decided, settings.output_encoding, key_tags, as_read)
     return Route(opening, closing, screen)
 
 

@@ -93,7 +93,7 @@ class Screen:
         )
         if sound.sum() <= enough:
             return None
-        ids, is_ascii = self._ids(scan, sound), _sift_text(made.frames, sound, chunk.prevailing)
+        ids, is_ascii = self._ids(scan, sound), _sift_text(made, sound, chunk.prevailing)
 
         survey = Survey008(scan, censuses)
         suspicions = self.checks.suspicions(survey)
@@ -137,14 +137,18 @@ class Screen:
         wanted = scan.records_with(scan.tagged(*self.key_tags))
         wanted |= byte_table("dsx").take(scan.leaders[:, 5])
         if self.checks.derives:
-            wanted |= [is_sampled(chunk.first + index) for index in made.indexes]
+            wanted |= np.fromiter(
+                map(is_sampled, (np.array(made.indexes) + chunk.first).tolist()), np.bool_
+            )
         return wanted
 
 
-def _sift_text(frames: list[bytes], sound: Mask, prevailing: str) -> Mask:
+def _sift_text(made: WellMade, sound: Mask, prevailing: str) -> Mask:
     """Mark the records whose text is not plainly what their label says. Return the ASCII ones."""
+    frames = made.frames
     is_ascii = np.fromiter(map(bytes.isascii, frames), np.bool_, len(frames))
-    sound &= [ESCAPE_BYTE not in frame for frame in frames]
+    if ESCAPE_BYTE in made.scan.bytes:
+        sound &= [ESCAPE_BYTE not in frame for frame in frames]
     for at in _places(sound & ~is_ascii):
         frame = frames[at]
         encoding = _ENCODINGS[frame[9]]

@@ -71,7 +71,7 @@ def stitched(
             continue
         if held.frames:
             yield run_whole(held)
-        yield batch
+        yield batch.complete(chunk)
         held = chunk.part(size - batch.tail, size) if batch.tail else None
     if held:
         yield run_whole(held)

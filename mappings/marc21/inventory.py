@@ -2,13 +2,13 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from . import marc8
 from .marc8 import ESCAPE_BYTE
-
-if TYPE_CHECKING:
-    from .scan import Column, Scan
+from .scan import FAMILIES, ODD_TAG, Column, Scan
 
 # Whose values are counted: local fields, and the places of locations and item types.
 _LOCAL = ("9XX", "09X", "59X", "69X", "79X", "89X", "049")
@@ -34,29 +34,31 @@ class Inventory:
     incomplete: set[int] = field(default_factory=set)  # not all of whose values are counted
     _values_held: int = 0
 
-    def count(self, scan: "Scan", which: "list[int] | Column", local_field: str) -> None:
+    def count(self, scan: Scan, which: list[int] | Column, local_field: str) -> None:
         """Add some records of a scan."""
-        import numpy as np
+        wanted = scan.records_at(which)
+        of_field, keys = _field_keys(scan)
+        # The narrower the numbers, the quicker the sort.
+        width = max(scan.size - 1, 1).bit_length()
+        kind = np.uint32 if len(keys) << (9 + width) <= 1 << 32 else np.uint64
+        fields = of_field.astype(kind) << kind(9 + width) | scan.record.astype(kind)
+        subfields = fields.take(scan.field) | (scan.code.astype(kind) | kind(256)) << kind(width)
+        pairs = np.concatenate((fields, subfields))
+        if not wanted.all():
+            pairs = pairs.compress(wanted.take(pairs & kind((1 << width) - 1)))
+        pairs.sort()
+        once = pairs.compress(_differs_from_last(pairs)) >> kind(width)
+        starts = np.flatnonzero(_differs_from_last(once))
+        found, counts = once.take(starts).astype(np.int64), np.diff(starts, append=len(once))
+        whole = keys.take(found >> 9) | found & 511
+        self.records.update(dict(zip(whole.tolist(), counts.tolist(), strict=True)))
 
-        wanted = np.zeros(scan.size, np.bool_)
-        wanted[which] = True
-        tags = scan.tag_bytes.astype(np.int64)
-        of_field = scan.field_family.astype(np.int64) << 33
-        of_field |= tags[:, 0] << 25 | tags[:, 1] << 17 | tags[:, 2] << 9
-        of_subfield = of_field[scan.field] | 256 | scan.code
-        owners = scan.record[scan.field]
-        for keys, records in ((of_field, scan.record), (of_subfield, owners)):
-            pairs = np.sort((keys << 20 | records)[wanted[records]])
-            once = pairs[np.diff(pairs, prepend=-1) != 0] >> 20
-            starts = np.flatnonzero(np.diff(once, prepend=-1))
-            counts = np.diff(starts, append=len(once))
-            self.records.update(dict(zip(once[starts].tolist(), counts.tolist(), strict=True)))
-
-        is_local = scan.tagged(*_LOCAL) & ~scan.tagged(local_field)
+        local = np.flatnonzero(scan.tagged(*_LOCAL) & ~scan.tagged(local_field))
         listed = [scan.subfields([tag], codes) for tag, codes in _OTHERS.items()]
-        found = np.concatenate([np.flatnonzero(is_local[scan.field]), *listed])
-        found = found[wanted[owners[found]]]
-        columns = of_subfield[found].tolist(), scan.values(found), owners[found].tolist()
+        found = np.concatenate([scan.subfields_of(local), *listed])
+        found = found[wanted[scan.record[scan.field[found]]]]
+        whole = keys[of_field[scan.field[found]]] | 256 | scan.code[found]
+        columns = whole.tolist(), scan.values(found), scan.record[scan.field[found]].tolist()
         for key, value, _ in dict.fromkeys(zip(*columns, strict=True)):
             self.values[key][value] += 1
 
@@ -88,9 +90,29 @@ class Inventory:
         return texts
 
 
-def unpacked(key: int) -> Key:
-    from .scan import FAMILIES
+def _field_keys(scan: Scan) -> tuple[Column, Column]:
+    """For each field an index into the distinct keys, and those keys."""
+    places = scan.field_family.astype(np.int64) * (ODD_TAG + 1) + scan.tag
+    example = np.full(3 * (ODD_TAG + 1), -1)
+    example[places] = np.arange(len(places))
+    fields = example[example >= 0]
+    if has_odd_tags := bool((scan.tag == ODD_TAG).any()):
+        fields = np.arange(len(places))
+    tags, families = scan.tag_bytes[fields].astype(np.int64), scan.field_family[fields]
+    keys = families.astype(np.int64) << 33 | tags[:, 0] << 25 | tags[:, 1] << 17 | tags[:, 2] << 9
+    if has_odd_tags:
+        distinct, indexes = np.unique(keys, return_inverse=True)
+        return indexes, distinct
+    return (np.cumsum(example >= 0) - 1).take(places), keys
 
+
+def _differs_from_last(numbers: Column) -> Column:
+    differs = np.ones(len(numbers), np.bool_)
+    np.not_equal(numbers[1:], numbers[:-1], out=differs[1:])
+    return differs
+
+
+def unpacked(key: int) -> Key:
     tag = bytes(key >> shift & 255 for shift in (25, 17, 9)).decode("latin-1")
     code = chr(key & 255) if key & 256 else ""
     return Key(FAMILIES[key >> 33], tag, code if code.isascii() else f"{{{ord(code):02X}}}")

@@ -138,9 +138,12 @@ class Scan:
     def _delimiters(self) -> tuple[Column, Column]:
         """Their places, and how many each field has."""
         places = np.flatnonzero(self.data == _DELIMITER)
-        first, last = places.searchsorted(self.start), places.searchsorted(self.end)
-        counts = last - first
-        if counts.sum() < len(places):  # some lie between the fields
+        last = places.searchsorted(self.end)
+        counts = np.diff(last, prepend=0)
+        some = np.flatnonzero(counts)
+        lie_between = places.take((last - counts).take(some)) < self.start.take(some)
+        if lie_between.any() or counts.sum() < len(places):
+            counts = last - places.searchsorted(self.start)
             places = places[_ranges(last, counts)]
         return places, counts
 
@@ -178,9 +181,11 @@ class Scan:
             fields if among is None else fields[among[self.record[fields]]], codes
         )
 
-    def subfields_of(self, fields: Column, codes: str) -> Column:
+    def subfields_of(self, fields: Column, codes: str | None = None) -> Column:
         """The same, in the fields that have these indexes."""
         found = _ranges(self._subfields_so_far[fields], self._delimiters[1][fields])
+        if codes is None:
+            return found
         return np.compress(byte_table(codes).take(self.code[found]), found)
 
     def first_in_record(self, subfields: Column) -> Column:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, compress
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...marc21.layout import FILL, span_of
@@ -41,7 +41,7 @@ class Tally:
     def count(self, survey: "Survey008", which: "list[int] | Column", fetch: Fetch) -> None:
         """Add some records of a survey. Only suspects and witnesses are fetched."""
         wanted = survey.scan.records_at(which)
-        censuses = [survey.censuses[index] for index in wanted.nonzero()[0].tolist()]
+        censuses = compress(survey.censuses, wanted.tolist())
         for census, times in Counter(chain.from_iterable(censuses)).items():
             for key in census.keys:
                 self.counts[key] += times
