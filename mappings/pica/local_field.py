@@ -39,7 +39,7 @@ from ..marc21.record import DELIMITER, Record, subfields
 from .crosswalk import Crosswalk, Fate
 from .order import arranged, order_of
 from .recipes import STEP, followed, literals_in, steps_to
-from .record import HEAD, PicaField, PicaRecord, from_plain, head_of, to_plain
+from .record import HEAD, PicaField, PicaRecord, from_plain, head_of, in_order, to_plain
 
 HOMELESS, REWRITTEN, MERGED, UNWANTED, ORDER, _CONTINUED = "abcdox"
 HOLDER, LOCAL_LEVEL, LAYOUT, EMBEDDED = "hlpe"
@@ -282,7 +282,7 @@ class Restoration:
         self.overruled = [note for note in notes if not self._follow(note)]
         for note in self.overruled:
             self._salvage(note)
-        self.fields = sorted(filter(None, self._fields), key=head_of)
+        self.fields = in_order(list(filter(None, self._fields)))
         for note in notes:
             if note.code == ORDER:
                 self.fields = arranged(self.fields, note.text)

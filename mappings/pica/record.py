@@ -6,6 +6,7 @@ subfields each led by the delimiter. So `field[:4]` is the tag, and fields sort 
 
 import re
 from functools import cache
+from operator import itemgetter
 
 from ..changes import Journal, Place
 from ..errors import RecordError
@@ -20,6 +21,8 @@ _HEAD = re.compile(rf"({TAG})(?:/([0-9]{{2,3}}))?")
 _SUBFIELDS = re.compile(r"(?:\x1f[A-Za-z0-9][^\x1d-\x1f\ud800-\udfff]*)+")
 _BAD_CODE = re.compile(r"\x1f[^A-Za-z0-9]")
 _STRAY = re.compile(r"\x1f[^A-Za-z0-9\x1f][^\x1f]*")
+_OCCURRENCE = re.compile(r"/[0-9]{2,3} \x1f")
+_TAG_AND_SIGN = itemgetter(slice(5))
 _PLAIN_SIGN = re.compile(r"\$(\$?)")
 
 
@@ -35,6 +38,13 @@ def parts_of(field: PicaField) -> tuple[str, str, str]:
 
 def head_of(field: PicaField) -> str:
     return field.partition(" ")[0]
+
+
+def in_order(fields: PicaRecord) -> PicaRecord:
+    """By tag and occurrence. Fields that have both in common stay in their order."""
+    if len(set(_OCCURRENCE.findall("\x1e".join(fields)))) > 1:
+        return sorted(fields, key=head_of)
+    return sorted(fields, key=_TAG_AND_SIGN)  # which comes to the same, and is much quicker
 
 
 def checked_field(head: str, data: str, journal: Journal | None = None) -> PicaField:

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 from .crosswalk import Crosswalk, Fate
-from .record import PicaRecord, head_of
+from .record import PicaRecord
 
 Use = tuple[str, str, str, Fate]  # the profile, a tag, a code or nothing for the field, its fate
 
-_VALUE = re.compile("(?<=\x1f[^\x1e])[^\x1e\x1f]+")
+_HEAD_OR_CODE = re.compile("\x1f(\x1e[^\x1f]*|.)")
 _BEST_FIRST: tuple[Fate, ...] = ("mapped", "kept", "unknown")
 
 
@@ -22,8 +22,8 @@ class Usage:
     def __init__(
         self, profile: str, fate_of: Callable[[str, str], Fate], shape: str, held_back: bool
     ) -> None:
-        head = head_of(shape)
-        fates = [(code, fate_of(head, code)) for code in shape.split("\x1f")[1:]]
+        head, _, codes = shape.partition(" ")
+        fates = [(code, fate_of(head, code)) for code in codes]
         if held_back:
             fates = [(code, "kept" if fate == "mapped" else fate) for code, fate in fates]
         self.fate: Fate = min((fate for _, fate in fates), key=_BEST_FIRST.index, default="kept")
@@ -39,7 +39,8 @@ def _usages(profile: str, fate_of: Callable[[str, str], Fate]) -> Callable[[str,
 
 def usage_of(pica: PicaRecord, crosswalk: Crosswalk, held_back: set[str]) -> list[Usage]:
     """For each field. Those `held_back` did not reach MARC, whatever the tables say."""
-    shapes = _VALUE.sub("", "\x1e".join(pica)).split("\x1e")
+    outline = "".join(_HEAD_OR_CODE.findall("\x1f\x1e".join(["", *pica])))
+    shapes = outline.split("\x1e")[1:]  # such as "028A da"
     usage = _usages(crosswalk.name, crosswalk.fate)
     return list(map(usage, shapes, map(held_back.__contains__, pica)))
 

@@ -1,21 +1,34 @@
 """The way there and back: each field goes to the rule that its row in fields.toml names."""
 
+import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from ...changes import Journal
+from ...changes import Journal, Place
 from ...errors import RecordError
 from ...marc21.record import DELIMITER, Record, subfield
 from ...site import Site
 from ..crosswalk import Crosswalk, Fate
-from ..record import PicaField, PicaRecord, head_of, ppn_of
-from ..subfields import Pairs, first, pairs_of, texts_on_one_line, values
-from . import attributes, control, dates, headings, implied, numbers, terms
-from .drafts import MarcDraft, PicaDraft
+from ..record import PicaField, PicaRecord, head_of, ppn_of, to_plain
+from ..subfields import Pairs, first, pairs_of, texts_on_one_line
+from . import attributes, control, dates, headings, implied, numbers, shortcuts, terms
+from .drafts import MarcDraft, PicaDraft, Setting
 from .links import ABOUT_THE_NAME, NUMBER_MARK
-from .tables import DNB, K10PLUS, KIND_BY_MARC, KIND_BY_PICA, KIND_BY_TYPE, SUBJECT, WORK, Row, rows
+from .names import FAMILY
+from .tables import (
+    DNB,
+    K10PLUS,
+    KIND_BY_MARC,
+    KIND_BY_PICA,
+    KIND_BY_TYPE,
+    SUBJECT,
+    WORK,
+    Row,
+    marc_pairs,
+    rows,
+)
 
 
 class Rule(NamedTuple):
@@ -50,6 +63,15 @@ RULES = {
     "variant": Rule(headings.variant, headings.variant_back),
 }
 
+# The rules whose fields recur from record to record, so that their latest results are remembered.
+# They see only the one field and the setting: no life dates, no creator, nothing already written.
+RECURRING = frozenset(
+    {"copy", "countries", "dates", "dewey", "each_code", "gender", "medium", "relation", "term"}
+)
+_REMEMBERED = 2048
+_HEADINGS = {"1" + ending: kind for ending, kind in KIND_BY_MARC.items()}
+_TAG, _TEXT = itemgetter(0), itemgetter(1)
+
 
 @cache
 def _by_pica_tag() -> dict[str, tuple[Row, Rule]]:
@@ -65,80 +87,128 @@ def _by_marc_tag() -> dict[str, list[tuple[Row, Rule]]]:
     return found
 
 
+@cache
+def _readers() -> dict[str, Callable[[str, str, PicaDraft], None]]:
+    return {
+        tag: _recurring_back if all(row.rule in RECURRING for row, _ in ways) else _back
+        for tag, ways in _by_marc_tag().items()
+    }
+
+
 def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Record:
-    heads = [field.partition(" ")[0] for field in pica]
     tagged: control.Tagged = {}
-    for head, field in zip(heads, pica, strict=True):
-        tagged[head] = tagged[head] + field[len(head) + 1 :] if head in tagged else field
-    draft = _draft_for(pica, tagged, journal)
-    leader = control.write_control(tagged, draft)
-    mapped = _by_pica_tag()
-    for head, field in zip(heads, pica, strict=True):
-        if head in mapped:
-            row, rule = mapped[head]
-            draft.reading = field
-            rule.there(row, pairs_of(field), draft)
-    return Record.of(leader, sorted(draft.fields, key=itemgetter(0)))
+    by_tag, mapped = _by_pica_tag(), []
+    for field in pica:
+        head, _, data = field.partition(" ")
+        tagged[head] = tagged[head] + data if head in tagged else data
+        if head in by_tag:
+            mapped.append((head, field))
+    _check_type(subfield(tagged.get("002@", ""), "0"), pica)
+    description = control.description_of(tagged, NUMBER_MARK in "".join(pica))
+    setting, fields = description.setting, control.control_fields(tagged, description, journal)
+    life_dates = implied.life_dates(pica) if "060R" in tagged else ""
+    creator = implied.creator(pica) if setting.type == WORK.letter else None
+    draft = MarcDraft(setting, life_dates, creator, fields, [])
+    common = {} if FAMILY in setting.entities else shortcuts.there()
+    behind_name = life_dates and f"{DELIMITER}d{life_dates}"
+    for head, field in mapped:
+        for fits, filled, tag, is_name in common.get(head, ()):
+            if found := fits(field):
+                fields.append((tag, filled(found) + behind_name if is_name else filled(found)))
+                break
+        else:
+            _there(head, field, draft, journal)
+    fields.sort(key=_TAG)
+    return Record.of(description.leader, (), map(_TAG, fields), map(_TEXT, fields))
 
 
-def _draft_for(pica: PicaRecord, tagged: control.Tagged, journal: Journal) -> MarcDraft:
-    code = subfield(tagged.get("002@", ""), "0")
+def _check_type(code: str, pica: PicaRecord) -> None:
     if code[:1] != "T" or code[1:2] not in KIND_BY_TYPE:
         found = f'is "{code[:20]}"' if code else "is missing"
         cause = f"the type in 002@ {found}, but a GND record's is Tp, Tn, Tb, Tf, Tg, Ts or Tu"
         raise RecordError(cause, ppn_of(pica))
-    is_copy = code[2:3] == "v" or NUMBER_MARK in "".join(pica)
-    return MarcDraft(
-        journal,
-        type=code[1],
-        catalogue=K10PLUS if is_copy else DNB,
-        entities=values(pairs_of(tagged.get("004B", "")), "a"),
-        status=subfield(tagged.get("008@", ""), "a"),
-        life_dates=implied.life_dates(pica) if "060R" in tagged else "",
-        creator=implied.creator(pica) if code[1] == WORK.letter else None,
-    )
+
+
+def _there(head: str, field: PicaField, draft: MarcDraft, journal: Journal) -> None:
+    row, rule = _by_pica_tag()[head]
+    earlier = len(draft.fields)
+    if row.rule in RECURRING:
+        made = _remembered_there(field, draft.setting)
+        draft.fields += made.fields
+        findings = made.findings
+    else:
+        findings = draft.findings = []
+        rule.there(row, pairs_of(field), draft)
+    for finding, tag, element in findings:
+        occurrence = sum(written == tag for written, _ in draft.fields[:earlier])
+        journal.offer(finding, Place(tag, "", element, occurrence), to_plain(field))
+
+
+@lru_cache(_REMEMBERED)
+def _remembered_there(field: PicaField, setting: Setting) -> MarcDraft:
+    row, rule = _by_pica_tag()[head_of(field)]
+    draft = MarcDraft(setting)
+    rule.there(row, pairs_of(field), draft)
+    return draft
 
 
 def from_marc(record: Record, site: Site) -> PicaRecord:
-    draft = PicaDraft(K10PLUS if record.first("003") == K10PLUS else DNB)
-    mapped = _by_marc_tag()
+    catalogue = K10PLUS if record.first("003") == K10PLUS else DNB
+    draft, common, readers = PicaDraft(catalogue, [], {}), shortcuts.back(), _readers()
     fixed: dict[str, str] = {}
-    parsed: control.Parsed = {}
-    heading = None
+    describing, own_numbers, heading = [], "", None
     for tag, text in zip(record.tags, texts_on_one_line(record), strict=True):
         if tag < "010":
             fixed.setdefault(tag, text.replace(DELIMITER, " "))
             continue
-        pairs = _marc_pairs(text, is_name=tag[0] in "1457")
-        parsed.setdefault(tag, []).append(pairs)
-        draft.indicators = text[:2].ljust(2)
-        for row, rule in mapped.get(tag, ()):
-            # A term from another vocabulary would come back labelled as the GND's.
-            if not row.source or first(pairs, "2") in ("", row.source, row.older_source):
-                rule.back(row, pairs, draft)
-        if heading is None and tag[0] == "1" and tag[1:] in KIND_BY_MARC:
-            heading = KIND_BY_MARC[tag[1:]], draft.indicators[0], pairs
+        if tag in control.MARC_TAGS:
+            describing.append((tag, text))
+        elif tag == "035":
+            own_numbers += text[text.find(DELIMITER) :] if DELIMITER in text else ""
+        elif tag in _HEADINGS and heading is None:
+            heading = _HEADINGS[tag], text[:1] or " ", marc_pairs(tag, text)
+        for fits, filled, _, _ in common.get(tag, ()):
+            if found := fits(text):
+                if field := filled(found):
+                    draft.fields.append(field)
+                break
+        else:
+            if tag in readers:
+                readers[tag](tag, text, draft)
     heading_type = SUBJECT.letter
     if heading:
-        kind, indicator, pairs = heading
+        kind, _, pairs = heading
         heading_type = WORK.letter if kind.relator and first(pairs, "t") else kind.letter
-        implied.add_implied(kind, indicator, pairs, bool(control.stated_type(parsed)), draft)
-    control.read_control(record.leader, fixed, parsed, heading_type, draft)
-    numbers.add_former_uris(control.all_of(parsed, "035"), draft)
+    leader, kind_of_record = record.leader, fixed.get("008", "")[9:10]
+    statements = control.statements_in(
+        tuple(describing), leader[5:6], leader[17:18], kind_of_record, heading_type, catalogue
+    )
+    if heading:
+        implied.add_implied(*heading, statements.is_gnd, draft)
+    control.read_control(fixed, own_numbers, statements, draft)
+    numbers.complete_uri(own_numbers, draft)
     return draft.finished()
 
 
-def _marc_pairs(text: str, is_name: bool) -> Pairs:
-    """With `$9v:Vater` as the code `9v:`. Until 2015 the $g of a name was written so too."""
-    if DELIMITER + "9" not in text:
-        return pairs_of(text)
-    if is_name:
-        text = text.replace(DELIMITER + "9g:", DELIMITER + "g")
-    return [
-        ("9" + value[:2], value[2:]) if code == "9" and value[1:2] == ":" else (code, value)
-        for code, value in pairs_of(text)
-        if code != "9" or len(value) > 2
-    ]
+def _back(tag: str, text: str, draft: PicaDraft) -> None:
+    """Give a field to each rule that may know it."""
+    pairs = marc_pairs(tag, text)
+    draft.indicators = text[:2].ljust(2)
+    for row, rule in _by_marc_tag()[tag]:
+        # A term from another vocabulary would come back labelled as the GND's.
+        if not row.source or first(pairs, "2") in ("", row.source, row.older_source):
+            rule.back(row, pairs, draft)
+
+
+def _recurring_back(tag: str, text: str, draft: PicaDraft) -> None:
+    draft.take(_remembered_back(tag, text, draft.catalogue))
+
+
+@lru_cache(_REMEMBERED)
+def _remembered_back(tag: str, text: str, catalogue: str) -> PicaDraft:
+    draft = PicaDraft(catalogue)
+    _back(tag, text, draft)
+    return draft
 
 
 @cache
@@ -152,16 +222,22 @@ def _expansions() -> dict[str, frozenset[str]]:
     return found
 
 
+@cache
+def _link_patterns() -> dict[str, re.Pattern[str]]:
+    """For each field that links: all up to the end of its first $9, and the text copied in."""
+    return {
+        head: re.compile(f"(.*?\x1f9[^\x1f]*+)(?:\x1f[{''.join(codes)}][^\x1f]*+)*+", re.S)
+        for head, codes in _expansions().items()
+    }
+
+
 def bare(field: PicaField) -> PicaField:
-    before, link, rest = field.partition(DELIMITER + "9")
-    copied = link and _expansions().get(head_of(before))
-    if not copied:
-        return field
-    number, *parts = rest.split(DELIMITER)
-    own = next((at for at, part in enumerate(parts) if part[:1] not in copied), len(parts))
-    return DELIMITER.join([before + link + number, *parts[own:]])
+    pattern = _link_patterns().get(field.partition(" ")[0])
+    link = pattern and pattern.match(field)
+    return link[1] + field[link.end() :] if link else field
 
 
+@lru_cache(_REMEMBERED)
 def fate(tag: str, code: str) -> Fate:
     row = rows().get(tag)
     if row is None or not row.marc:

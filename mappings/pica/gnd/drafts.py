@@ -3,10 +3,9 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...changes import Journal, Place
 from ...marc21.record import Field
-from ..record import PicaField, PicaRecord, head_of, to_plain
-from ..subfields import Pairs, pica_field, text_of
+from ..record import PicaRecord, in_order
+from ..subfields import Pairs, text_of
 from .tables import Kind, Row
 
 
@@ -18,19 +17,30 @@ class Name(NamedTuple):
     pairs: Pairs
 
 
+class Setting(NamedTuple):
+    """What a rule may know of the record, and many records have in common."""
+
+    type: str  # p, n, b, f, g, s or u
+    catalogue: str  # the ISIL of the catalogue whose numbers 003@ and $9 hold
+    entities: tuple[str, ...]
+    status: str  # the code of 008@
+
+
+class Finding(NamedTuple):
+    rule: str
+    tag: str  # of the MARC 21 field that is being made
+    element: str
+
+
 @dataclass(slots=True)
 class MarcDraft:
     """The MARC 21 record that is being made from a PICA+ record."""
 
-    journal: Journal
-    type: str  # p, n, b, f, g, s or u
-    catalogue: str  # the ISIL of the catalogue whose numbers 003@ and $9 hold
-    entities: list[str]
-    status: str  # the code of 008@
+    setting: Setting
     life_dates: str = ""
     creator: Name | None = None
     fields: list[Field] = field(default_factory=list)
-    reading: PicaField = ""
+    findings: list[Finding] = field(default_factory=list)  # on the PICA+ field being read
 
     def add(self, tag: str, indicators: str, pairs: Pairs, source: str = "") -> None:
         if text := text_of(pairs):
@@ -40,9 +50,7 @@ class MarcDraft:
         self.add(row.marc, row.indicators, pairs, row.source)
 
     def report(self, rule: str, tag: str, element: str = "Link") -> None:
-        """A finding on the PICA+ field being read, from which the next field `tag` is made."""
-        occurrence = sum(written == tag for written, _ in self.fields)
-        self.journal.offer(rule, Place(tag, "", element, occurrence), to_plain(self.reading))
+        self.findings.append(Finding(rule, tag, element))
 
 
 @dataclass(slots=True)
@@ -51,18 +59,25 @@ class PicaDraft:
 
     catalogue: str
     fields: PicaRecord = field(default_factory=list)
-    gathered: dict[str, Pairs] = field(default_factory=dict)
+    gathered: dict[str, str] = field(default_factory=dict)
     indicators: str = "  "  # of the field being read
 
     def add(self, head: str, pairs: Pairs) -> None:
-        if made := pica_field(head, pairs):
-            self.fields.append(made)
+        if text := text_of(pairs):
+            self.fields.append(f"{head} {text}")
 
     def gather(self, head: str, pairs: Pairs) -> None:
         """Subfields for a field that occurs once, however many MARC 21 fields they come from."""
-        self.gathered.setdefault(head, []).extend(pairs)
+        if text := text_of(pairs):
+            self.gathered[head] = self.gathered.get(head, "") + text
+
+    def take(self, part: "PicaDraft") -> None:
+        """All that another draft holds, which stays as it is."""
+        self.fields += part.fields
+        for head in part.gathered:
+            self.gathered[head] = self.gathered.get(head, "") + part.gathered[head]
 
     def finished(self) -> PicaRecord:
-        for head, pairs in self.gathered.items():
-            self.add(head, pairs)
-        return sorted(self.fields, key=head_of)
+        for head, text in self.gathered.items():
+            self.fields.append(f"{head} {text}")
+        return in_order(self.fields)

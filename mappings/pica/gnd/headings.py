@@ -12,7 +12,7 @@ _SCRIPT = ("U", "L", "9U:", "9L:")  # the script and the language of a name
 
 def _own_name(row: Row, pairs: Pairs, draft: MarcDraft) -> Name:
     kind = KIND_BY_PICA[row.head[:3]]
-    name = name_of(kind, pairs, draft.entities, draft.life_dates)
+    name = name_of(kind, pairs, draft.setting.entities, draft.life_dates)
     return under(draft.creator, name) if kind is WORK and draft.creator else name
 
 
@@ -111,10 +111,10 @@ def foreign_numbers_back(identifiers: list[str]) -> Pairs:
 
 def equivalent(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
     kind = KIND_BY_PICA[row.head[:3]]
-    name = name_of(kind, pairs, draft.entities, draft.life_dates)
+    name = name_of(kind, pairs, draft.setting.entities, draft.life_dates)
     linked, source = first(pairs, "9"), only(pairs, "2")
     written = [
-        ("0", linked and f"({draft.catalogue}){linked}"),
+        ("0", linked and f"({draft.setting.catalogue}){linked}"),
         *foreign_numbers(pairs),
         *name.pairs,
         *spelled_out(pairs, draft, row.marc, kind.letter),

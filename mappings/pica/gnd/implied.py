@@ -4,7 +4,9 @@ PICA+ holds these only in relations. The export repeats them in the heading, and
 record from elsewhere may have them in the heading alone.
 """
 
-from ..record import PicaRecord
+from functools import lru_cache
+
+from ..record import PicaField, PicaRecord
 from ..subfields import Pairs, first, pairs_of, values
 from . import dates
 from .drafts import Name, PicaDraft
@@ -18,9 +20,16 @@ _CREATOR_CODES = frozenset({"aut1", "kom1", "kue1"})
 
 def life_dates(pica: PicaRecord) -> str:
     for field in pica:
-        if field.startswith("060R ") and ("4", "datl") in (pairs := pairs_of(field)):
-            return dates.joined(pairs, dates.IN_060R)[0]
+        if "\x1f4datl" in field and (years := _life_dates_in(field)) is not None:
+            return years
     return ""
+
+
+@lru_cache(maxsize=2048)
+def _life_dates_in(field: PicaField) -> str | None:
+    if field.startswith("060R ") and ("4", "datl") in (pairs := pairs_of(field)):
+        return dates.joined(pairs, dates.IN_060R)[0]
+    return None
 
 
 def creator(pica: PicaRecord) -> Name | None:

@@ -89,7 +89,7 @@ def identifiers(pairs: Pairs, number: str, named: bool, draft: MarcDraft, tag: s
     """The $0 of a link, with a finding if the link could not give the whole field."""
     written = []
     if linked := first(pairs, "9"):
-        written.append(("0", f"({draft.catalogue}){linked}"))
+        written.append(("0", f"({draft.setting.catalogue}){linked}"))
         if not (named and number):
             draft.report("link.incomplete" if named else "link.no-heading", tag)
     if number:

@@ -1,5 +1,7 @@
 """The record's numbers in the GND, in the files that it was made from, and elsewhere."""
 
+import re
+
 from ..subfields import Pairs, first, only, values
 from .drafts import MarcDraft, PicaDraft
 from .links import number_from
@@ -7,6 +9,7 @@ from .tables import GND, ISILS, K10PLUS, Row
 
 _URI_PATH = "//d-nb.info/gnd/"
 _STORED_URI = "http:" + _URI_PATH
+_FORMER_NUMBER = re.compile(rf"\x1fz\((?:{GND}|gnd)\)([^\x1f]+)")
 _FILES = {isil: name for name, isil in ISILS.items()}
 
 
@@ -35,15 +38,18 @@ def uri(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
 
 
 def uri_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
-    if (stored := _gnd_uri(pairs)) and row.head not in draft.gathered:
-        draft.gather(row.head, [("a", stored), *row.locals_back(pairs)])
+    if stored := _gnd_uri(pairs):
+        draft.add(row.head, [("a", stored), *row.locals_back(pairs)])
 
 
-def add_former_uris(numbers: Pairs, draft: PicaDraft) -> None:
-    """003U repeats the GND numbers in 035 $z, as URIs, except in K10plus's copy."""
-    if "003U" in draft.gathered and draft.catalogue != K10PLUS:
-        former = [_unlabelled(text) for text in values(numbers, "z")]
-        draft.gather("003U", [("z", _STORED_URI + n) for file, n in former if file == "gnd"])
+def complete_uri(numbers: str, draft: PicaDraft) -> None:
+    """There is one 003U. It repeats the GND numbers in 035 $z, except in K10plus's copy."""
+    places = [at for at, field in enumerate(draft.fields) if field[:4] == "003U"]
+    if places and draft.catalogue != K10PLUS:
+        for number in _FORMER_NUMBER.findall(numbers):
+            draft.fields[places[0]] += f"\x1fz{_STORED_URI}{number}"
+    for at in places[:0:-1]:
+        del draft.fields[at]
 
 
 def standard_number(row: Row, pairs: Pairs, draft: MarcDraft) -> None:

@@ -19,7 +19,7 @@ def spelled_out(pairs: Pairs, draft: MarcDraft, tag: str, shape: str, relator: s
     written: Pairs = []
     for code, value in pairs:
         if code == "4":
-            known = _subfields(value, shape, draft.type, tag[0] != "7", relator)
+            known = _subfields(value, shape, draft.setting.type, tag[0] != "7", relator)
             if not known:
                 draft.report("gnd.relation-code", tag, "Relation code")
             written += known or [("4", value)]

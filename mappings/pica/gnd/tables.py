@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
+from ...marc21.record import DELIMITER
 from ...tables import table
-from ..subfields import Pairs
+from ..subfields import Pairs, pairs_of
 
 BASES = ("documented", "seen", "inferred")
 DNB, GND, K10PLUS = "DE-101", "DE-588", "DE-627"
@@ -67,6 +68,19 @@ class Row:
 
     def locals_back(self, pairs: Pairs) -> Pairs:
         return [(c[1], value) for c, value in pairs if len(c) == 3 and c[1] in self.local]
+
+
+def marc_pairs(tag: str, text: str) -> Pairs:
+    """With `$9v:Vater` as the code `9v:`. Until 2015 the $g of a name was written so too."""
+    if DELIMITER + "9" not in text:
+        return pairs_of(text)
+    if tag[0] in "1457":
+        text = text.replace(DELIMITER + "9g:", DELIMITER + "g")
+    return [
+        ("9" + value[:2], value[2:]) if code == "9" and value[1:2] == ":" else (code, value)
+        for code, value in pairs_of(text)
+        if code != "9" or len(value) > 2
+    ]
 
 
 def _row(head: str, entry: dict[str, str]) -> Row:

@@ -76,7 +76,7 @@ def redirect_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
 
 def split(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
     """The sort of split is in a $a of its own, which a linked name's $a is too long to be."""
-    sort = next((value for value in values(pairs, "a") if value in SPLITS), draft.status)
+    sort = next((value for value in values(pairs, "a") if value in SPLITS), draft.setting.status)
     link = [pair for pair in pairs if pair != ("a", sort)]
     draft.write(row, [("i", SPLITS.get(sort, "")), *_term(row, link, draft)])
 
