@@ -163,10 +163,10 @@ def _fill(
     streams = [found.chunks() for found in inputs]
     firsts = [list(islice(stream, 1)) for stream in streams]
     both_pica = all(format_named(chunk.format).system == "pica" for chunk in chain(*firsts))
+    is_read_alike = not (run or any(keys) or inputs[BEFORE].reading.encoding)
     for which in (BEFORE, AFTER):
         decisions = run.decisions() if run and which == BEFORE else ()
-        side = Side(
-            which, inputs[which].reading, lens, keys[which], both_pica, bool(run), decisions
-        )
+        reading, key = inputs[which].reading, keys[which]
+        side = Side(which, reading, lens, key, both_pica, bool(run), decisions, is_read_alike)
         index.add(chain(firsts[which], streams[which]), side, workers)
     index.pair(run)

@@ -74,11 +74,8 @@ def _differences(pair: _Pair, lens: Lens) -> list[Difference]:
     # In an audit, the ledger has rows for what was not read of BEFORE.
     if old.unread != new.unread and (rows is None or new.unread):
         found.append(Difference("unmapped data", before=old.unread, after=new.unread))
-    heading = _heading(before)
-    return [
-        each._replace(id=old.id, heading=heading, before_record=old.number, after_record=new.number)
-        for each in found
-    ]
+    record = old.id, _heading(before), old.number, new.number  # how a Difference ends
+    return [Difference._make(each[: -len(record)] + record) for each in found]
 
 
 def _compare_all(lens: Lens, pairs: list[_Pair]) -> list[list[Difference]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from ...mappings.errors import MarcferryError
-from ...mappings.marc21.encoding import exact_texts
+from ...mappings.marc21.encoding import exact_texts, reads_alike
 from ...mappings.marc21.layout import span_of
 from ...mappings.marc21.marc8 import REPLACEMENT, split_double_marks
 from ...mappings.marc21.record import CONTROL_TAGS, DELIMITER, FIXED_TAGS, Field, Record, subfields
@@ -120,7 +120,8 @@ class Lens:
         if self.ignore:
             text = "\x1e".join(map("\x1d".join, self.view(record).fields))
         elif isinstance(record, Record):
-            body = record.whole_text()
+            data = b"\x1e".join(record.data)
+            body = data.decode() if reads_alike(data) else record.whole_text()
             body = "\x1e".join(exact_texts(record)) if REPLACEMENT in body else body
             text = self._leader(record) + record.tagline + body
         else:

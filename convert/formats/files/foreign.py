@@ -55,9 +55,13 @@ def refuse_foreign(source: Source) -> None:
         raise MarcferryError(f"{source.name} is {_UNIMARC}.")
 
 
+def is_unimarc(record: Record) -> bool:
+    return "245" not in record.tagline and _are_unimarc(set(record.tagline.split("\x1e")))
+
+
 def reject_unimarc(record: Record) -> None:
     """For one that has strayed into a file of MARC 21."""
-    if "245" not in record.tagline and _are_unimarc(set(record.tagline.split("\x1e"))):
+    if is_unimarc(record):
         raise RecordError(f"it is {_UNIMARC}", record.id)
 
 
