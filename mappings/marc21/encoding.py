@@ -26,14 +26,13 @@ def exact_texts(record: Record) -> list[str]:
     """Each field's text, but its bytes spelled out where some of them stand for no character."""
     texts = record.all_texts()
     for index, text in enumerate(texts):
-        if _is_unmappable(text, record.data[index], record.encoding):
+        if marc8.REPLACEMENT in text and _is_unmappable(text, record.data[index], record.encoding):
             texts[index] = in_braces(record.data[index])
     return texts
 
 
 def _is_unmappable(text: str, data: bytes, encoding: Encoding) -> bool:
-    if marc8.REPLACEMENT not in text:
-        return False
+    """Whether a replacement character in the text stands for bytes that have no character."""
     if encoding == "utf-8":
         return not utf8.is_valid(data)
     return text.count(marc8.REPLACEMENT) > data.upper().count(b"&#XFFFD;")
@@ -103,7 +102,7 @@ def _examine_marc8(record: Record, body: bytes, prevailing: str, journal: Journa
     rule = "encoding.iso5426" if evidence.is_like_iso5426(body) else "encoding.doubtful"
     why = _ADVICE[rule] if prevailing == evidence.OTHER else ""
     for index, data in enumerate(record.data):
-        if evidence.is_unlike_marc8(data):
+        if (ESCAPE_BYTE in data or not data.isascii()) and evidence.is_unlike_marc8(data):
             journal.offer(rule, _text_place(record, index), in_braces(data), "", why)
 
 
@@ -128,9 +127,19 @@ def correct_label(record: Record, journal: Journal) -> None:
         _relabel(record, right)
 
 
-def _reads_alike(data: bytes) -> bool:
+def reads_alike(data: bytes) -> bool:
     """Whether bytes are the same text in both encodings."""
     return data.isascii() and ESCAPE_BYTE not in data and (_HASH not in data or b"&#x" not in data)
+
+
+def _reading_otherwise(fields: list[bytes]) -> list[int]:
+    """The indexes of the fields whose bytes are not the same text in both encodings."""
+    body = b"".join(fields)
+    if reads_alike(body):
+        return []
+    if _HASH in body and b"&#x" in body:
+        return [at for at, data in enumerate(fields) if not reads_alike(data)]
+    return [at for at, data in enumerate(fields) if ESCAPE_BYTE in data or not data.isascii()]
 
 
 def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:
@@ -141,25 +150,28 @@ def transcode(record: Record, encoding: Encoding, journal: Journal) -> None:
         _relabel(record, LABELS[encoding])
     elif encoding == "marc-8" or utf8.is_valid(b"\x1e".join(record.data)):
         return
-    if _reads_alike(b"".join(record.data)):
+    if not (unlike := _reading_otherwise(record.data)):
         record.encoding = encoding
         return
     old, record.encoding = record.copy(), encoding
-    for index, data in enumerate(old.data):
-        if _reads_alike(data):
-            continue
-        text = old.text(index)
-        if _is_unmappable(text, data, old.encoding):
+    for index in unlike:
+        data, text = old.data[index], old.text(index)
+        if marc8.REPLACEMENT in text and _is_unmappable(text, data, old.encoding):
             _note_unmappable(old, index, data, journal)
-        if encoding == "marc-8" and record.tag(index) in FIXED_TAGS:
-            # A reference would shift the positions after it.
-            narrow = text.encode("latin-1", "replace").decode("latin-1")
-            if narrow != text:
-                place = _text_place(record, index)
-                why = "A position of a fixed field holds one byte in MARC-8."
-                journal.offer("file.control-character", place, text, narrow, why)
-            text = narrow
-        elif encoding == "marc-8" and (lacking := marc8.lacking(text)):
-            place = _text_place(record, index)
-            journal.offer("encoding.reference", place, lacking, marc8.encode(lacking).decode())
+        if encoding == "marc-8":
+            text = _fit_for_marc8(record, index, text, journal)
         record.set(index, text)
+
+
+def _fit_for_marc8(record: Record, index: int, text: str, journal: Journal) -> str:
+    place = _text_place(record, index)
+    if place.field in FIXED_TAGS:
+        # A reference would shift the positions after it.
+        narrow = text.encode("latin-1", "replace").decode("latin-1")
+        if narrow != text:
+            why = "A position of a fixed field holds one byte in MARC-8."
+            journal.offer("file.control-character", place, text, narrow, why)
+        return narrow
+    if lacking := marc8.lacking(text):
+        journal.offer("encoding.reference", place, lacking, marc8.encode(lacking).decode())
+    return text

@@ -7,6 +7,7 @@ character with no byte becomes a numeric reference.
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import cache, lru_cache
 
 REPLACEMENT = "\ufffd"
@@ -17,6 +18,7 @@ ESCAPE_BYTE = ESCAPE[0]  # a number is found in bytes much sooner than a string 
 _ASCII, _ANSEL, _CJK = b"BE1"
 _SHIFTS = b"gbp"  # Greek symbols, subscripts, superscripts: ESC and this byte select them
 _UPPER_SETS = b"EQ4"  # the extended Latin, Cyrillic and Arabic sets, at home in G1
+_LOWER_HALF = bytes(range(0x80)) * 2  # for `translate`
 
 _ESCAPE_SEQUENCE = re.compile(rb"\x1b(?:[gbps]|[(,)\-]!?[BE234NQSgbp]|\$[(,)\-]?1)")
 _DESIGNATION = re.compile(rb"(%s|\x1f[\x20-\x7e]?)" % _ESCAPE_SEQUENCE.pattern)
@@ -79,38 +81,59 @@ def _byte_table(g0: int, g1: int) -> str:
     return "".join(table)
 
 
-def _decode_run(data: bytes, g0: int, g1: int) -> str:
+@cache
+def _ideographs() -> dict[bytes, str]:
+    return {code.to_bytes(3): chr(point) for code, (point, _) in _sets()[_CJK].items()}
+
+
+@cache
+def _decoder(g0: int, g1: int) -> Callable[[bytes], str]:
+    """What reads a run of bytes while these sets are in force."""
     table = _byte_table(g0, g1)
     if _CJK not in (g0, g1):
-        return codecs.charmap_decode(data, "strict", table)[0]
-    ideographs, text, at = _sets()[_CJK], [], 0
-    while at < len(data):
-        byte = data[at]
-        if (g1 if byte & 0x80 else g0) != _CJK or byte & 0x7F <= 0x20:
-            text.append(table[byte])
-            at += 1
-        else:
-            found = ideographs.get(int.from_bytes(data[at : at + 3]) & 0x7F7F7F)
-            text.append(chr(found[0]) if found else REPLACEMENT)
-            at += 3
-    return "".join(text)
+        return lambda run: codecs.charmap_decode(run, "strict", table)[0]
+    # An ideograph has three bytes, of which the first says in which half it is.
+    leads = bytes(b for b in range(256) if (g1 if b & 0x80 else g0) == _CJK and b & 0x7F > 0x20)
+    codes_in = re.compile(rb"[%s].{0,2}|." % re.escape(leads), re.S).findall
+    singles = {bytes([byte]): table[byte] for byte in range(256) if byte not in leads}
+    ideographs = _ideographs()
+
+    def character(code: bytes) -> str:
+        return singles.get(code) or ideographs.get(code.translate(_LOWER_HALF), REPLACEMENT)
+
+    return lambda run: "".join([ideographs.get(code) or character(code) for code in codes_in(run)])
 
 
-@lru_cache(maxsize=512)  # such a field is checked when it is read, and converted soon after
+@cache
+def _after(sign: bytes, g0: int, g1: int) -> tuple[str, int, int, Callable[[bytes], str]]:
+    """An escape sequence or subfield code: its text, the sets then in force, and their decoder."""
+    text = ""
+    if sign[0] != ESCAPE_BYTE:  # each subfield starts in the default sets
+        text, g0, g1 = sign.decode("ascii"), _ASCII, _ANSEL
+    elif sign[1] in b")-" or sign[1:3] in (b"$)", b"$-"):
+        g1 = sign[-1]
+    else:
+        g0 = _ASCII if sign == b"\x1bs" else sign[-1]
+    return text, g0, g1, _decoder(g0, g1)
+
+
+@lru_cache(maxsize=2048)  # such a field is checked when it is read, and converted soon after
 def _decode_escaped(data: bytes) -> str:
     first, *parts = _DESIGNATION.split(data)
-    g0, g1, text = _ASCII, _ANSEL, [_decode_run(first, _ASCII, _ANSEL)]
+    g0, g1, texts = _ASCII, _ANSEL, [_decoder(_ASCII, _ANSEL)(first)]
     for sign, run in zip(parts[0::2], parts[1::2], strict=True):
-        if sign[0] != ESCAPE_BYTE:  # each subfield starts in the default sets
-            g0, g1 = _ASCII, _ANSEL
-            text.append(sign.decode("ascii"))
-        elif sign[1] in b")-" or sign[1:3] in (b"$)", b"$-"):
-            g1 = sign[-1]
-        else:
-            g0 = _ASCII if sign == b"\x1bs" else sign[-1]
-        if run:
-            text.append(_decode_run(run, g0, g1))
-    return "".join(text)
+        text, g0, g1, decoded = _after(sign, g0, g1)
+        texts.append(text + decoded(run) if run else text)
+    return _as_unicode("".join(texts))
+
+
+def _as_unicode(text: str) -> str:
+    """With each mark after its letter, and references resolved."""
+    if not text.isascii():
+        parts = _marks_before_letter().split(text)
+        parts[1::3], parts[2::3] = parts[2::3], parts[1::3]
+        text = "".join(parts)
+    return _REFERENCE.sub(_resolve, text) if "&#x" in text else text
 
 
 def _resolve(reference: re.Match[str]) -> str:
@@ -126,14 +149,8 @@ def changes_character_set(data: bytes) -> bool:
 def decode(data: bytes) -> str:
     """The text of one field."""
     if ESCAPE_BYTE in data:
-        text = _decode_escaped(data)
-    elif data.isascii():
-        text = data.decode("ascii")
-    else:
-        text = _decode_run(data, _ASCII, _ANSEL)
-    if not text.isascii():
-        text = _marks_before_letter().sub(lambda found: found[2] + found[1], text)
-    return _REFERENCE.sub(_resolve, text) if "&#x" in text else text
+        return _decode_escaped(data)
+    return _as_unicode(data.decode() if data.isascii() else _decoder(_ASCII, _ANSEL)(data))
 
 
 @cache

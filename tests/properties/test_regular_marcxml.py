@@ -43,7 +43,8 @@ HABITS = {
 DAMAGE = [
     *(bytes([byte]) for byte in b"<>&\"'/:= \t\r\n\0\x0b\x1e\x1f\x7fx1\xc3\xa9"),
     *b'&amp &nbsp; &#13; &#31; &#0; &#xD800; &#xFFFE; &#x110000; &#X41; ]]> "> <b/> LDR'.split(),
-    *"\uffff \x85 \xa0 <!--x--> <![CDATA[x]]> <?x?> </record> <record> </datafield>".encode().split(),
+    *"\uffff \x85 \xa0 <!--x--> <![CDATA[x]]>".encode().split(b" "),
+    *b"<?x?> </record> <record> </datafield>".split(),
     b"",
     b"\xed\xa0\x80",
     b' id="2"',

@@ -28,7 +28,10 @@ def is_unlike_marc8(data: bytes) -> bool:
     """Whether a field, or fields with no escape sequences, would be odd text in MARC-8."""
     if ESCAPE_BYTE in data:
         return marc8.REPLACEMENT in marc8.decode(data)
-    return not data.isascii() and bool(_UNLIKE_MARC8.search(data) or iso5426.SIGN.search(data))
+    if data.isascii():
+        return False
+    may_have_sign = data.translate(None, iso5426.NO_SIGN)
+    return bool(_UNLIKE_MARC8.search(data) or (may_have_sign and iso5426.SIGN.search(data)))
 
 
 def reads_as_marc8(body: bytes) -> bool:
@@ -36,8 +39,8 @@ def reads_as_marc8(body: bytes) -> bool:
 
 
 def is_like_iso5426(body: bytes) -> bool:
-    signs = len(iso5426.SIGN.findall(body))
-    return ESCAPE_BYTE not in body and signs > 0 and 2 * signs > len(_ACCENTED_LETTER.findall(body))
+    signs = 0 if ESCAPE_BYTE in body else len(iso5426.SIGN.findall(body))
+    return signs > 0 and 2 * signs > len(_ACCENTED_LETTER.findall(body))
 
 
 def encoding_of(body: bytes, label: str, prevailing: str) -> tuple[Encoding, bool]:

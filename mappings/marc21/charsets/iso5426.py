@@ -37,6 +37,7 @@ SIGN = re.compile(
     rb"[\xc1-\xd0](?:(?<=[\xc8\xc9])[aeiouAOU]|(?<=[A-Za-z][\xc1-\xc3])[aeiou]"
     rb"|(?<=\xc2)[eE][a-z]|(?<=\xd0)c|(?<=\xcf)[cersz])"
 )
+NO_SIGN = bytes([*range(0xC1), *range(0xD1, 0x100)])  # the bytes with which none begins
 
 
 def _decode(data: bytes, errors: str = "strict") -> tuple[str, int]:
