@@ -2,7 +2,7 @@
 
 from copy import copy
 from functools import lru_cache, partial
-from itertools import chain, repeat
+from itertools import chain
 from operator import attrgetter, itemgetter
 
 from ....changes import Journal, Place
@@ -21,11 +21,11 @@ from .drafts import (
     PicaDraft,
     PicaLot,
     TitleField,
-    marc_field,
-    title_field,
+    marc_fields,
+    title_fields,
 )
 from .rules import RULES, STEPS_BACK, STEPS_THERE
-from .tables import Row, claims, row_for
+from .tables import Row, claims_on, row_for
 
 _NO_TITLES = {"T": "an authority record", "a": "a mailbox message"}
 _NOT_BIBLIOGRAPHIC = "quvwxyz"  # in Leader/06
@@ -36,7 +36,7 @@ def to_marc(agency: str, pica: PicaRecord, site: Site, journal: Journal) -> Reco
     if what := _NO_TITLES.get(record_type[:1]):
         cause = f'the type in 002@ is "{record_type[:20]}", which is {what} and no title'
         raise RecordError(cause, ppn_of(pica))
-    fields = _told_apart(list(filter(None, map(title_field, pica, repeat(agency)))))
+    fields = _told_apart(list(filter(None, map(title_fields(agency).__getitem__, pica))))
     draft = MarcDraft(fields, agency)
     leader = control.write_control(draft)
     written = draft.take()
@@ -55,7 +55,12 @@ def to_marc(agency: str, pica: PicaRecord, site: Site, journal: Journal) -> Reco
 
 def _told_apart(fields: list[AnyField]) -> list[AnyField]:
     """A rule asks whether a field *is* the first of its tag, so a double must be another object."""
-    return fields if len(set(fields)) == len(fields) else list(map(copy, fields))
+    if len(set(fields)) == len(fields):
+        return fields
+    distinct: dict[AnyField, None] = {}
+    for field in fields:
+        distinct[copy(field) if field in distinct else field] = None
+    return list(distinct)
 
 
 def _marc_lots(fields: list[TitleField], draft: MarcDraft) -> scripts.Lots:
@@ -87,11 +92,12 @@ def from_marc(agency: str, record: Record, site: Site) -> PicaRecord:
         return []
     fixed: control.Fixed = {}
     fields: list[MarcField] = []
+    known = marc_fields(agency)
     for tag, text in zip(record.tags, texts_on_one_line(record), strict=True):
         if tag < "010":
             fixed.setdefault(tag, []).append(text.replace(DELIMITER, " "))
         else:
-            fields.append(marc_field(tag, text, agency))
+            fields.append(known[tag, text])
     fields = _told_apart(fields)
     ppn = control.take_number(fixed, fields, agency)
     fields.sort(key=attrgetter("tag"))  # as the export has them
@@ -137,8 +143,8 @@ def _pica_lots(
 
 
 def _row_taking(field: MarcField) -> Row | None:
-    for claim in claims().get(field.tag, ()):
-        if claim.fits(field.indicators, field.pairs):
+    for claim in claims_on(field.tag, field.indicators):
+        if not claim.test or claim.is_met_by(field.pairs):
             return claim.row
     return None
 

@@ -6,20 +6,20 @@ Whatever a rule writes to a mere lot holds for that field in any record, so the 
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, partial
 from typing import TypeVar
 
-from ....marc21.record import DELIMITER
+from ....marc21.record import DELIMITER, Field
 from ...filing import END, START, marked
 from ...record import PicaField
 from ...subfields import Pair, Pairs, first, pairs_of
 from . import expansions
 from .links import Link, link_of, numbers_in
+from .recurring import Recurring
 from .tables import DNB, Row, codes, row_for
 from .text import nonfiling, unmarked
 
 _NO_LINK = Link()
-_RECURRING = 4096  # fields remembered: enough for the codes, links and notes that titles share
 
 # A tag (in PICA+, with any occurrence), a rank within it, and text (in MARC 21, with indicators).
 Written = tuple[str, int, str]
@@ -48,9 +48,20 @@ class MarcField:
     lot: "PicaLot | None" = None
 
 
-@lru_cache(maxsize=_RECURRING)
-def title_field(text: PicaField, agency: str) -> TitleField | None:
-    """None if the field has no place in MARC 21. Its subfields are shared: do not change them."""
+@cache
+def title_fields(agency: str) -> Recurring[PicaField, TitleField | None]:
+    """Records share these, so no rule may change one."""
+    return Recurring(partial(_title_field, agency))
+
+
+@cache
+def marc_fields(agency: str) -> Recurring[Field, MarcField]:
+    """The same for the way back. Each agency has its own, since a field's lot depends on it."""
+    return Recurring(_marc_field)
+
+
+def _title_field(agency: str, text: PicaField) -> TitleField | None:
+    """None if the field has no place in MARC 21."""
     head = text.partition(" ")[0]
     row = row_for(head)
     if row is None or not row.marc:
@@ -209,9 +220,8 @@ def _values(fields: list[AnyField], code: str) -> list[str]:
     return [value for field in fields for found, value in field.pairs if found == code]
 
 
-@lru_cache(maxsize=_RECURRING)
-def marc_field(tag: str, text: str, agency: str) -> MarcField:
-    """Shared like a `title_field`. The agency decides what its lot will hold."""
+def _marc_field(field: Field) -> MarcField:
+    tag, text = field
     pairs = pairs_of(text)
     if START in text:
         pairs = [(code, marked(v).replace(START, "").replace(END, "")) for code, v in pairs]

@@ -43,13 +43,10 @@ class Claim(NamedTuple):
     indicators: str = "??"
     test: str = ""  # a subfield that must be there ($w), or the $2 (- for none)
 
-    def fits(self, indicators: str, pairs: Pairs) -> bool:
-        wanted = self.indicators
-        if wanted[0] not in ("?", indicators[0]) or wanted[1] not in ("?", indicators[1]):
-            return False
+    def is_met_by(self, pairs: Pairs) -> bool:
         if self.test.startswith("$"):
             return bool(first(pairs, self.test[1]))
-        return not self.test or self.test == (first(pairs, "2") or "-")
+        return self.test == (first(pairs, "2") or "-")
 
 
 def entries() -> dict[str, dict[str, Any]]:
@@ -105,6 +102,17 @@ def claims() -> dict[str, list[Claim]]:
     return found
 
 
+@lru_cache(maxsize=2048)
+def claims_on(tag: str, indicators: str) -> list[Claim]:
+    return [
+        claim
+        for claim in claims().get(tag, ())
+        if claim.indicators[0] in ("?", indicators[0])
+        and claim.indicators[1] in ("?", indicators[1])
+    ]
+
+
+@cache
 def codes(name: str) -> dict[str, Any]:
     listed: dict[str, Any] = table("pica/k10plus/titles/codes")[name]
     return listed
