@@ -24,3 +24,5 @@ def main() -> None:
         marcferry(prog_name="marcferry")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        gc.freeze()  # or Python would take every object apart on its way out

@@ -7,6 +7,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Literal
 
+from ...mappings.decisions import Decision
 from ...mappings.errors import MarcferryError
 from ...mappings.rules.fixed.blanks import clearing_of
 from ...mappings.rules.targets import target_named
@@ -19,8 +20,6 @@ from ..pipeline.delivery import Split
 from ..pipeline.destination import is_stream
 from ..pipeline.routes import Settings
 from ..settings.config import parse_config, read_config, with_profile
-from ..settings.decisions import read_decisions
-from ..settings.edits import lookup_tables
 from .run import Run
 
 File = str | PathLike[str]
@@ -78,7 +77,7 @@ def plan(
     decisions_files = _as_list(decisions or ())
     settings = Settings(
         replace(with_profile(site, profile), clearings=site.clearings + clearings),
-        read_decisions(*decisions_files),
+        _decisions_in(decisions_files),
         codec_name(encoding) if encoding else None,
         to_encoding="utf-8" if site.target else None,
     )
@@ -107,11 +106,27 @@ def plan(
             *decisions_files,
             *_as_list(config or ()),
             *site.pica_link_files,
-            *lookup_tables(site),
+            *_lookup_tables(site),
         ],
         config=text,
         options=options,
     )
+
+
+def _decisions_in(files: list[str]) -> tuple[Decision, ...]:
+    if not files:
+        return ()
+    from ..settings.decisions import read_decisions
+
+    return read_decisions(*files)
+
+
+def _lookup_tables(site: Site) -> list[str]:
+    if not site.edits:
+        return []
+    from ..settings.edits import lookup_tables
+
+    return lookup_tables(site)
 
 
 def _for_target(site: Site, name: str | None) -> Site:

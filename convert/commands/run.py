@@ -30,7 +30,7 @@ from ..pipeline.titles import stitched
 from ..pipeline.workers import Workers
 from ..report.folder import ReportFolder, output_of
 from ..report.unused import idle_edits, unused_decisions
-from ..report.views import content_of, write_views
+from ..report.views import Views, content_of
 from .encoding_notes import encoding_notes
 from .second_run import blanks_cleared_twice
 from .summary import Summary
@@ -85,7 +85,7 @@ class Run:
             ):
                 facts = self._carry(folder, delivery, ledger, workers)
                 ledger.store(inputs_given=given)
-                summary = self._report(folder, facts, ledger)
+                summary = self._report(folder, facts, ledger, workers)
             # The output goes last, since what has gone down a pipe cannot be taken back.
             with Moves() as moves:
                 folder.commit(moves)
@@ -138,6 +138,8 @@ class Run:
                     delivery.add(batch)
                 ledger.add(batch)
                 folder.keep_rejected(batch.rejections)
+                if self.views and not totals.counts:
+                    Views.prepare()
                 totals.add(batch)
                 if self.progress:
                     self.progress(totals.counts["read"], inputs.position)
@@ -185,7 +187,12 @@ class Run:
             switches["field.orphan"] = False
         return [rule for rule in across.RULES if switches.get(rule, not self.in_process)]
 
-    def _report(self, folder: ReportFolder, facts: dict[str, Any], ledger: LedgerWriter) -> Summary:
+    def _report(
+        self, folder: ReportFolder, facts: dict[str, Any], ledger: LedgerWriter, workers: Workers
+    ) -> Summary:
+        views = Views(folder.partial, workers, full_workbook=self.full_workbook)
+        if self.views:
+            views.begin()
         with closing(Ledger(folder.partial)) as finished:
             notes = encoding_notes(finished, self.settings.encoding, facts["read"])
             notes += blanks_cleared_twice(finished, self.inputs)
@@ -198,7 +205,7 @@ class Run:
             facts["warnings"] += idle_edits(finished, self.settings.site)
             content = content_of(finished, facts, self.settings.site)
             if self.views:
-                write_views(folder.partial, finished, content, full_workbook=self.full_workbook)
+                views.finish(finished, content)
         ledger.store(files=folder.checksums())
         ledger.seal(content.facts)
         return Summary.of(content.facts, self.report)

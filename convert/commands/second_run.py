@@ -1,5 +1,6 @@
 """Noticing that a run clears a blank which an earlier run made from a real code."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
@@ -25,15 +26,15 @@ def blanks_cleared_twice(ledger: Ledger, inputs: Sequence[str | Path]) -> Iterat
         return
     for file in map(Path, inputs):
         for earlier in _ledgers_of(file):
-            positions = [
+            positions = Counter(
                 position
                 for record_id, position in earlier.rows(_MADE)
                 if record_id and any(ledger.rows(_CLEARED, record_id, position))
-            ]
+            )
             if positions:
                 yield (
-                    f"{len(positions):,} of the blanks cleared (008/"
-                    f"{', '.join(sorted(set(positions)))}) had been made from a real code by the "
+                    f"{positions.total():,} of the blanks cleared (008/"
+                    f"{', '.join(sorted(positions))}) had been made from a real code by the "
                     f"run that wrote {file}; see {earlier.path.parent}. To keep them, clear blanks "
                     "in that first conversion instead"
                 )

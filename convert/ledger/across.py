@@ -33,10 +33,13 @@ _CHECKS = {
     "field.orphan": _Check(
         "Control number of the title",
         f"""
-        SELECT *, NULL AS first FROM keys WHERE field = '004' AND NOT EXISTS (
-            SELECT * FROM records
-            WHERE (id = value OR output_id = value)
-              AND outcome = 'written' AND {FAMILY} = 'bibliographic'
+        WITH titles AS (
+            SELECT id, output_id FROM records
+            WHERE outcome = 'written' AND {FAMILY} = 'bibliographic'
+        )
+        SELECT *, NULL AS first FROM keys WHERE field = '004' AND value NOT IN (
+            SELECT id FROM titles
+            UNION ALL SELECT output_id FROM titles WHERE output_id IS NOT NULL
         )
         """,
     ),

@@ -24,6 +24,8 @@ class LedgerWriter:
             f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
             "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;"
             f"BEGIN; {SCHEMA} {KEYS}"
+            "CREATE INDEX renumbered ON records (output_id) WHERE output_id IS NOT NULL;"
+            "COMMIT;"  # workers are yet to be forked, and must inherit no lock
         )
         self._edits = 0
 
@@ -47,7 +49,11 @@ class LedgerWriter:
         first, steps = self._edits + 1, steps.copy()
         steps[3::4] = [first + number for number in steps[3::4]]
         insert_values(self.database, "steps", steps, 4)
-        self._insert("edits", ((first + number, *edit) for edit, number in edits.items()), 13)
+        values: list[Any] = []
+        for edit, number in edits.items():
+            values.append(first + number)
+            values += edit
+        insert_values(self.database, "edits", values, 13)
         self._edits += len(edits)
 
     def finish(self, tally: Tally, decisions: Iterable[Decision], across: Iterable[str]) -> None:
@@ -59,9 +65,6 @@ class LedgerWriter:
             "witnesses", ((*key[:2], *each) for key, found in witnesses for each in found), 6
         )
         self.database.execute("CREATE INDEX records_by_id ON records (id)")
-        self.database.execute(
-            "CREATE INDEX renumbered ON records (output_id) WHERE output_id IS NOT NULL"
-        )
         for rule in across:
             self._edits += find_across(self.database, rule, self._edits)
 

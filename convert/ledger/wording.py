@@ -9,8 +9,8 @@ from ...mappings.marc21.record import DELIMITER, FIXED_TAGS, display
 
 def shown(field: str, position: str, value: str) -> str:
     """A value as changes.csv has it: # for a blank in a fixed field, $ for a delimiter."""
-    is_label = value[:1].isupper()  # a NOTIS label with its value, reported against the 008
-    if position or (field in ("006", "007", "008") and not is_label):
+    # A capital begins a NOTIS label with its value, reported against the 008.
+    if position or (field in ("006", "007", "008") and not value[:1].isupper()):
         return show(value)
     return display(field, value) if DELIMITER in value else value
 

@@ -4,7 +4,6 @@ import gzip
 import hashlib
 import io
 import os
-import secrets
 import shutil
 import sqlite3
 import sys
@@ -34,7 +33,7 @@ def writing(what: str | Path) -> Iterator[None]:
 
 def partial_beside(path: Path) -> Path:
     """A hidden name on the same disk, which nobody could take for the finished thing."""
-    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial")
+    return path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.partial")
 
 
 class Moves:

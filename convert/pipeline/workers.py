@@ -12,7 +12,8 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
-from typing import TypeVar
+from multiprocessing.connection import Connection, wait
+from typing import Any, TypeVar
 
 from ...mappings.errors import MarcferryError
 
@@ -23,15 +24,25 @@ _MOST_ON_WINDOWS = 61  # processes that a pool can wait for
 _WORTH_WORKERS = 3  # tasks; fewer are done before a worker could start
 
 
-def _serve_parent() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+def _keep_freed_memory() -> None:
+    """Once glibc has seen so large a block freed, it reuses memory of a chunk's size.
+
+    Otherwise it returns each to the system, and taking it back doubles the cost of sending one.
+    """
+    bytes(16 << 20)
+
+
+def _serve_parent(dismissal: Connection) -> None:
+    """Leave Ctrl-C to the parent, and neither outlive it nor keep it waiting once it gives up."""
+    _keep_freed_memory()
+    gc.freeze()  # a collection would copy every page that is shared with the parent
     gc.set_threshold(100_000)  # records make millions of objects and next to no cycles
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
-            parent.join()
+            wait([parent.sentinel, dismissal])
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -60,6 +71,8 @@ class Workers:
         on_windows = sys.platform == "win32" and executor is None
         self._jobs, self._executor = min(jobs, _MOST_ON_WINDOWS) if on_windows else jobs, executor
         self._own: Executor | None = None
+        self._dismissal: tuple[Connection, ...] = ()  # a pipe that every worker listens to
+        self._errands: list[Future[Any]] = []
 
     def in_order(
         self, function: Callable[[Task], Result], tasks: Iterable[Task]
@@ -89,16 +102,28 @@ class Workers:
             return tasks
         first = list(islice(tasks, _WORTH_WORKERS))
         if len(first) == _WORTH_WORKERS:
-            self._executor = self._own = ProcessPoolExecutor(self._jobs, initializer=_serve_parent)
+            _keep_freed_memory()
+            self._dismissal = multiprocessing.Pipe(duplex=False)
+            self._executor = self._own = ProcessPoolExecutor(
+                self._jobs, initializer=_serve_parent, initargs=(self._dismissal[0],)
+            )
         return chain(iter(first), tasks)
 
     def meanwhile(self, function: Callable[[Task], Result], task: Task) -> Callable[[], Result]:
-        """Give one task to a worker, if any is running. Call what is returned for its result."""
-        if self._executor is None:
+        """Give one task to a worker, if any is running. Call what is returned for its result.
+
+        The task may use this machine's files, so a caller's executor is never given it.
+        """
+        if self._own is None:
             return partial(function, task)
         with _noticing_death():
-            return partial(_result_of, self._executor.submit(function, task))
+            self._errands.append(self._own.submit(function, task))
+        return partial(_result_of, self._errands[-1])
 
     def close(self) -> None:
         if self._own:
+            if not all(errand.done() for errand in self._errands):  # which may take minutes
+                self._dismissal[1].send_bytes(b"")
             self._own.shutdown()
+        for end in self._dismissal:
+            end.close()

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from ...mappings.decisions import Decision
-from .groups import Group, Groups, Row
+from .groups import Groups
 from .positions import Blank, Picture
 
 STATUSES = ("proposed", "finding", "applied", "declined")
@@ -27,4 +27,3 @@ class Content(NamedTuple):
     rejected: list[Rejected]  # the first of them
     decisions: tuple[Decision, ...]
     reliability: dict[str, str]  # of each derivation, in words
-    listed: list[tuple[Group, Row]]  # the rows that need a person, as far as a page has room

@@ -18,6 +18,7 @@ EXAMPLES = 3
 NEED_A_PERSON = ("proposed", "finding")
 MOST_LISTED = 20_000
 _GROUPS_A_RULE = 2000  # bounds memory when nearly every value is different
+_EDITS_BETWEEN_TRIMS = 100_000
 
 
 class Row(NamedTuple):
@@ -41,11 +42,25 @@ class Row(NamedTuple):
     typed: str
 
 
-_ROWS = f"SELECT {', '.join(Row._fields)} FROM changes JOIN records USING (record, part)"
+_COLUMNS = ", ".join(Row._fields)
+# CROSS JOIN keeps SQLite to the order of the steps, so that it has nothing to sort.
+_JOINED = "steps CROSS JOIN edits USING (edit) CROSS JOIN records USING (record, part)"
+_IN_ORDER = "ORDER BY steps.record, steps.part, step"
+_AMONG = "IN (SELECT value FROM json_each(?))"
+# Each edit in each kind of record. Values are left out where they do not make the group.
+_EDITS = f"""
+    SELECT edit, first, last, count, rule, status, kind, field, position, element,
+           CASE WHEN rule {_AMONG} THEN before END, CASE WHEN rule {_AMONG} THEN after END
+    FROM (
+        SELECT edit, kind, min(record) AS first, max(record) AS last, count(*) AS count
+        FROM steps CROSS JOIN records USING (record, part) GROUP BY edit, kind
+        ORDER BY edit, kind
+    ) CROSS JOIN edits USING (edit)
+"""
 
 
 def rows_of(ledger: Ledger, statuses: Iterable[str]) -> Iterator[Row]:
-    query = f"{_ROWS} WHERE status IN (SELECT value FROM json_each(?)) ORDER BY record, part, step"
+    query = f"SELECT {_COLUMNS} FROM {_JOINED} WHERE status {_AMONG} {_IN_ORDER}"
     return map(Row._make, ledger.rows(query, json.dumps(list(statuses))))
 
 
@@ -93,9 +108,7 @@ class Group:
     kind: str  # as a decision names it; empty for any
     examples: list[Row]
     count: int = 0
-    edits: list[tuple[int, str, int]] = field(
-        default_factory=list
-    )  # each with a kind, and its rows
+    edits: list[tuple[int, str, int]] = field(default_factory=list)  # with a kind, and its rows
     fields: dict[str, None] = field(default_factory=dict)  # their tags, in order
 
     def take_examples(self, rows: Iterable[Row]) -> None:
@@ -156,30 +169,48 @@ class Groups:
     def __init__(self, ledger: Ledger) -> None:
         self.totals: Counter[tuple[str, str]] = Counter()
         self._groups: dict[tuple[str, ...], Group] = {}
-        kept: Counter[tuple[str, str]] = Counter()
-        query = """
-            SELECT edit, min(record), max(record), count(*),
-                   kind, rule, status, field, position, element, before, after
-            FROM changes JOIN records USING (record, part) GROUP BY edit, kind ORDER BY edit
-        """
-        for edit, first, last, count, kind, name, status, *about in ledger.rows(query):
-            rule = rules()[name]
+        self._kept: Counter[tuple[str, str]] = Counter()
+        self._depth = MOST_LISTED  # no group can have more of its rows listed
+        group_for = lru_cache(maxsize=1024)(self._group_for)
+        by_value = json.dumps([name for name, rule in rules().items() if rule.by_value])
+        for number, found in enumerate(ledger.rows(_EDITS, by_value, by_value), 1):
+            edit, first, last, count, name, status, kind, tag = found[:8]
             self.totals[name, status] += count
-            key = group_key(name, status, kind, *about)
-            if key not in self._groups:
-                if kept[name, status] >= _GROUPS_A_RULE:
-                    continue
-                kept[name, status] += 1
-                self._groups[key] = Group(rule, len(self._groups), key[2], [])
-            group = self._groups[key]
-            if status in NEED_A_PERSON and group.count < MOST_LISTED:
+            if number % _EDITS_BETWEEN_TRIMS == 0:
+                self._trim()
+            if not (group := group_for(*found[4:])):
+                continue
+            if status in NEED_A_PERSON and group.count < self._depth:
                 group.edits.append((edit, kind, count))
             group.count += count
-            group.fields[about[0]] = None
+            group.fields[tag] = None
             if len(group.examples) < EXAMPLES:
-                own = "record BETWEEN ? AND ? AND edit = ? AND kind = ?"
-                query = f"{_ROWS} WHERE {own} ORDER BY record"
+                own = "steps.record BETWEEN ? AND ? AND edit = ? AND kind = ?"
+                query = f"SELECT {_COLUMNS} FROM {_JOINED} WHERE {own} {_IN_ORDER}"
                 group.take_examples(map(Row._make, ledger.rows(query, first, last, edit, kind)))
+
+    def _group_for(self, name: str, status: str, kind: str, *about: str) -> Group | None:
+        key = group_key(name, status, kind, *about)
+        if key not in self._groups and self._kept[name, status] < _GROUPS_A_RULE:
+            self._kept[name, status] += 1
+            self._groups[key] = Group(rules()[name], len(self._groups), key[2], [])
+        return self._groups.get(key)
+
+    def _trim(self) -> None:
+        """Forget the edits that no list will reach: once a list is full, shares only shrink."""
+        shares = [share for _, share in self._shares(MOST_LISTED)]
+        if sum(shares) == MOST_LISTED:
+            self._depth = max(shares) + 1
+            for group in self._groups.values():
+                del group.edits[self._depth :]
+
+    def _shares(self, most: int) -> Iterator[tuple[Group, int]]:
+        """How many of each group's rows a list has room for. The largest groups are cut first."""
+        groups = sorted((g for g in self._groups.values() if g.edits), key=lambda g: g.count)
+        for done, group in enumerate(groups):
+            share = min(group.count, most // (len(groups) - done))
+            most -= share
+            yield group, share
 
     def by_rule(self, status: str) -> dict[str, list[Group]]:
         """The groups with a status, the commonest rule and the largest group first."""
@@ -191,27 +222,23 @@ class Groups:
                 found[group.rule.name].append(group)
         return found
 
-    def listed(self, ledger: Ledger, most: int) -> list[tuple[Group, Row]]:
-        """Up to so many of the rows that need a person. The largest groups are cut first."""
-        groups = [group for group in self._groups.values() if group.edits]
+    def listable(self, most: int) -> int:
+        """How many rows `listed` gives."""
+        return sum(share for _, share in self._shares(most))
+
+    def listed(self, ledger: Ledger, most: int) -> Iterator[tuple[Group, Row]]:
+        """Up to so many of the rows that need a person, and at most `MOST_LISTED`."""
         room, owners = {}, {}
-        for left, group in zip(
-            range(len(groups), 0, -1), sorted(groups, key=lambda g: g.count), strict=True
-        ):
-            room[group.number] = wanted = min(group.count, most // left)
-            most -= wanted
+        for group, wanted in self._shares(most):
+            room[group.number] = wanted
             for edit, kind, rows in group.edits:
                 if wanted <= 0:
                     break
                 owners[edit, kind], wanted = group, wanted - rows
-        query = f"""
-            SELECT edit, {", ".join(Row._fields)} FROM changes JOIN records USING (record, part)
-            WHERE edit IN (SELECT value FROM json_each(?)) ORDER BY record, part, step
-        """
-        found = []
-        for edit, *values in ledger.rows(query, json.dumps([edit for edit, _ in owners])):
-            row = Row._make(values)
-            if (owner := owners.get((edit, row.kind))) and room[owner.number]:
+        # The + has each step tested against the list, rather than the list tried for each step.
+        query = f"SELECT {_COLUMNS}, edit FROM {_JOINED} WHERE +steps.edit {_AMONG} {_IN_ORDER}"
+        for values in ledger.rows(query, json.dumps([edit for edit, _ in owners])):
+            row = Row._make(values[:-1])
+            if (owner := owners.get((values[-1], row.kind))) and room[owner.number]:
                 room[owner.number] -= 1
-                found.append((owner, row))
-        return found
+                yield owner, row

@@ -1,7 +1,9 @@
 """changes.csv: every row of the ledger, as a cataloguer writes its values."""
 
+import json
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 
 from ..ledger.queries import Ledger
@@ -9,33 +11,49 @@ from ..ledger.wording import shown
 from ..visible import as_text, visible
 
 _ABOUT_EDIT = ("field", "position", "element", "before", "after", "rule", "status", "reason")
+_ROWS_A_WRITE = 250
 
 
 def _cell(text: str) -> str:
     """As the csv module would write it, which is several times slower for one cell at a time."""
-    text = as_text(visible(text))
-    return '"{}"'.format(text.replace('"', '""')) if '"' in text or "," in text else text
+    if not (text.isprintable() and text[:1].isalnum()):
+        text = as_text(visible(text))
+    if '"' in text:
+        return '"' + text.replace('"', '""') + '"'
+    return f'"{text}"' if "," in text else text
 
 
-def _line(cells: Iterable[str]) -> str:
-    return ",".join(map(_cell, cells)) + "\r\n"
+@lru_cache(maxsize=1024)
+def _cells(*texts: str) -> str:
+    """Those that many rows have in common."""
+    return ",".join(map(_cell, texts))
+
+
+def _edits(ledger: Ledger, numbers: Iterable[int]) -> dict[int, str]:
+    query = f"""
+        SELECT edit, {", ".join(_ABOUT_EDIT)} FROM edits
+        WHERE edit IN (SELECT value FROM json_each(?))
+    """
+    return {
+        edit: f"{_cells(field, position, element)},{_cell(shown(field, position, before))},"
+        f"{_cell(shown(field, position, after))},{_cells(rule, status, reason)}"
+        for edit, field, position, element, before, after, rule, status, reason in ledger.rows(
+            query, json.dumps(list(numbers))
+        )
+    }
 
 
 def write_changes(path: Path, ledger: Ledger) -> None:
-    edit_query = f"SELECT {', '.join(_ABOUT_EDIT)} FROM edits WHERE edit = ?"
-
-    @lru_cache(maxsize=1024)
-    def ending(edit: int) -> str:
-        [(field, position, element, before, after, *rest)] = ledger.rows(edit_query, edit)
-        values = shown(field, position, before), shown(field, position, after)
-        return _line((field, position, element, *values, *rest))[:-2]
-
-    query = """
-        SELECT record, id, edit, heading, kind FROM steps JOIN records USING (record, part)
-        ORDER BY record, part, step
-    """
-    # The byte-order mark is how Excel knows UTF-8. The utf-8-sig codec would slow every write.
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.write("\ufeff" + _line(("record", "id", *_ABOUT_EDIT, "title", "kind")))
-        for record, record_id, edit, heading, kind in ledger.rows(query):
-            file.write(f"{record},{_cell(record_id)},{ending(edit)},{_cell(heading)},{kind}\r\n")
+    steps = ledger.rows("""
+        SELECT edit, record, id, heading, kind FROM steps CROSS JOIN records USING (record, part)
+        ORDER BY steps.record, steps.part, step
+    """)
+    with path.open("wb") as file:
+        # The byte-order mark is how Excel knows UTF-8.
+        file.write(f"\ufeff{_cells('record', 'id', *_ABOUT_EDIT, 'title', 'kind')}\r\n".encode())
+        while lot := list(islice(steps, _ROWS_A_WRITE)):
+            edits = _edits(ledger, {step[0] for step in lot})
+            file.writelines(
+                f"{record},{_cell(record_id)},{edits[edit]},{_cell(heading)},{kind}\r\n".encode()
+                for edit, record, record_id, heading, kind in lot
+            )

@@ -1,14 +1,17 @@
 """The HTML pages: self-contained, with every value escaped, and of bounded size."""
 
 import json
+from collections.abc import Iterable, MutableMapping
 from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+import jinja2
+from jinja2 import BaseLoader, Environment, StrictUndefined, Template
 
 from ...mappings.catalogue import Rule, rules
+from ...mappings.compiled import compiled
 from ...mappings.marc21.layout import show, span_of
 from ..ledger.wording import shown
 from ..settings.decisions import cells_of
@@ -21,6 +24,7 @@ _GROUPS_SHOWN = 500
 _MOST_BYTES_LISTED = 7_000_000  # which leaves the whole page under 10 MB
 _DECISIONS_EMBEDDED = 5000
 _LONGEST_TEXT = 240
+_TEMPLATES = Path(__file__).with_name("templates")
 
 
 class RuleSection(NamedTuple):
@@ -44,6 +48,8 @@ def _share(part: int, whole: int) -> str:
 
 
 def _clipped(text: str, longest: int = _LONGEST_TEXT) -> str:
+    if len(text) <= longest and text.isprintable():
+        return text
     text = visible(text[: longest + 1])
     return text if len(text) <= longest else text[:longest] + "…"
 
@@ -85,10 +91,24 @@ def _marked(row: Row) -> list[tuple[str, list[tuple[str, str]]]]:
     ]
 
 
+class _Compiled(BaseLoader):
+    """Compiling the templates takes longer than filling them in, so it is not done every run."""
+
+    def load(
+        self, environment: Environment, name: str, globals: MutableMapping[str, Any] | None = None
+    ) -> Template:
+        path = _TEMPLATES / name
+        text, own = (file.read_text(encoding="utf-8") for file in (path, Path(__file__)))
+        # The code also depends on Jinja, and on its settings here.
+        source = f"{Path(jinja2.__file__).stat().st_mtime} {own} {text}"
+        code = compiled(path, source, lambda: environment.compile(text, name, str(path)))
+        return Template.from_code(environment, code, globals or {})
+
+
 @cache
 def environment() -> Environment:
     found = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=_Compiled(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -103,6 +123,11 @@ def environment() -> Environment:
         "STATES": STATES,
     }
     return found
+
+
+def load_templates() -> None:
+    for name in ("report.html", "base.html", "parts.html", "style.css", "review.js"):
+        environment().get_template(name)
 
 
 def _sections(content: Content) -> dict[str, list[RuleSection]]:
@@ -130,10 +155,12 @@ class _Lists(NamedTuple):
     left_out: int
 
 
-def _lists(content: Content, sections: dict[str, list[RuleSection]]) -> _Lists:
+def _lists(
+    content: Content, listed: Iterable[tuple[Group, Row]], sections: dict[str, list[RuleSection]]
+) -> _Lists:
     on_page = {g.number for status in NEED_A_PERSON for s in sections[status] for g in s.groups}
     lists: dict[int | str, dict[str, Any]] = {}
-    for group, row in content.listed:
+    for group, row in listed:
         rule = group.rule
         key = group.number if group.number in on_page else f"{rule.name} {row.status}"
         if key not in lists:
@@ -142,7 +169,9 @@ def _lists(content: Content, sections: dict[str, list[RuleSection]]) -> _Lists:
         lists[key]["rows"].append(_cells(row, rule))
     while True:
         # Nothing in a record can then end the script element that holds this.
-        text = json.dumps(lists, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+        text = json.dumps(
+            lists, ensure_ascii=False, separators=(",", ":"), check_circular=False
+        ).replace("<", "\\u003c")
         if len(text.encode(errors="replace")) <= _MOST_BYTES_LISTED:
             break
         most = max(len(found["rows"]) for found in lists.values()) * 3 // 4
@@ -166,7 +195,8 @@ def _cells(row: Row, rule: Rule) -> tuple[Any, ...]:
     )
 
 
-def report_page(content: Content) -> bytes:
+def report_page(content: Content, listed: Iterable[tuple[Group, Row]]) -> bytes:
+    """`listed` are the rows that need a person, as far as a page has room."""
     decisions = list(map(cells_of, content.decisions[:_DECISIONS_EMBEDDED]))
     sections = _sections(content)
     page = (
@@ -175,7 +205,7 @@ def report_page(content: Content) -> bytes:
         .render(
             content._asdict(),
             sections=sections,
-            lists=_lists(content, sections),
+            lists=_lists(content, listed, sections),
             earlier=json.dumps(decisions),
             decisions_left_out=len(content.decisions) - len(decisions),
         )

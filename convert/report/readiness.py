@@ -1,5 +1,6 @@
 """How many records the target system would refuse, where it would lose data, and why."""
 
+import json
 from typing import Any
 
 from ...mappings.rules.targets import Consequence, target_named
@@ -14,32 +15,36 @@ def readiness(ledger: Ledger, name: str) -> dict[str, Any]:
     target = target_named(name)
     present = {rule for [rule] in ledger.rows("SELECT DISTINCT rule FROM edits")}
     consequences = [each for each in target.consequences if each.rule in present]
+    by_effect = [[each for each in consequences if each.effect == effect] for effect in EFFECTS]
+    counts = _records(ledger, [*by_effect, *([each] for each in consequences)])
     reasons: list[dict[str, Any]] = [
         {"effect": each.effect, "rule": each.rule, "records": records, "reason": each.reason}
-        for each in consequences
-        if (records := _records(ledger, [each]))
+        for each, records in zip(consequences, counts[len(EFFECTS) :], strict=True)
+        if records
     ]
     reasons.sort(key=lambda found: (EFFECTS.index(found["effect"]), -found["records"]))
-    totals = {
-        effect: _records(ledger, [each for each in consequences if each.effect == effect])
-        for effect in EFFECTS
-    }
+    totals = dict(zip(EFFECTS, counts, strict=False))
     return {"name": name, "title": target.title, **totals, "reasons": reasons}
 
 
-def _records(ledger: Ledger, consequences: list[Consequence]) -> int:
-    conditions, values = ["0"], list[str]()
-    for each in consequences:
+def _records(ledger: Ledger, cases: list[list[Consequence]]) -> list[int]:
+    """For each case, the records with any of its consequences. The rows are read only once."""
+    values: list[str] = []
+
+    def condition(each: Consequence) -> str:
         tests = {"rule": (each.rule,), FAMILY: each.families, "field": each.fields}
         asked = {column: allowed for column, allowed in tests.items() if allowed}
-        conditions.append(
-            " AND ".join(f"{c} IN ({','.join('?' * len(allowed))})" for c, allowed in asked.items())
-        )
-        values += (value for allowed in asked.values() for value in allowed)
+        values.extend(value for allowed in asked.values() for value in allowed)
+        return " AND ".join(f"{c} IN ({','.join('?' * len(own))})" for c, own in asked.items())
+
+    met = [" OR ".join(map(condition, case)) or "0" for case in cases]
     query = f"""
-        SELECT count(*) FROM (
-            SELECT DISTINCT record, part FROM changes JOIN records USING (record, part)
-            WHERE status != 'applied' AND ({" OR ".join(conditions)})
+        SELECT {", ".join(f"total(case_{n})" for n in range(len(cases)))} FROM (
+            SELECT {", ".join(f"max({test}) AS case_{n}" for n, test in enumerate(met))}
+            FROM steps CROSS JOIN edits USING (edit) CROSS JOIN records USING (record, part)
+            WHERE status != 'applied' AND rule IN (SELECT value FROM json_each(?))
+            GROUP BY steps.record, steps.part
         )
     """
-    return int(next(ledger.rows(query, *values))[0]) if consequences else 0
+    rules = json.dumps([each.rule for case in cases for each in case])
+    return list(map(int, next(ledger.rows(query, *values, rules))))

@@ -4,15 +4,17 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...mappings.catalogue import covers, rules
 from ...mappings.decisions import Decision, as_shown
 from ...mappings.marc21.layout import span_of
-from ...mappings.rules.edits.verbs import Lookup, lookup_key
 from ...mappings.site import Site
 from ...mappings.tables import nearest
 from ..ledger.queries import Ledger
+
+if TYPE_CHECKING:
+    from ...mappings.rules.edits.edit import Edit
 
 
 def idle_edits(ledger: Ledger, site: Site) -> list[str]:
@@ -25,19 +27,23 @@ def idle_edits(ledger: Ledger, site: Site) -> list[str]:
         for edit in site.edits
         if site.switches.get(edit.rule, True)
         and not any(rule == edit.rule or edit.is_named_in(element) for rule, element in rows)
-        and not (isinstance(edit, Lookup) and _may_have_kept_values(ledger, edit))
+        and not _may_have_kept_values(ledger, edit)
     ]
 
 
-def _may_have_kept_values(ledger: Ledger, lookup: Lookup) -> bool:
+def _may_have_kept_values(ledger: Ledger, edit: "Edit") -> bool:
     """A value that becomes itself leaves no row. Was there any in that place?"""
-    if all(old != lookup_key(new) for old, new in lookup.table.items()):
+    from ...mappings.rules.edits.verbs import Lookup, lookup_key
+
+    if not isinstance(edit, Lookup) or all(
+        old != lookup_key(new) for old, new in edit.table.items()
+    ):
         return False
     query = """
         SELECT tag FROM inventory WHERE code = ?
         UNION SELECT field FROM edits WHERE rule LIKE 'edit.%' AND after != ''
     """
-    address = lookup.address
+    address = edit.address
     return any(address.tags.fullmatch(tag) for (tag,) in ledger.rows(query, address.code))
 
 

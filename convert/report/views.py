@@ -1,12 +1,16 @@
 """Writing the report files from a finished ledger."""
 
 import json
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...mappings.site import Site
 from ..formats import format_named
 from ..ledger.queries import Ledger
+from ..pipeline.workers import Workers
 from ..version import VERSION
 from .content import STATUSES, Content, Rejected
 from .folder import CHANGES, PAGE, SUMMARY, WORKBOOK
@@ -50,7 +54,6 @@ def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:
         rejected,
         ledger.decisions(),
         reliability_of(ledger, by_rule),
-        groups.listed(ledger, MOST_LISTED),
     )
 
 
@@ -68,11 +71,44 @@ def _facts_of(blank: Blank) -> dict[str, Any]:
     }
 
 
-def write_views(folder: Path, ledger: Ledger, content: Content, *, full_workbook: bool) -> None:
-    from .page import report_page
+class Views:
+    """The files of a finished ledger, written side by side where workers are at hand."""
+
+    def __init__(self, folder: Path, workers: Workers, *, full_workbook: bool) -> None:
+        self._folder, self._workers, self._full_workbook = folder, workers, full_workbook
+        self._begun: list[Callable[[], None]] = []
+
+    @staticmethod
+    def prepare() -> None:
+        """Load what the page needs. That is best done while waiting for the workers."""
+        from .page import load_templates
+
+        load_templates()
+
+    def begin(self) -> None:
+        """Start on what needs only the ledger's rows."""
+        self._begun.append(self._workers.meanwhile(_changes, self._folder))
+
+    def finish(self, ledger: Ledger, content: Content) -> None:
+        from .page import report_page
+
+        workbook = partial(_workbook, content=content, full=self._full_workbook)
+        self._begun.append(self._workers.meanwhile(workbook, self._folder))
+        summary = json.dumps(content.facts, indent=2) + "\n"
+        (self._folder / SUMMARY).write_text(summary, encoding="utf-8")
+        page = report_page(content, content.groups.listed(ledger, MOST_LISTED))
+        (self._folder / PAGE).write_bytes(page)
+        for wait in self._begun:
+            wait()
+
+
+def _changes(folder: Path) -> None:
+    with closing(Ledger(folder)) as ledger:
+        write_changes(folder / CHANGES, ledger)
+
+
+def _workbook(folder: Path, content: Content, full: bool) -> None:
     from .workbook import write_workbook
 
-    (folder / SUMMARY).write_text(json.dumps(content.facts, indent=2) + "\n", encoding="utf-8")
-    write_changes(folder / CHANGES, ledger)
-    write_workbook(folder / WORKBOOK, content, ledger, full_workbook)
-    (folder / PAGE).write_bytes(report_page(content))
+    with closing(Ledger(folder)) as ledger:
+        write_workbook(folder / WORKBOOK, content, ledger, full)

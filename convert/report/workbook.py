@@ -1,30 +1,21 @@
-"""The review workbook, which `--decisions` reads back as it is.
-
-Every code is written as a string into a cell formatted as text, so that Excel makes neither a
-number nor a formula of it.
-"""
+"""The review workbook, which `--decisions` reads back as it is."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from xlsxwriter import Workbook
-from xlsxwriter.exceptions import FileCreateError
-
 from ..ledger.queries import Ledger
 from ..ledger.wording import shown
 from ..settings.decisions import COLUMNS, cells_of
-from ..visible import visible
 from .content import STATUSES, Content
 from .groups import NEED_A_PERSON, Group, Row, key_of, rows_of
+from .sheets import Cells, Sheet, write_sheets
 
 EXCEL_ROWS = 1_048_576
 # Writing a row takes far longer than converting a record, so a long list is written on request.
 ROWS_UNASKED = 5_000
-_LONGEST_CELL = 32_000
-
-Cells = list[str | int]
+_CHOICES = ("accept", "decline")
 
 _GROUPS = {
     "Decision": 11,
@@ -182,7 +173,8 @@ def _target_rows(target: dict[str, Any] | None) -> Iterator[Cells]:
 
 
 def _change_row(row: Row) -> Cells:
-    before, after = (shown(row.field, row.position, value) for value in (row.before, row.after))
+    before = shown(row.field, row.position, row.before)
+    after = shown(row.field, row.position, row.after)
     # With no id a decision here would match every record, so give one that matches none.
     record_id = row.id or f"(record {row.record} has no id)"
     return [
@@ -203,26 +195,29 @@ def _change_row(row: Row) -> Cells:
     ]
 
 
-def _changes(content: Content, ledger: Ledger, full: bool) -> tuple[Iterable[Row], str]:
-    """The rows for the Changes sheet, and what to say about them. Those that need a person stay."""
+def _changes(content: Content, ledger: Ledger, full: bool) -> tuple[Iterable[Row], int, str]:
+    """The Changes sheet's rows, how many, and what to say of them. Those needing a person stay."""
     total, room = content.groups.totals.total(), EXCEL_ROWS - 1 if full else ROWS_UNASKED
     room = min(room, EXCEL_ROWS - 1)
     if total <= room:
-        return rows_of(ledger, STATUSES), f"All {total:,} rows."
+        return rows_of(ledger, STATUSES), total, f"All {total:,} rows."
     needing = sum(content.facts["rows"][status] for status in NEED_A_PERSON)
     rows: Iterable[Row]
     if needing > room and not full:
-        rows = [row for _, row in content.groups.listed(ledger, room)]
+        rows = (row for _, row in content.groups.listed(ledger, room))
+        length = content.groups.listable(room)
     else:
         others = [status for status in STATUSES if status not in NEED_A_PERSON]
         rows = islice(chain(rows_of(ledger, NEED_A_PERSON), rows_of(ledger, others)), room)
+        length = room
     which = (
         f"They include all {needing:,} proposals and findings"
         if needing <= room
         else f"They are proposals and findings, of which there are {needing:,}"
     )
     advice = "" if full else ", and --full-workbook puts them here"
-    return rows, f"Only {room:,} of the {total:,} rows. {which}. All are in changes.csv{advice}."
+    about = f"Only {room:,} of the {total:,} rows. {which}. All are in changes.csv{advice}."
+    return rows, length, about
 
 
 def _summary_rows(facts: dict[str, Any], about_changes: str) -> list[Cells]:
@@ -261,48 +256,16 @@ def _summary_rows(facts: dict[str, Any], about_changes: str) -> list[Cells]:
     ]
 
 
-def _add_sheet(book: Any, name: str, columns: dict[str, int], rows: Iterable[Cells]) -> None:
-    sheet, decides = book.add_worksheet(name), "Decision" in columns
-    text = book.add_format({"num_format": "@", "valign": "top", "text_wrap": not decides})
-    number = book.add_format(
-        {"num_format": "#,##0", "valign": "top", "align": "right" if decides else "left"}
-    )
-    heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EDEAE3"})
-    for column, (title, width) in enumerate(columns.items()):
-        sheet.set_column(column, column, width + 2, text)
-        sheet.write_string(0, column, title, heading)
-    last = 0
-    for last, cells in enumerate(rows, 1):
-        for column, cell in enumerate(cells):
-            if isinstance(cell, int):
-                sheet.write_number(last, column, cell, number)
-            elif cell:
-                # XlsxWriter takes a string that looks like rich-text markup for just that.
-                safe = visible(cell)[:_LONGEST_CELL] + " " * cell.endswith("</r>")
-                sheet.write_string(last, column, safe, text)
-    sheet.freeze_panes(1, int(decides))
-    if decides and last:
-        sheet.autofilter(0, 0, last, len(columns) - 1)
-        words = ["clear", "keep"] * (name == "Blanks") + ["accept", "decline"]
-        sheet.data_validation(1, 0, last, 0, {"validate": "list", "source": words})
-
-
 def write_workbook(path: Path, content: Content, ledger: Ledger, full: bool) -> None:
     decided = _Decided(content)
     blanks = _blank_rows(content, decided)
-    changes, about_changes = _changes(content, ledger, full)
-    book = Workbook(str(path), {"constant_memory": full, "tmpdir": str(path.parent)})
-    _add_sheet(
-        book,
-        "Summary",
-        {"marcferry": 20, "Review workbook": 110},
-        _summary_rows(content.facts, about_changes),
-    )
-    _add_sheet(book, "Groups", _GROUPS, _group_rows(content, decided))
-    _add_sheet(book, "Blanks", _BLANKS, blanks)
-    _add_sheet(book, "Changes", _CHANGES, map(_change_row, changes))
-    _add_sheet(book, "Fields", _FIELDS, _field_rows(content.facts["inventory"]))
-    try:
-        book.close()
-    except FileCreateError as error:
-        raise error.args[0] from None
+    changes, length, about_changes = _changes(content, ledger, full)
+    summary = _summary_rows(content.facts, about_changes)
+    sheets = [
+        Sheet.of("Summary", {"marcferry": 20, "Review workbook": 110}, summary),
+        Sheet.of("Groups", _GROUPS, _group_rows(content, decided), _CHOICES),
+        Sheet.of("Blanks", _BLANKS, blanks, ("clear", "keep", *_CHOICES)),
+        Sheet("Changes", _CHANGES, map(_change_row, changes), length, _CHOICES),
+        Sheet.of("Fields", _FIELDS, _field_rows(content.facts["inventory"])),
+    ]
+    write_sheets(path, sheets)

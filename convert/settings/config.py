@@ -1,7 +1,6 @@
 """Reading a site's configuration file. docs/configuration.md describes it."""
 
 import re
-import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -26,12 +25,12 @@ from ...mappings.site import (
 from ...mappings.tables import nearest
 from ..formats.files.limits import NESTING, too_deep
 from ..formats.files.source import Source
-from .edits import edit_rules_in, edits_in
 from .table import Table
 from .target import with_target
 
 if TYPE_CHECKING:
     from ...mappings.notis.labels import Label
+    from ...mappings.rules.edits.edit import Edit
 
 FORMAT_VERSION = 1
 _KINDS = [kind for kind in KINDS if kind != "unknown"]
@@ -83,6 +82,10 @@ def parse_config(text: str, name: str, *, with_edits: bool = True) -> Site:
 
 
 def _values_of(text: str) -> dict[str, Any]:
+    if not text:
+        return {}
+    import tomllib
+
     try:
         values = tomllib.loads(text)
     except RecursionError:
@@ -98,13 +101,22 @@ def _values_of(text: str) -> dict[str, Any]:
     return values
 
 
+def _edits(top: Table, folder: Path, *, with_edits: bool) -> "tuple[tuple[Edit, ...], list[str]]":
+    """The site's edits, and their names as rules. Most runs have none, and load none of that."""
+    if "edit" not in top.values:
+        return (), []
+    from .edits import edit_rules_in, edits_in
+
+    return edits_in(top, folder) if with_edits else (), edit_rules_in(top)
+
+
 def _site(values: dict[str, Any], folder: Path, *, with_edits: bool) -> Site:
     top = Table(values, "", _TOP.split())
     if top.get("version", int, FORMAT_VERSION) > FORMAT_VERSION:
         raise top.error("version", "is that of a later marcferry. Upgrade marcferry.")
     blanks = top.table("blanks", ("kinds", "agencies", "clear"))
     cbs = top.table("cbs", ("library", "ppn_links", "family"))
-    edits = edits_in(top, folder) if with_edits else ()
+    edits, edit_rules = _edits(top, folder, with_edits=with_edits)
     site = Site(
         organization=top.text("organization", r"[^\s()]+", "a MARC organization code", ""),
         local_field=top.text(
@@ -112,7 +124,7 @@ def _site(values: dict[str, Any], folder: Path, *, with_edits: bool) -> Site:
         ),
         skip_deleted=top.get("skip_deleted", bool, False),
         derive=top.get("derive", bool, False),
-        switches=_switches(top.table("rules", None), edit_rules_in(top)),
+        switches=_switches(top.table("rules", None), edit_rules),
         clearings=tuple(map(_clearing, blanks.tables("clear", ("positions", "kinds", "agencies")))),
         clearing_limit=_scope(blanks),
         cbs_library=cbs.text("library", r"\w+", "letters and digits", Site.cbs_library),
