@@ -1,7 +1,11 @@
 """Labels and their values in a line of text, where a blank value leaves no trace."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from itertools import pairwise
+from operator import itemgetter
+from typing import NamedTuple
 
 from ..errors import RecordError
 from ..site import Site
@@ -14,6 +18,36 @@ _LABEL_SHAPE = re.compile(r"[A-Z][A-Z0-9/]+")
 def parse_labels(text: str, site: Site) -> dict[str, str]:
     known = widths(site)
     tokens = _split_glued(text.split(), known) if "?" in text else text.split()
+    if shape := _shape(tuple(map(_names(site).get, tokens))):
+        values = shape.values_in([*tokens, ""])
+        if not _LABEL_SHAPE.search(" ".join(values)):
+            return dict(zip(shape.names, values, strict=False))
+    return _one_by_one(tokens, known)
+
+
+@lru_cache(maxsize=8)
+def _names(site: Site) -> dict[str, str]:
+    return {name: name for name in widths(site)}
+
+
+class _Shape(NamedTuple):
+    names: tuple[str, ...]
+    values_in: Callable[[list[str]], tuple[str, ...]]  # the tokens, with a blank one at the end
+
+
+@lru_cache(maxsize=4096)
+def _shape(tokens: tuple[str | None, ...]) -> _Shape | None:
+    """Where the values stand, if each label is given once and has at most one word, here None."""
+    names = tuple(filter(None, tokens))
+    pairs = list(enumerate(pairwise([*tokens, "end"]), 1))
+    places = [-1 if following else at for at, (name, following) in pairs if name]
+    has_stray_words = len(names) + sum(at > 0 for at in places) < len(tokens)
+    if has_stray_words or len(set(names)) < len(names) or len(names) < 2:
+        return None
+    return _Shape(names, itemgetter(*places))
+
+
+def _one_by_one(tokens: list[str], known: Mapping[str, int]) -> dict[str, str]:
     pairs, name, value = [], "", ""
     for at, token in enumerate(tokens):
         if token in known:

@@ -1,6 +1,6 @@
 """What a NOTIS screen shows for a MARC record, with nothing but the record to go by."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from ..marc21.dates import is_date, with_century
 from ..marc21.layout import layout_008
@@ -14,6 +14,24 @@ from .values import read_time, show_date
 def format_code(kind: str) -> str | None:
     formats: dict[str, str] = table("notis/labels")["format"]
     return next((code for code, own in formats.items() if own == kind), None)
+
+
+@lru_cache(maxsize=32_768)
+def _date_entered(yymmdd: str) -> str | None:
+    return show_date(yymmdd) if is_date(yymmdd) else None
+
+
+@lru_cache(maxsize=32_768)
+def _date_revised(yyyymmdd: str) -> str | None:
+    """None unless the day can be told again from a two-digit year."""
+    short = yyyymmdd[2:]
+    return show_date(short) if is_date(short) and with_century(short) == yyyymmdd else None
+
+
+@lru_cache(maxsize=2048)
+def _time_revised(hhmm: str) -> str | None:
+    time = f"{hhmm[:2]}:{hhmm[2:]}"
+    return time if read_time(time).strip("0") else None
 
 
 class FixedFields:
@@ -40,14 +58,12 @@ class FixedFields:
         return values.get(name)
 
     def record_labels(self) -> dict[str, str | None]:
-        entered, revised = self.text_008[:6], self.text_005[2:8]
-        is_revised = is_date(revised) and with_century(revised) == self.text_005[:8]
-        time = f"{self.text_005[8:10]}:{self.text_005[10:12]}"
+        revised = _date_revised(self.text_005[:8])
         return {
             "FMT": format_code(self.kind),
-            "DT": show_date(entered) if is_date(entered) else None,
-            "R/DT": show_date(revised) if is_revised else "none",
-            "R/TM": time if is_revised and read_time(time).strip("0") else None,
+            "DT": _date_entered(self.text_008[:6]),
+            "R/DT": revised or "none",
+            "R/TM": revised and _time_revised(self.text_005[8:12]),
             "STAT": self.leader[5],
         }
 

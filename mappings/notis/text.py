@@ -34,8 +34,12 @@ def read_fields(fields: list[NotisField], site: Site, journal: Journal) -> list[
     parts = _SUBFIELD.split("\x1e".join([shown for _, _, shown in fields]))
     parts[0::2] = map(str.rstrip, parts[0::2], repeat(" "))
     parts[1::2] = map(_DELIMITED.__getitem__, parts[1::2])
-    texts = []
-    for (tag, indicators, shown), data in zip(fields, "".join(parts).split("\x1e"), strict=False):
+    whole, texts = "".join(parts), []
+    each = zip(fields, whole.split("\x1e"), strict=False)
+    all_open_subfields = f"\x1e{whole}".count("\x1e\x1f") == len(fields)
+    if all_open_subfields and "\\" not in whole:
+        return [_indicators(field[1]) + data.rstrip(" ") for field, data in each]
+    for (tag, indicators, shown), data in each:
         if not data.startswith(DELIMITER):
             if not (tag.isdigit() or "|" in shown or _indicators(indicators).strip()):
                 texts.append(read_control(shown))  # a local control field, such as FMT

@@ -42,13 +42,15 @@ class FromNotis(Conversion):
         self.positions = self.form.positions(self.values, self.journal)
 
     def read_variable_fields(self) -> None:
-        fields = self.notis.fields
-        data = [found for found in fields if found[0] >= "010"]
         self.controls: list[Field] = []
-        if len(data) < len(fields):
-            for tag, indicators, shown in (found for found in fields if found[0] < "010"):
-                text = self._read_line(tag, shown) if indicators is None else read_control(shown)
-                self.controls.append((tag, text))
+        data = []
+        for found in self.notis.fields:
+            if found[0] >= "010":
+                data.append(found)
+                continue
+            tag, indicators, shown = found
+            text = self._read_line(tag, shown) if indicators is None else read_control(shown)
+            self.controls.append((tag, text))
         self.tags = [tag for tag, _, _ in data]
         self.texts = read_fields(data, self.site, self.journal)
 
@@ -139,7 +141,9 @@ class FromNotis(Conversion):
         shown = fixed.record_labels()
         # Of DT and SRC/DT, the one that did not become the date entered has no MARC value.
         spare = "DT" if read_date(self.values.get("SRC/DT", "")) else "SRC/DT"
-        settled = not (self.positions.inexact or self.journal.changes or aliases)
+        settled = not (self.positions.inexact or aliases) and (
+            not self.journal.changes or self.positions.still_stand_in(fixed.leader, fixed.text_008)
+        )
         for spelled in self.form.others if settled else self.notis.labels:
             name, value = aliases.get(spelled, spelled), self.notis.labels[spelled]
             if label := labels.get(name):

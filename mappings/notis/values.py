@@ -25,7 +25,6 @@ def read_date(value: str) -> str:
     return yymmdd if is_date(yymmdd) else ""
 
 
-@lru_cache(maxsize=32_768)
 def show_date(yymmdd: str) -> str:
     return f"{yymmdd[2:4]}/{yymmdd[4:]}/{yymmdd[:2]}"
 

@@ -38,6 +38,15 @@ class Positions(NamedTuple):
     text_008: str
     inexact: list[str]  # the labels whose values these would not give back
 
+    def still_stand_in(self, leader: str, text_008: str) -> bool:
+        """Whether a record has, under every label, the value that the label gave it."""
+        return text_008[6:] == self.text_008[6:] and _fills_only_gaps(self.leader, leader)
+
+
+@lru_cache(maxsize=2048)
+def _fills_only_gaps(with_gaps: str, leader: str) -> bool:
+    return all(given in (_ABSENT, now) for given, now in zip(with_gaps, leader, strict=True))
+
 
 class Workform:
     """A set of labels, as one kind of record has them."""

@@ -45,6 +45,9 @@ _NO_TITLE = re.compile(r"[a-z|?/]|\b[A-Z]{2,} [0-9A-Z]\b(?! *\w)")  # it has tex
 _NO_CONTINUATION = re.compile(
     r"[0-9]{3}(?:/[0-9]+)?(?: ?:.{0,4}:|[ :].{0,5}\|a)|(?i:page) [0-9]|[A-Z]+ CATALOGING[^a-z]*$"
 )
+# Lines that go on with a field and call for no second look, each with its line end before it.
+_NOTABLE = "|".join(p.pattern for p in (_LABELLED, _HEADER_LINE, _LABELS_ASTRAY, _NO_CONTINUATION))
+_WRAPPED = re.compile(rf"(?:\n(?!{_NOTABLE})[^ \t\n][^\n]*+(?<![ \t|]))++", re.M)
 _SINGLE_LINE_END = re.compile(r"[^\n]\n[^\n]")
 _LONE_CODE = re.compile(r"[a-z0-9](?: |$)")
 _HAS_DIGIT = re.compile(r"[0-9]")
@@ -83,7 +86,7 @@ class _Screens:
     def __init__(self, journal: Journal, *, double_spaced: bool) -> None:
         self.notis, self.journal, self._double_spaced = NotisRecord(), journal, double_spaced
         self.labels: list[str] = []
-        self.goes_on = self._has_first_line = False
+        self.goes_on = self.has_first_line = False
         self._title: list[str] = []
 
     def take(self, lines: list[str]) -> None:
@@ -96,7 +99,7 @@ class _Screens:
             if not (line := line.strip(" \t")):
                 after_gap = previous == "field" and not self._double_spaced
                 continue
-            starts_screen = previous in ("header", "title") or not self._has_first_line
+            starts_screen = previous in ("header", "title") or not self.has_first_line
             if line[0] == "0" and (found := _LABELLED.match(line)):
                 notis.fields.append((found[1], None, _spaced(found[2])))
                 previous = "field"
@@ -105,7 +108,7 @@ class _Screens:
                 self.goes_on, previous = found[1] == "MORE", "header"
             elif starts_screen and _FIRST_LINE.match(line + " "):
                 self.labels.append(_without_unit(_spaced(line), notis))
-                self._has_first_line, previous = True, "labels"
+                self.has_first_line, previous = True, "labels"
             elif previous == "header" and self._is_title(line):
                 self._title, previous = line.split()[:-1], "title"
             elif previous == "labels" or not notis.fields:
@@ -146,8 +149,12 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> NotisRecord:
     opening, *parts = _FIELD_LINE.split("\n" + text)
     screens.take(opening.split("\n"))
     for tag, indicators, shown, between in zip(*[iter(parts)] * 4, strict=True):
-        notis.fields.append((tag, indicators, shown))
-        if between:
+        if not between:
+            notis.fields.append((tag, indicators, shown))
+        elif screens.has_first_line and shown[-1:] not in " \t|" and _WRAPPED.fullmatch(between):
+            notis.fields.append((tag, indicators, shown + between.replace("\n", " ")))
+        else:
+            notis.fields.append((tag, indicators, shown))
             screens.take(between[1:].split("\n"))
     try:
         notis.labels = _labels(screens.labels, notis, reading.site)
@@ -195,7 +202,7 @@ def _without_unit(line: str, notis: NotisRecord) -> str:
     if not found or found[1] == "RT":
         return line
     notis.unit, rest = found[1], line[found.end() :].lstrip(" ,\t\xa0")
-    first = next(iter(rest.split()), "")
+    first = next(iter(rest.split(maxsplit=1)), "")
     if _HAS_DIGIT.search(first):
         if notis.number not in ("", first):
             raise RecordError(f"its labels are those of another record, {first}", notis.number)

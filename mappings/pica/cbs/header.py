@@ -20,7 +20,7 @@ from .templates import Template, read_fixed, template_for, write_fixed
 Header = list[tuple[str, str]]
 
 FIRST_VARIABLE_TAG = "15A"
-_TEXT_FIELDS = {"001": ("03@", DELIMITER + "0"), "003": ("04C", DELIMITER + "a")}
+TEXT_FIELDS = {"001": ("03@", DELIMITER + "0"), "003": ("04C", DELIMITER + "a")}
 _TAGS_OF_006_AND_007 = frozenset(
     start + letter for start in ("12", "13") for letter in ascii_uppercase
 )
@@ -37,7 +37,7 @@ def header_order(field: tuple[str, str]) -> str:
     return tag[:2] if tag[:2] in ("12", "13") else tag
 
 
-def _implied(text: str, leader: str, kind: str, journal: Journal) -> str:
+def implied(text: str, leader: str, kind: str, journal: Journal) -> str:
     """Apply the two cases in which CBS exports something other than it holds."""
     if kind == "holdings" and text[6] == FILL:
         element, value, rule = layout_008(kind).at(6), "2" if leader[6] == "x" else "0", "unstated"
@@ -71,8 +71,8 @@ def write_header(
             fields = _write_008(text, leader, kind, library, journal)
         elif tag == "005":
             fields = [("01B", data)] if (data := write_005(text, library)) else None
-        elif tag in _TEXT_FIELDS and text.isprintable():
-            pica_tag, start = _TEXT_FIELDS[tag]
+        elif tag in TEXT_FIELDS and text.isprintable():
+            pica_tag, start = TEXT_FIELDS[tag]
             fields = [(pica_tag, start + text)]
         seen.append(tag)
         if fields is None:
@@ -116,13 +116,13 @@ def _write_006_or_007(tag: str, text: str, occurrence: int, journal: Journal) ->
 
 
 def _write_008(text: str, leader: str, kind: str, library: str, journal: Journal) -> Header | None:
-    template = _template_008(kind)
+    template = template_008(kind)
     if len(text) != len(template.absent) or kind == "unknown":
         return None
     logged = len(journal.changes)
     fields, held = write_fixed(template, text, 0, journal)
-    _implied(held, leader, kind, journal)
-    entered = _write_entered(text[:6], library)
+    implied(held, leader, kind, journal)
+    entered = write_entered(text[:6], library)
     if entered is None:
         journal.offer("cbs.date-entered", _ENTERED, text[:6], NO_DATE_ENTERED)
     else:
@@ -133,7 +133,7 @@ def _write_008(text: str, leader: str, kind: str, library: str, journal: Journal
 
 
 @lru_cache(maxsize=32_768)
-def _write_entered(yymmdd: str, library: str) -> Header | None:
+def write_entered(yymmdd: str, library: str) -> Header | None:
     """None if the date would not come back."""
     stamp = stamp_for(yymmdd, library)
     if date_in(stamp) != yymmdd:
@@ -142,7 +142,7 @@ def _write_entered(yymmdd: str, library: str) -> Header | None:
 
 
 @cache
-def _template_008(kind: str) -> Template:
+def template_008(kind: str) -> Template:
     return template_for(layout_008(kind))
 
 
@@ -158,7 +158,7 @@ def read_header(
         leader = leader[:5] + "d" + leader[6:]
 
     controls = []
-    for tag, (pica_tag, start) in _TEXT_FIELDS.items():
+    for tag, (pica_tag, start) in TEXT_FIELDS.items():
         if start in (data := first.get(pica_tag, "")):
             controls.append((tag, subfield(data, start[1])))
     if text_005 := read_005(first.get("01B", "")):
@@ -184,11 +184,11 @@ def _read_008(
     first: dict[str, str], leader: str, journal: Journal, carried: bool = False
 ) -> str | None:
     kind = kind_of(leader)
-    template = _template_008(kind)
+    template = template_008(kind)
     text = read_fixed(template, first, 0, journal)
     if not (text or "01A" in first or "02W" in first) and (carried or kind != "holdings"):
         return None
-    text = _implied(text or template.absent, leader, kind, journal)
+    text = implied(text or template.absent, leader, kind, journal)
 
     entered = date_in(first.get("01A", ""))
     if not entered and kind == "holdings" and (entered := date_in(first.get("01B", ""))):

@@ -4,16 +4,16 @@ from itertools import compress
 from operator import itemgetter
 
 from ...changes import Journal, Place
-from ...decisions import Policy
 from ...kinds import family_of, kind_of
 from ...marc21.layout import ENTERED, layout_008, leader_layout
 from ...marc21.record import CONTROL_TAGS, DELIMITER, Field, Record, display, subfields
 from ...site import Site
 from ..record import PicaField, PicaRecord, field_of, to_plain, value_of
-from .header import FIRST_VARIABLE_TAG, Header, header_of, header_order, read_header, write_header
+from .header import FIRST_VARIABLE_TAG, Header, header_order, read_header, write_header
 from .kept import keep_field, keep_levels
 from .slots import by_slot
-from .templates import template_for
+from .templates import ANY_CODE, template_for
+from .usual import read_usual
 from .variable import (
     CARRIER,
     PERSONAL_NAMES,
@@ -23,8 +23,6 @@ from .variable import (
     write_subfields,
 )
 
-# For working out what a record would be written as, whether or not its codes are allowed.
-_ANY_CODE = Policy((), {"cbs.code-not-allowed": False})
 _REPORTED = (
     "cbs.undefined-position",
     "cbs.unknown-subfield",
@@ -50,7 +48,7 @@ class Level:
         self.site, self.journal, self.assumed_kind = site, journal, assumed_kind
         self.digit = fields[0][0] if fields else "2"
         header, self.variable, self.in_order = _parted(fields, self.digit + FIRST_VARIABLE_TAG)
-        self.header = header_of(header)
+        self.header = [(found[1:4], found[5:]) for found in header]
         self.leader = ""
         self.controls: list[Field] = []
         self.other_controls: list[Field] = []  # that no header field stands for
@@ -67,12 +65,17 @@ class Level:
             self.kept.append(keep_levels(self.tags, occurrence))
 
     def read_header(self) -> None:
+        if self.in_order and (
+            usual := read_usual(self.header, self.assumed_kind, self.site.cbs_library)
+        ):
+            self.leader, self.controls = usual
+            return
         is_copy = self.assumed_kind == "holdings"
         carried = is_copy and any(found.startswith(_CARRIED_008) for found in self.variable)
         self.leader, self.controls = read_header(
             self.header, self.assumed_kind, self.journal, carried_008=carried
         )
-        scratch = Journal.under(_ANY_CODE, "write")
+        scratch = Journal.under(ANY_CODE, "write")
         written, _ = write_header(self.leader, self.controls, self.site.cbs_library, scratch)
         if written != self.header or not self.in_order:
             self._keep_header(written)

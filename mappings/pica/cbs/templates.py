@@ -27,6 +27,8 @@ from ...marc21.record import DELIMITER
 from ...tables import table
 
 ABSENT = "\0"  # in a Leader, which has no fill
+# For working out what a record would be written as, whether or not its codes are allowed.
+ANY_CODE = Policy((), {"cbs.code-not-allowed": False})
 _MODIFIED = 38  # the one position that may be given several codes, of which it takes one
 
 

@@ -30,10 +30,11 @@ class FromCbs(Conversion):
         self._pica, self._site, self._journal = pica, site, journal
         self._levels: list[Level] = []
         self._in_order = True
-        title = [found for found in pica if found[0] == "0"]
-        if len(title) == len(pica) or tags_of(title) - {"003@"}:
+        is_all_title = max(pica, default="") < "1"
+        title = pica if is_all_title else [found for found in pica if found[0] == "0"]
+        if is_all_title or tags_of(title) - {"003@"}:
             self._levels.append(Level(title, assumed_kind(title, site), site, journal))
-        if len(title) < len(pica):
+        if not is_all_title:
             self._add_copies(title, libraries_of(pica, "01"))
 
     def _add_copies(self, title: PicaRecord, libraries: list[Library]) -> None:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress, count, repeat
-from operator import add, itemgetter
+from functools import lru_cache
+from itertools import compress, count
 from string import ascii_uppercase, digits
 from urllib.parse import unquote
 
@@ -32,8 +32,6 @@ PICA_TAGS = {f"{tag:03}": _formula(tag) for tag in range(10, 1000)}  # without t
 MARC_TAGS = {pica: marc for marc, pica in PICA_TAGS.items()}
 # By how a field begins: with a space after its tag it has no occurrence.
 _TAG_BY_HEAD = {f"{level}{pica} ": tag for pica, tag in MARC_TAGS.items() for level in "012"}
-_HEAD, _OPENING, _REST = (itemgetter(slice(*span)) for span in ((0, 5), (5, 10), (10, None)))
-_MARC_OPENING, _MARC_REST = itemgetter(slice(3)), itemgetter(slice(3, None))
 # How a field with the usual indicators begins, as CBS writes it and back.
 _PICA_OPENINGS = {
     a + b + DELIMITER: f"{DELIMITER}S{show(a + b)}{DELIMITER}"
@@ -78,6 +76,12 @@ def _doubtful(tags: list[str], texts: list[str], family: str, site: Site) -> Seq
     return sorted(indexes)
 
 
+@lru_cache(maxsize=4096)
+def _marc_start(start: str) -> tuple[str, str]:
+    """The tag, and the text up to the first code, for the first ten characters of a field."""
+    return _TAG_BY_HEAD.get(start[:5], ""), _MARC_OPENINGS.get(start[5:], _UNUSUAL)
+
+
 def read_plainly(
     fields: PicaRecord, family: str, site: Site
 ) -> tuple[list[str], list[str], Sequence[int]]:
@@ -85,9 +89,11 @@ def read_plainly(
 
     A field that the formula does not cover has an empty tag.
     """
-    tags = list(map(_TAG_BY_HEAD.get, map(_HEAD, fields), repeat("")))
-    openings = map(_MARC_OPENINGS.get, map(_OPENING, fields), repeat(_UNUSUAL))
-    texts: list[str] = list(map(add, openings, map(_REST, fields)))
+    tags, texts = [], []
+    for found in fields:
+        tag, opening = _marc_start(found[:10])
+        tags.append(tag)
+        texts.append(opening + found[10:])
     return tags, texts, _doubtful(tags, texts, family, site)
 
 
@@ -96,13 +102,14 @@ def write_fields(
 ) -> list[PicaField]:
     """Data fields on a level. One that CBS cannot express is left empty."""
     joint, names = field_of("", occurrence, ""), PERSONAL_NAMES[family]
-    pica_tags = list(map(PICA_TAGS.get, tags, repeat("")))
-    openings = list(map(_PICA_OPENINGS.get, map(_MARC_OPENING, texts), repeat("")))
-    parts = zip(repeat(digit), pica_tags, repeat(joint), openings, map(_MARC_REST, texts))
-    fields = list(map("".join, parts))
-    doubtful = _doubtful(tags, texts, family, site)
-    if "" in pica_tags or "" in openings:
-        doubtful = range(len(fields))
+    try:
+        fields = [
+            f"{digit}{PICA_TAGS[tag]}{joint}{_PICA_OPENINGS[text[:3]]}{text[3:]}"
+            for tag, text in zip(tags, texts, strict=True)
+        ]
+        doubtful = _doubtful(tags, texts, family, site)
+    except KeyError:  # an unusual tag or indicator
+        fields, doubtful = [""] * len(tags), range(len(tags))
     for index in doubtful:
         tag = tags[index]
         data = tag in PICA_TAGS and write_subfields(texts[index], tag in names, site)

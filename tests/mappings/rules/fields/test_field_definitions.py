@@ -3,6 +3,7 @@ import csv
 import pytest
 
 from marcferry.mappings.marc21.definitions import definition, field_name, is_local
+from marcferry.mappings.tables import table
 
 from support import SHARED, needs_shared
 
@@ -66,3 +67,9 @@ def test_a_name_depends_on_the_format():
 @pytest.mark.parametrize("tag", ["949", "590", "090", "019", "689", "012"])
 def test_local_tags(tag):
     assert is_local(tag)
+
+
+@pytest.mark.parametrize("family", ["bibliographic", "authority", "holdings"])
+def test_a_table_read_line_by_line_has_all_its_fields(family):
+    whole = table(f"marc21/tables/fields-{family}")
+    assert [tag for tag in whole if definition(family, tag)] == list(whole)
