@@ -16,6 +16,7 @@ from ..site import Site
 from . import local_field
 from .crosswalk import Crosswalk
 from .local_field import HOMELESS, Note, Restoration
+from .memory import make_room_for
 from .record import PicaRecord, ppn_of, to_plain
 from .usage import Usage, usage_of
 
@@ -42,6 +43,7 @@ def cross(
     crosswalk: Crosswalk, pica: PicaRecord, site: Site, journal: Journal, also: Sequence[Note] = ()
 ) -> Entry:
     """`also` is what the local field must hold of the levels around these fields."""
+    make_room_for(pica)
     record = crosswalk.to_marc(pica, site, journal)
     original = _bare(crosswalk, pica)
     returned = _bare(crosswalk, crosswalk.from_marc(record, site))
@@ -100,6 +102,7 @@ def cross_back(crosswalk: Crosswalk, record: Record, site: Site, journal: Journa
 
 
 def _restored(crosswalk: Crosswalk, record: Record, site: Site, journal: Journal) -> PicaRecord:
+    make_room_for(record.data)
     record, mark, texts = record.copy(), local_field.mark_of(crosswalk.name), list[str]()
     for index in reversed(record.indexes(site.local_field)):
         if record.text(index).startswith(mark):

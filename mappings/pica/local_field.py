@@ -28,7 +28,6 @@ import re
 from base64 import b64encode
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
 from itertools import filterfalse
 from typing import NamedTuple
 from unicodedata import normalize
@@ -37,6 +36,7 @@ from zlib import crc32
 from ..errors import RecordError
 from ..marc21.record import DELIMITER, Record, subfields
 from .crosswalk import Crosswalk, Fate
+from .memory import remembered
 from .order import arranged, order_of
 from .recipes import STEP, followed, literals_in, steps_to
 from .record import HEAD, PicaField, PicaRecord, from_plain, head_of, in_order, to_plain
@@ -45,8 +45,6 @@ HOMELESS, REWRITTEN, MERGED, UNWANTED, ORDER, _CONTINUED = "abcdox"
 HOLDER, LOCAL_LEVEL, LAYOUT, EMBEDDED = "hlpe"
 
 _LONGEST = 2400  # characters in one field; at four bytes each, ISO 2709 still has room
-# Many fields recur from record to record, so the latest results of each step are remembered.
-_REMEMBERED = 2048
 _CHECK = r"\S+#[\w+/]{4}"
 _FIELD = rf"{HEAD} \$[A-Za-z0-9].*"
 _ORDER = r"[0-9]{1,5}(?:[- ][0-9]{1,5})*"
@@ -121,7 +119,7 @@ def checksum(name: str, text: str) -> str:
     return f"{name}#{b64encode(short.to_bytes(3)).decode()}"
 
 
-@lru_cache(_REMEMBERED)
+@remembered
 def _check_of(field: PicaField) -> str:
     return checksum(head_of(field), field)
 
@@ -132,7 +130,7 @@ def notes_for(
     """What must be kept of `original`, whose MARC `record` gives back only `returned`."""
     if original == returned:
         return []
-    lacking, surplus = _without(original, returned), _without(returned, original)
+    lacking, surplus = _differences(original, returned)
     partners = _partners(lacking, surplus)
     notes = [
         _recipe(field, surplus[partners[index]])
@@ -153,9 +151,16 @@ def notes_for(
     return [*notes, Note(ORDER, _order(restored, original))]
 
 
+def _differences(original: PicaRecord, returned: PicaRecord) -> tuple[PicaRecord, PicaRecord]:
+    """The fields that each has and the other lacks."""
+    own, others = set(original), set(returned)
+    if len(own) < len(original) or len(others) < len(returned):
+        return _without(original, returned), _without(returned, original)
+    lacking = list(filterfalse(others.__contains__, original))
+    return lacking, list(filterfalse(own.__contains__, returned))
+
+
 def _without(fields: PicaRecord, others: PicaRecord) -> PicaRecord:
-    if len(set(fields)) == len(fields):
-        return list(filterfalse(set(others).__contains__, fields))
     counts, left = Counter(others), []
     for field in fields:
         counts[field] -= 1
@@ -166,6 +171,8 @@ def _without(fields: PicaRecord, others: PicaRecord) -> PicaRecord:
 
 def _partners(lacking: PicaRecord, surplus: PicaRecord) -> dict[int, int]:
     """For each field, the one that it has turned into: that which shares most of its text."""
+    if not (lacking and surplus):
+        return {}
     holders: dict[str, list[int]] = {}
     for other, field in enumerate(surplus):
         for clue in _clues(field):
@@ -184,7 +191,7 @@ def _partners(lacking: PicaRecord, surplus: PicaRecord) -> dict[int, int]:
     return partners
 
 
-@lru_cache(_REMEMBERED)
+@remembered
 def _clues(field: PicaField) -> dict[str, int]:
     """Its tag and its values, each with what it counts for if another field has it too."""
     clues = {head_of(field): 3}
@@ -194,7 +201,7 @@ def _clues(field: PicaField) -> dict[str, int]:
     return clues
 
 
-@lru_cache(_REMEMBERED)
+@remembered
 def _recipe(field: PicaField, returned: PicaField) -> Note:
     head = "" if head_of(field) == head_of(returned) else f"{head_of(field)} "
     return Note(REWRITTEN, f"{_check_of(returned)} {head}{steps_to(field, returned)}")
@@ -212,7 +219,7 @@ def _whole(field: PicaField, record: Record, crosswalk: Crosswalk) -> Note:
     return homeless
 
 
-@lru_cache(_REMEMBERED)
+@remembered
 def _homeless(field: PicaField, fate: Callable[[str, str], Fate]) -> tuple[Note, list[str]]:
     """The note that holds a whole field, and those of its values that the tables map."""
     head, parts = head_of(field), field.split(DELIMITER)[1:]
@@ -220,7 +227,7 @@ def _homeless(field: PicaField, fate: Callable[[str, str], Fate]) -> tuple[Note,
     return Note(HOMELESS, to_plain(field)), mapped
 
 
-@lru_cache(_REMEMBERED)
+@remembered
 def field_in(line: str) -> PicaField:
     """The field that a note holds in Plain notation."""
     return from_plain(line)
@@ -251,7 +258,7 @@ def _parts_of_recipe(recipe: str) -> tuple[str, str, str]:
     return check, head, steps
 
 
-@lru_cache(_REMEMBERED)
+@remembered
 def _rewritten(
     expanded: PicaField, recipe: str, bare: Callable[[PicaField], PicaField]
 ) -> PicaField:

@@ -7,6 +7,8 @@ $f<b    take the next $b as $f      $0~4=1250   take the next $0, with a new sta
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress, count
+from operator import ne
 
 from ..marc21.record import DELIMITER, data_field
 from .record import PicaField
@@ -72,10 +74,8 @@ def _given(value: str, returned: list[str]) -> str:
 
 def _alike(text: str, other: str) -> int:
     """How many characters two texts begin with in common."""
-    for at, (own, others) in enumerate(zip(text, other, strict=False)):
-        if own != others:
-            return at
-    return min(len(text), len(other))
+    differing = compress(count(), map(ne, text, other))
+    return next(differing, min(len(text), len(other)))
 
 
 def _taken(sign: str, text: str, returned: list[str]) -> str:

@@ -1,11 +1,11 @@
 """What is said of the record as a whole: the Leader, 001 to 008, 040, 042, 079 and its type."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 from ...changes import Journal, Place
 from ...marc21.dates import NO_DATE_ENTERED, is_date
 from ...marc21.record import Field, subfield
+from ..memory import remembered
 from ..record import to_plain
 from ..stamps import date_in, read_005, stamp_for, write_005
 from ..subfields import Pairs, first, only, pairs_of, values
@@ -50,7 +50,7 @@ def description_of(tagged: Tagged, shows_links: bool) -> Description:
     return _description(texts, source if colon else "", is_subordinate, shows_links)
 
 
-@lru_cache(maxsize=2048)
+@remembered
 def _description(
     texts: tuple[str | None, ...], changed_by: str, is_subordinate: bool, shows_links: bool
 ) -> Description:
@@ -153,7 +153,7 @@ def read_control(
     draft.take(statements.draft)
 
 
-@lru_cache(maxsize=2048)
+@remembered
 def statements_in(
     fields: tuple[Field, ...],
     status: str,

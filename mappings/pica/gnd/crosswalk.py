@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from ...errors import RecordError
 from ...marc21.record import DELIMITER, Record, subfield
 from ...site import Site
 from ..crosswalk import Crosswalk, Fate
+from ..memory import remembered
 from ..record import PicaField, PicaRecord, head_of, ppn_of, to_plain
 from ..subfields import Pairs, first, pairs_of, texts_on_one_line
 from . import attributes, control, dates, headings, implied, numbers, shortcuts, terms
@@ -68,7 +69,6 @@ RULES = {
 RECURRING = frozenset(
     {"copy", "countries", "dates", "dewey", "each_code", "gender", "medium", "relation", "term"}
 )
-_REMEMBERED = 2048
 _HEADINGS = {"1" + ending: kind for ending, kind in KIND_BY_MARC.items()}
 _TAG, _TEXT = itemgetter(0), itemgetter(1)
 
@@ -109,12 +109,12 @@ def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Record:
     life_dates = implied.life_dates(pica) if "060R" in tagged else ""
     creator = implied.creator(pica) if setting.type == WORK.letter else None
     draft = MarcDraft(setting, life_dates, creator, fields, [])
-    common = {} if FAMILY in setting.entities else shortcuts.there()
-    behind_name = life_dates and f"{DELIMITER}d{life_dates}"
+    common = {} if FAMILY in setting.entities else shortcuts.there(setting.catalogue)
     for head, field in mapped:
-        for fits, filled, tag, is_name in common.get(head, ()):
+        for fits, filled, tag, behind in common.get(head, ()):
             if found := fits(field):
-                fields.append((tag, filled(found) + behind_name if is_name else filled(found)))
+                text = filled(*found.groups())
+                fields.append((tag, text + behind(found, draft) if behind else text))
                 break
         else:
             _there(head, field, draft, journal)
@@ -144,7 +144,7 @@ def _there(head: str, field: PicaField, draft: MarcDraft, journal: Journal) -> N
         journal.offer(finding, Place(tag, "", element, occurrence), to_plain(field))
 
 
-@lru_cache(_REMEMBERED)
+@remembered
 def _remembered_there(field: PicaField, setting: Setting) -> MarcDraft:
     row, rule = _by_pica_tag()[head_of(field)]
     draft = MarcDraft(setting)
@@ -154,7 +154,7 @@ def _remembered_there(field: PicaField, setting: Setting) -> MarcDraft:
 
 def from_marc(record: Record, site: Site) -> PicaRecord:
     catalogue = K10PLUS if record.first("003") == K10PLUS else DNB
-    draft, common, readers = PicaDraft(catalogue, [], {}), shortcuts.back(), _readers()
+    draft, common, readers = PicaDraft(catalogue, [], {}), shortcuts.back(catalogue), _readers()
     fixed: dict[str, str] = {}
     describing, own_numbers, heading = [], "", None
     for tag, text in zip(record.tags, texts_on_one_line(record), strict=True):
@@ -169,7 +169,7 @@ def from_marc(record: Record, site: Site) -> PicaRecord:
             heading = _HEADINGS[tag], text[:1] or " ", marc_pairs(tag, text)
         for fits, filled, _, _ in common.get(tag, ()):
             if found := fits(text):
-                if field := filled(found):
+                if field := filled(*found.groups()):
                     draft.fields.append(field)
                 break
         else:
@@ -204,7 +204,7 @@ def _recurring_back(tag: str, text: str, draft: PicaDraft) -> None:
     draft.take(_remembered_back(tag, text, draft.catalogue))
 
 
-@lru_cache(_REMEMBERED)
+@remembered
 def _remembered_back(tag: str, text: str, catalogue: str) -> PicaDraft:
     draft = PicaDraft(catalogue)
     _back(tag, text, draft)
@@ -237,7 +237,7 @@ def bare(field: PicaField) -> PicaField:
     return link[1] + field[link.end() :] if link else field
 
 
-@lru_cache(_REMEMBERED)
+@remembered
 def fate(tag: str, code: str) -> Fate:
     row = rows().get(tag)
     if row is None or not row.marc:

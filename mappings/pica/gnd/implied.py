@@ -4,8 +4,7 @@ PICA+ holds these only in relations. The export repeats them in the heading, and
 record from elsewhere may have them in the heading alone.
 """
 
-from functools import lru_cache
-
+from ..memory import remembered
 from ..record import PicaField, PicaRecord
 from ..subfields import Pairs, first, pairs_of, values
 from . import dates
@@ -25,7 +24,7 @@ def life_dates(pica: PicaRecord) -> str:
     return ""
 
 
-@lru_cache(maxsize=2048)
+@remembered
 def _life_dates_in(field: PicaField) -> str | None:
     if field.startswith("060R ") and ("4", "datl") in (pairs := pairs_of(field)):
         return dates.joined(pairs, dates.IN_060R)[0]

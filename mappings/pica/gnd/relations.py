@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from ...tables import table
-from ..subfields import Pair, Pairs
+from ..subfields import Pair, Pairs, text_of
 from .drafts import MarcDraft
 
 ONTOLOGY = "https://d-nb.info/standards/elementset/gnd#"
@@ -45,6 +45,18 @@ def _subfields(
         (relator, relator and entry["label"]),
     ]
     return tuple(pair for pair in pairs if pair[1])
+
+
+@cache
+def plain_codes() -> list[str]:
+    """Those that MARC 21 writes as PICA+ does."""
+    return [code for code, entry in relations().items() if "marc" not in entry]
+
+
+@lru_cache(maxsize=4096)
+def text_behind(code: str, shape: str, record_type: str) -> str:
+    """What follows a known code in a 5XX that has no relator."""
+    return text_of(_subfields(code, shape, record_type, True, "")[1:])
 
 
 def codes_back(pairs: Pairs) -> Pairs:

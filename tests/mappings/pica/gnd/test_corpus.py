@@ -1,6 +1,11 @@
 """The crosswalk against the German National Library's own records."""
 
 import pytest
+
+from marcferry.mappings.pica.gnd import CROSSWALK
+from marcferry.mappings.pica.gnd.relations import relations
+from marcferry.mappings.pica.record import head_of
+
 from gnd_support import (
     GND,
     back,
@@ -14,11 +19,6 @@ from gnd_support import (
     there,
     tsv,
 )
-
-from marcferry.mappings.pica.gnd import CROSSWALK
-from marcferry.mappings.pica.gnd.relations import relations
-from marcferry.mappings.pica.record import head_of
-
 from support import needs_shared
 
 pytestmark = needs_shared

@@ -3,7 +3,6 @@
 import re
 
 import pytest
-from gnd_support import back, lines, marc_of, pica_of, pica_records, there
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,6 +14,7 @@ from marcferry.mappings.pica.gnd.crosswalk import RULES
 from marcferry.mappings.pica.gnd.tables import rows
 from marcferry.mappings.pica.record import checked_field, to_plain
 
+from gnd_support import back, lines, marc_of, pica_of, pica_records, there
 from support import FIXTURES
 
 ONTOLOGY = "$4https://d-nb.info/standards/elementset/gnd#"

@@ -4,7 +4,6 @@ import re
 from contextlib import contextmanager
 
 import pytest
-from gnd_support import back, pica_records, there
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,11 +12,25 @@ from marcferry.mappings.marc21.record import Record
 from marcferry.mappings.pica.gnd import crosswalk, shortcuts
 from marcferry.mappings.pica.record import head_of, in_order
 
+from gnd_support import back, pica_records, there
 from support import CORPUS, needs_shared
 
-FORMS = list(shortcuts.forms())
+FORMS = [form[:2] for form in shortcuts.forms("DE-101")]
 USUAL = ["12", "4-X", "a", "Mira"]
-ODD = [*"@{}, ()/:é\x98\x9c", "", ", ", " \x98de\x9c", "gnd", "$v1", "$9v:1", "$9g:1", "$d1", "$z1"]
+ODD = [
+    *"@{}, ()/:é\x98\x9c",
+    "",
+    ", ",
+    " \x98de\x9c",
+    "gnd",
+    "$Vkio",
+    "$v1",
+    "$9v:1",
+    "$9g:1",
+    "$d1",
+    "$z1",
+]
+BEHIND = ["", "", "$d{dates}", "$4https://x$wr$i{label}", "$4{code}"]
 OTHERS = [
     "004B $apif",
     "060R $a1901$4datl",
@@ -31,15 +44,19 @@ OTHERS = [
 @contextmanager
 def rules_alone():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(shortcuts, "there", dict)
-        patch.setattr(shortcuts, "back", dict)
+        patch.setattr(shortcuts, "there", lambda _: {})
+        patch.setattr(shortcuts, "back", lambda _: {})
         patch.setattr(crosswalk, "RECURRING", frozenset())
         patch.setattr(crosswalk, "_readers", crosswalk._readers.__wrapped__)
         yield
 
 
 def filled(form, random):
-    def piece(_):
+    def piece(gap):
+        if gap == "code" and random.random() < 0.9:
+            return random.choice(["datl", "datb", "berc", "orta", "nach", "aut1", "ftae", "none"])
+        if gap in ("start", "end", "idn", "number") and random.random() < 0.7:
+            return random.choice(["1901", "12X"])
         pieces = USUAL if random.random() < 0.7 else USUAL + ODD
         return "".join(random.choices(pieces, k=random.randint(1, 2)))
 
@@ -67,8 +84,7 @@ def test_from_pica(random, type_):
 @given(st.randoms(use_true_random=True), st.sampled_from(["DE-101", "DE-627"]))
 def test_from_marc(random, owner):
     lines = [
-        filled(marc + random.choice(["", "", "$d{dates}"]), random)
-        for _, marc in random.choices(FORMS, k=30)
+        filled(marc + random.choice(BEHIND), random) for _, marc in random.choices(FORMS, k=30)
     ]
     fields = [("003", owner), *((line[:3], line[4:]) for line in lines)]
     record = Record.of("00000nz  a2200000n  4500", fields)
