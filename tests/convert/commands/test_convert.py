@@ -50,7 +50,8 @@ def test_a_run_leaves_its_output_and_report():
     assert f"in.mrc: record 2, byte {len(book())}: " in result.stderr
     assert Path("out.mrc.report/rejected.mrc").read_bytes() == b"junk\x1d"
     change, duplicate = changes_csv("out.mrc.report")
-    assert ",".join(change) == "record,id,field,position,element,before,after,rule,status,reason"
+    columns = "record,id,field,position,element,before,after,rule,status,reason,title,kind"
+    assert ",".join(change) == columns
     assert list(change.values())[:7] == ["1", "b1", "008", "39", "Cataloging source", "b", "#"]
     assert (duplicate["record"], duplicate["rule"]) == ("3", "id.duplicate")
     facts = summary_json("out.mrc.report")
