@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .commands.records import read_records, write_records
     from .commands.revert import revert_file
     from .commands.roundtrip import roundtrip_file
-    from .commands.summary import Summary
+    from .commands.running.summary import Summary
     from .diff.difference import Difference
     from .ledger.queries import read_ledger
 
@@ -52,7 +52,7 @@ _HOMES = {
     "commands.records": ("read_records", "write_records"),
     "commands.revert": ("revert_file",),
     "commands.roundtrip": ("roundtrip_file",),
-    "commands.summary": ("Summary",),
+    "commands.running.summary": ("Summary",),
     "diff.difference": ("Difference",),
     "ledger.queries": ("read_ledger",),
 }

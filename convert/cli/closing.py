@@ -2,7 +2,7 @@
 
 from contextlib import closing
 
-from ..commands.summary import Summary
+from ..commands.running.summary import Summary
 from ..ledger.queries import Ledger
 from ..pipeline.chunks import describe
 from ..report.folder import CHANGES, PAGE

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from ..formats.files.source import STANDARD_STREAM
 from ..pipeline.routes import checking
-from .plan import File, file_names, plan
-from .run import Progress
-from .summary import Summary
+from .arguments import File, file_names
+from .running.plan import plan
+from .running.run import Progress
+from .running.summary import Summary
 
 
 def check_file(

@@ -5,9 +5,10 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 from ..pipeline.delivery import Split
-from .plan import File, aim, plan, report_folder
-from .run import Progress
-from .summary import Summary
+from .arguments import File
+from .running.plan import aim, plan, report_folder
+from .running.run import Progress
+from .running.summary import Summary
 
 
 def convert_file(

@@ -22,7 +22,7 @@ from ..pipeline.destination import writing
 from ..pipeline.links import looking_up
 from ..pipeline.workers import Workers
 from ..settings.config import load_site, parse_config, with_profile
-from .plan import File, file_names
+from .arguments import File, file_names
 
 
 class Comparison:

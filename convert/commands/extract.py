@@ -18,10 +18,10 @@ from ..ledger.queries import Ledger
 from ..pipeline.destination import Output, check_target
 from ..report.content import STATUSES
 from ..visible import visible
-from .past_run import PastRun, Raw
-from .plan import File
-from .replayed import replayed
-from .selection import ALL_KINDS, Key, Selection
+from .arguments import File
+from .past.past_run import PastRun, Raw
+from .past.replayed import replayed
+from .past.selection import ALL_KINDS, Key, Selection
 
 _ABOUT = "SELECT id, kind, outcome FROM records WHERE record = ? AND part = ?"
 

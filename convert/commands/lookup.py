@@ -11,7 +11,7 @@ from ...mappings.marc21.inventory import MOST_VALUES
 from ..ledger.queries import Ledger
 from ..pipeline.destination import Output, check_target
 from ..visible import as_text
-from .plan import File
+from .arguments import File
 
 _SUBFIELD = re.compile(r"([0-9]{3}) ?\$?([a-z0-9])")
 

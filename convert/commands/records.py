@@ -24,7 +24,7 @@ from ..pipeline.destination import Output, check_target
 from ..pipeline.links import looking_up
 from ..pipeline.workers import Workers
 from ..settings.config import load_site
-from .plan import File
+from .arguments import File
 
 
 def _to_pymarc(record: Record, journal: Journal) -> pymarc.Record:

@@ -14,9 +14,10 @@ from ..formats import format_named
 from ..ledger.queries import Ledger
 from ..pipeline.routes import undoing
 from ..pipeline.undoing import Undoer
-from .plan import File, aim, plan, report_folder
-from .run import Progress
-from .summary import Summary
+from .arguments import File
+from .running.plan import aim, plan, report_folder
+from .running.run import Progress
+from .running.summary import Summary
 
 
 def _is_own_output(file: str, ledger: Ledger) -> bool:

@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 from ...mappings.errors import MarcferryError
 from ..pipeline.folders import rereadable
 from ..pipeline.routes import exporting
+from .arguments import File
 from .diff import Comparison, diff_files
-from .plan import File, aim, plan
+from .running.plan import aim, plan
 
 
 def roundtrip_file(

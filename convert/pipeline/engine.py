@@ -15,7 +15,7 @@ from ...mappings.changes import Journal
 from ...mappings.decisions import Decisions
 from ...mappings.errors import MarcferryError, RecordError
 from ..formats import format_named
-from ..formats.files.limits import MIB, naming
+from ..formats.files.limits import naming
 from .batch import Batch
 from .chunks import AT_A_TIME, Chunk
 from .passage import Passage
@@ -23,6 +23,7 @@ from .routes import Route, Settings
 from .screen import Sifted
 from .stages import Stage, Step, Survey
 from .titles import Title, titles, without_ends
+from .workers import keep_freed_memory
 
 
 def take_through(stages: Sequence[Stage], passages: list[Passage]) -> list[Passage]:
@@ -55,9 +56,7 @@ def _take_lot(steps: list[Step], lot: list[Passage]) -> None:
 
 class Engine:
     def __init__(self, settings: Settings) -> None:
-        # Once a block this large has been freed, glibc keeps numpy's arrays from chunk to chunk
-        # instead of asking the system for each anew.
-        bytes(30 * MIB)
+        keep_freed_memory()
         self._settings = settings
         self._decisions = Decisions(settings.decisions, settings.site.switches)
         self._route_for = cache(

@@ -24,17 +24,17 @@ _MOST_ON_WINDOWS = 61  # processes that a pool can wait for
 _WORTH_WORKERS = 3  # tasks; fewer are done before a worker could start
 
 
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """Once glibc has seen so large a block freed, it reuses memory of a chunk's size.
 
-    Otherwise it returns each to the system, and taking it back doubles the cost of sending one.
+    Otherwise it returns each to the system, and every chunk and array pays for taking it back.
     """
-    bytes(16 << 20)
+    bytes(30 << 20)
 
 
 def _serve_parent(dismissal: Connection) -> None:
     """Leave Ctrl-C to the parent, and neither outlive it nor keep it waiting once it gives up."""
-    _keep_freed_memory()
+    keep_freed_memory()
     gc.freeze()  # a collection would copy every page that is shared with the parent
     gc.set_threshold(100_000)  # records make millions of objects and next to no cycles
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -102,7 +102,7 @@ class Workers:
             return tasks
         first = list(islice(tasks, _WORTH_WORKERS))
         if len(first) == _WORTH_WORKERS:
-            _keep_freed_memory()
+            keep_freed_memory()
             self._dismissal = multiprocessing.Pipe(duplex=False)
             self._executor = self._own = ProcessPoolExecutor(
                 self._jobs, initializer=_serve_parent, initargs=(self._dismissal[0],)

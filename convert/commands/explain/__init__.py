@@ -13,7 +13,7 @@ from .pasted import explain_pasted
 from .rows import Explanation
 
 if TYPE_CHECKING:
-    from ..plan import File
+    from ..arguments import File
 
 __all__ = ["Explanation", "explain"]
 

@@ -6,7 +6,7 @@ import sys
 import threading
 from pathlib import Path
 
-from ...commands.past_run import PastRun
+from ...commands.past.past_run import PastRun
 from ...ledger.queries import Ledger
 from .build import PARTS, build
 

@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from ....mappings.errors import MarcferryError
-from ...commands.past_run import PastRun
+from ...commands.past.past_run import PastRun
 from .records import index_records
 from .rows import index_rows
 

@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from ...commands.past_run import PastRun
+from ...commands.past.past_run import PastRun
 from ...version import VERSION
 from .build import PARTS, build
 

@@ -18,8 +18,8 @@ from ....mappings.marc21.record import Record
 from ....mappings.marc21.replay import is_replayable, redo
 from ....mappings.rules.fixed.census import Census
 from ....mappings.rules.fixed.cleaner import Cleaner
-from ...commands.past_run import PastRun, Raw
-from ...commands.selection import folded
+from ...commands.past.past_run import PastRun, Raw
+from ...commands.past.selection import folded
 from . import shelves
 
 _SCHEMA = """

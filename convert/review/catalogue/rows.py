@@ -6,8 +6,8 @@ from collections.abc import Callable
 from itertools import islice
 
 from ....mappings.catalogue import rules
-from ...commands.past_run import PastRun
-from ...commands.selection import lines_of
+from ...commands.past.past_run import PastRun
+from ...commands.past.selection import lines_of
 from ...ledger.queries import Ledger
 from ...report.content import STATUSES
 from ...report.groups import Group, Groups, Row

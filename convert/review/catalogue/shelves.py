@@ -6,8 +6,8 @@ import zlib
 from collections.abc import Iterable
 from itertools import groupby
 
-from ...commands.past_run import Raw
-from ...commands.selection import Key
+from ...commands.past.past_run import Raw
+from ...commands.past.selection import Key
 from ...ledger.queries import Ledger
 from ...pipeline.chunks import batched
 

@@ -2,7 +2,7 @@
 
 from flask import Blueprint, g, render_template
 
-from ...commands.past_run import PastRun
+from ...commands.past.past_run import PastRun
 from .. import opened
 from ..catalogue import Catalogue, NotReady
 

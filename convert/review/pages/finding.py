@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from flask import abort, request, url_for
 
 from ....mappings.catalogue import rules
-from ...commands.selection import ALL_KINDS, Key, Selection, lines_of
+from ...commands.past.selection import ALL_KINDS, Key, Selection, lines_of
 from ...report.groups import Row
 from ..opened import ledger
 from .base import blueprint, catalogue

@@ -9,7 +9,7 @@ from flask import Response, abort, g
 
 from ....mappings.catalogue import rules
 from ...commands.extract import Extraction
-from ...commands.selection import ALL_KINDS
+from ...commands.past.selection import ALL_KINDS
 from ...formats import output_format
 from ...pipeline.chunks import batched
 from ...report.content import Rejected

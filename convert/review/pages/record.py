@@ -12,9 +12,9 @@ from ....mappings.marc21.packing import unpacked
 from ....mappings.marc21.record import Field, Record
 from ....mappings.pica.record import head_of, parts_of
 from ....mappings.systems import system_named
-from ...commands.past_run import Raw
-from ...commands.replayed import Replayed, replayed
-from ...commands.selection import Key
+from ...commands.past.past_run import Raw
+from ...commands.past.replayed import Replayed, replayed
+from ...commands.past.selection import Key
 from ...formats import format_named
 from ...report.content import STATUSES
 from ...report.groups import Row

@@ -7,7 +7,7 @@ from flask import request
 from ....mappings.catalogue import Rule, rules
 from ....mappings.marc21.layout import layout_008, unshow
 from ....mappings.rules.fixed.tally import Witness
-from ...commands.selection import ALL_KINDS, group_of
+from ...commands.past.selection import ALL_KINDS, group_of
 from ...formats import format_named
 from ...report.content import STATUSES
 from ...report.groups import Group, Row

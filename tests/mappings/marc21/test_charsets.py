@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from marcferry.convert.commands.encoding_notes import mixture_notes
+from marcferry.convert.commands.running.encoding_notes import mixture_notes
 from marcferry.convert.formats.base import Reading
 from marcferry.convert.pipeline.chunks import Inputs
 from marcferry.convert.pipeline.engine import Engine

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
-from ...mappings.errors import MarcferryError
-from ..ledger.queries import Ledger
+from ....mappings.errors import MarcferryError
+from ...ledger.queries import Ledger
 
 _MADE = """
     SELECT coalesce(output_id, id), position FROM changes JOIN records USING (record, part)

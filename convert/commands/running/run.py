@@ -9,28 +9,28 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...mappings.errors import MarcferryError
-from ...mappings.pica.usage import table_of
-from ..formats.base import Format
-from ..ledger import across
-from ..ledger.queries import Ledger
-from ..ledger.schema import FILE_NAME
-from ..ledger.store import LedgerWriter
-from ..pipeline import items
-from ..pipeline.batch import Batch
-from ..pipeline.chunks import Chunk, Inputs
-from ..pipeline.delivery import Delivery, Split, parts_beside
-from ..pipeline.destination import Moves, check_target, writing
-from ..pipeline.engine import Engine, run_chunk
-from ..pipeline.folders import rereadable
-from ..pipeline.links import looking_up
-from ..pipeline.routes import Settings, noting_items
-from ..pipeline.side_index import side_index
-from ..pipeline.titles import stitched
-from ..pipeline.workers import Workers
-from ..report.folder import ReportFolder, output_of
-from ..report.unused import idle_edits, unused_decisions
-from ..report.views import Views, content_of
+from ....mappings.errors import MarcferryError
+from ....mappings.pica.usage import table_of
+from ...formats.base import Format
+from ...ledger import across
+from ...ledger.queries import Ledger
+from ...ledger.schema import FILE_NAME
+from ...ledger.store import LedgerWriter
+from ...pipeline import items
+from ...pipeline.batch import Batch
+from ...pipeline.chunks import Chunk, Inputs
+from ...pipeline.delivery import Delivery, Split, parts_beside
+from ...pipeline.destination import Moves, check_target, writing
+from ...pipeline.engine import Engine, run_chunk
+from ...pipeline.folders import rereadable
+from ...pipeline.links import looking_up
+from ...pipeline.routes import Settings, noting_items
+from ...pipeline.side_index import side_index
+from ...pipeline.titles import stitched
+from ...pipeline.workers import Workers
+from ...report.folder import ReportFolder, output_of
+from ...report.unused import idle_edits, unused_decisions
+from ...report.views import Views, content_of
 from .encoding_notes import encoding_notes
 from .second_run import blanks_cleared_twice
 from .summary import Summary

@@ -11,17 +11,17 @@ from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...mappings.decisions import Decisions
-from ...mappings.errors import MarcferryError
-from ...mappings.rules.fixed.blanks import clearing_of
-from ...mappings.rules.targets import target_named
-from ...mappings.site import Site
-from ..formats import format_named
-from ..formats.base import Reading
-from ..ledger.queries import Ledger
-from ..ledger.schema import FAMILY
-from ..pipeline.chunks import Chunk, Inputs, Parser
-from ..settings.config import parse_config, with_profile
+from ....mappings.decisions import Decisions
+from ....mappings.errors import MarcferryError
+from ....mappings.rules.fixed.blanks import clearing_of
+from ....mappings.rules.targets import target_named
+from ....mappings.site import Site
+from ...formats import format_named
+from ...formats.base import Reading
+from ...ledger.queries import Ledger
+from ...ledger.schema import FAMILY
+from ...pipeline.chunks import Chunk, Inputs, Parser
+from ...settings.config import parse_config, with_profile
 from .selection import Key
 
 _FAMILY_IN_NAME = re.compile(r".*-(bibliographic|authority|holdings)\b", re.S)

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...mappings.kinds import KINDS
-from ..ledger.queries import Ledger
-from ..ledger.schema import FAMILY
-from ..ledger.wording import shown
-from ..report.groups import group_key
+from ....mappings.kinds import KINDS
+from ...ledger.queries import Ledger
+from ...ledger.schema import FAMILY
+from ...ledger.wording import shown
+from ...report.groups import group_key
 
 Key = tuple[int, int]  # a record's number in the input, and which of its MARC records
 

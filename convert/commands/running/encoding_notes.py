@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ..ledger.queries import Ledger
+from ...ledger.queries import Ledger
 
 _ADVISES = "%--encoding%"  # a row does so only where the file as a whole bears it out
 

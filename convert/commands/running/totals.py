@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ...mappings.kinds import family_of
-from ...mappings.marc21.inventory import Inventory
-from ...mappings.pica.usage import Use
-from ...mappings.rules.fixed.tally import Tally
-from ..formats.base import Format
-from ..pipeline.batch import Batch
+from ....mappings.kinds import family_of
+from ....mappings.marc21.inventory import Inventory
+from ....mappings.pica.usage import Use
+from ....mappings.rules.fixed.tally import Tally
+from ...formats.base import Format
+from ...pipeline.batch import Batch
 from .encoding_notes import mixture_notes
 
 _COUNTS = ("read", "written", "rejected", "skipped", "changed", "output_records")

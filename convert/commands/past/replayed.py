@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from ...mappings.changes import Change
-from ...mappings.errors import ForeignProfile
-from ...mappings.marc21.entry import Entry
-from ...mappings.marc21.record import Record
-from ...mappings.marc21.replay import is_replayable, redo
+from ....mappings.changes import Change
+from ....mappings.errors import ForeignProfile
+from ....mappings.marc21.entry import Entry
+from ....mappings.marc21.record import Record
+from ....mappings.marc21.replay import is_replayable, redo
 from .past_run import PastRun, Raw
 
 

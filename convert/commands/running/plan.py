@@ -3,44 +3,27 @@
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from os import PathLike, fspath
+from os import fspath
 from pathlib import Path
 from typing import Literal
 
-from ...mappings.decisions import Decision
-from ...mappings.errors import MarcferryError
-from ...mappings.rules.fixed.blanks import clearing_of
-from ...mappings.rules.targets import target_named
-from ...mappings.site import TARGET_NAMES, Site
-from ...mappings.tables import nearest
-from ..formats import format_named, output_format
-from ..formats.files.encodings import codec_name
-from ..formats.files.source import STANDARD_STREAM
-from ..pipeline.delivery import Split
-from ..pipeline.destination import is_stream
-from ..pipeline.routes import Settings
-from ..settings.config import parse_config, read_config, with_profile
+from ....mappings.decisions import Decision
+from ....mappings.errors import MarcferryError
+from ....mappings.rules.fixed.blanks import clearing_of
+from ....mappings.rules.targets import target_named
+from ....mappings.site import TARGET_NAMES, Site
+from ....mappings.tables import nearest
+from ...formats import format_named, output_format
+from ...formats.files.encodings import codec_name
+from ...pipeline.delivery import Split
+from ...pipeline.destination import is_stream
+from ...pipeline.routes import Settings
+from ...settings.config import parse_config, read_config, with_profile
+from ..arguments import File, as_list, file_names
 from .run import Run
-
-File = str | PathLike[str]
 
 _AMBIGUOUS_EXTENSIONS = (".dat", ".bin", ".import", ".plain")  # MARC files have them too
 _JOBS_FOR_AN_EXECUTOR = 8  # whose size cannot be asked
-
-
-def _as_list(files: File | Sequence[File]) -> list[str]:
-    return [fspath(files)] if isinstance(files, str | PathLike) else [fspath(f) for f in files]
-
-
-def file_names(inputs: File | Sequence[File]) -> list[str]:
-    """The inputs as a list, each known to be there before any work starts."""
-    names = _as_list(inputs)
-    if not names:
-        raise MarcferryError("No input was given.")
-    for name in names:
-        if name != STANDARD_STREAM and not Path(name).exists():
-            raise MarcferryError(f"{name} does not exist.")
-    return names
 
 
 def report_folder(report: File | None, output: File) -> Path:
@@ -74,7 +57,7 @@ def plan(
     text = read_config(fspath(config)) if config else ""
     site, clearings = parse_config(text, fspath(config or "")), clearing_of(clear_blanks)
     site = _for_target(replace(site, derive=True) if derive else site, target)
-    decisions_files = _as_list(decisions or ())
+    decisions_files = as_list(decisions or ())
     settings = Settings(
         replace(with_profile(site, profile), clearings=site.clearings + clearings),
         _decisions_in(decisions_files),
@@ -104,7 +87,7 @@ def plan(
         executor=executor,
         also_read=[
             *decisions_files,
-            *_as_list(config or ()),
+            *as_list(config or ()),
             *site.pica_link_files,
             *_lookup_tables(site),
         ],
@@ -116,7 +99,7 @@ def plan(
 def _decisions_in(files: list[str]) -> tuple[Decision, ...]:
     if not files:
         return ()
-    from ..settings.decisions import read_decisions
+    from ...settings.decisions import read_decisions
 
     return read_decisions(*files)
 
@@ -124,7 +107,7 @@ def _decisions_in(files: list[str]) -> tuple[Decision, ...]:
 def _lookup_tables(site: Site) -> list[str]:
     if not site.edits:
         return []
-    from ..settings.edits import lookup_tables
+    from ...settings.edits import lookup_tables
 
     return lookup_tables(site)
 

@@ -1,0 +1,1 @@
+"""Reading a finished run again, for `extract` and the review app."""

@@ -1,0 +1,1 @@
+"""What the verbs that make a run share: its plan, the run itself, and its account."""
