@@ -197,6 +197,9 @@ def main() -> None:
     parser.add_argument("--scale", action="store_true", help="measure growth to ten times the size")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
+        # An installed package runs from compiled files, whatever this shell's settings.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(options.keep or scratch, "compiled"))
 
         def samples(count: int) -> Samples:
             folder = Path(options.keep or scratch, str(count))

@@ -1,12 +1,23 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import urljoin
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 
-from support import COMMAND, FIXTURES, ROOT, needs
+from support import COMMAND, FIXTURES, ROOT, needs, summary_json
+
+EVERY_SYSTEM = [
+    "gnd-authorities.pica",
+    "k10plus-titles.pica",
+    "cbs-authorities.pica",
+    "notis-catalogue.txt",
+    "marc-legacy.mrk",
+]
 
 
 @needs(shutil.which("git"), "git")
@@ -30,18 +41,26 @@ def test_installed_outside_the_checkout(way):
     # Without site processing the editable install is out of sight, and only the copy can be run.
     libraries = [path for path in sys.path if path.endswith("site-packages")]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(["site", *libraries])}
-    command = [
-        sys.executable,
-        "-S",
-        *COMMAND[1:],
-        "convert",
-        FIXTURES / "notis-catalogue.txt",
-        FIXTURES / "marc-legacy.mrk",
-        "-o",
-        "out.pica",
-    ]
-    subprocess.run(command, env=environment, check=True)
-    assert Path("out.pica.report/report.html").stat().st_size > 10_000
+    command = [sys.executable, "-S", *COMMAND[1:]]
+    # Each input needs tables of its own, and so do the rules.
+    inputs = [FIXTURES / name for name in EVERY_SYSTEM]
+    convert = [*command, "convert", *inputs, "-o", "out.mrk", "--derive", "--for", "folio"]
+    assert subprocess.run(convert, env=environment).returncode in (0, 1)
+    assert summary_json("out.mrk.report")["rejected"] == 0
+    assert "$2gnd" in Path("out.mrk").read_text("utf-8")
+
+    review = [*command, "review", "out.mrk.report", "--no-browser"]
+    with subprocess.Popen(review, env=environment, stderr=subprocess.PIPE, text=True) as app:
+        try:
+            address = app.stderr.readline().split()[-1]
+            browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+            page = browser.open(address).read().decode()
+            assets = re.findall(r'(?:href|src)="([^"]+\.(?:css|js)[^"]*)"', page)
+            sizes = [len(browser.open(urljoin(address, asset)).read()) for asset in assets]
+        finally:
+            app.terminate()
+    assert "gnd-authorities.pica" in page
+    assert len(sizes) >= 2 and min(sizes) > 1000
 
 
 def test_a_short_command_loads_nothing_heavy():

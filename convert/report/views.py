@@ -22,6 +22,7 @@ from .readiness import readiness
 from .reliability import reliability_of
 
 _REJECTED_SHOWN = 200
+_LATER_KEYS = ("skipped_parts", "merged_holdings", "pica_fields")  # released keys keep their places
 
 
 def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:
@@ -34,13 +35,14 @@ def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:
         by_rule.setdefault(rule, {})[status] = count
     facts = {
         "version": VERSION,
-        **facts,
+        **{key: value for key, value in facts.items() if key not in _LATER_KEYS},
         "suppressed": groups.totals["notis.suppressed", "finding"],
         "rows": {
             status: sum(counts.get(status, 0) for counts in by_rule.values()) for status in STATUSES
         },
         "rules": by_rule,
         "blanks": list(map(_facts_of, blanks)),
+        **{key: facts[key] for key in _LATER_KEYS if key in facts},
         "target": readiness(ledger, site.target) if site.target else None,
         "inventory": inventory_of(ledger),
     }

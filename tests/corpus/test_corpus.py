@@ -49,13 +49,10 @@ def test_every_record_is_read_and_survives_pica(entry):
         assert not [found for found in result if found.field.isdigit() and found.field >= "010"]
 
 
-@pytest.mark.parametrize(
-    "topic", ["core", "kinds", "input", "mapping", "record", "edits", "decisions"]
-)
-def test_the_worked_examples(topic):
+def test_the_worked_examples():
     environment = os.environ | {"MARCFERRY": shlex.join(COMMAND)}
     done = subprocess.run(
-        [sys.executable, SHARED / "cases/run.py", topic], env=environment, capture_output=True
+        [sys.executable, SHARED / "cases/run.py", "all"], env=environment, capture_output=True
     )
     assert done.returncode == 0, done.stdout
 
