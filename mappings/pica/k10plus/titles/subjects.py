@@ -120,7 +120,7 @@ def subject_back(row: Row, field: MarcField, lot: PicaLot) -> None:
 
 
 def foreign_subject(field: TitleField, lot: MarcLot) -> None:
-    """LCSH and MeSH, whose subfields keep their codes and their order."""
+    """LCSH and MeSH, whose subfields keep their order and, except in 653, their codes."""
     pairs = [pair for pair in field.pairs if pair[0].islower()]
     if not pairs:
         return
@@ -128,8 +128,11 @@ def foreign_subject(field: TitleField, lot: MarcLot) -> None:
         pairs[0] = "a", pairs[0][1]
     stated = first(field.pairs, "N")
     tag = stated if _SUBJECT_TAG.fullmatch(stated) else "653"
-    indicators = _FOREIGN_INDICATORS.get(tag, " ") + field.row.indicators[1]
-    lot.add(tag, indicators, pairs + each("2", values(field.pairs, "A")[:1]))
+    if tag == "653":  # it has neither subdivisions nor a source, so each part is a term
+        pairs = each("a", (value for _, value in pairs))
+    else:
+        pairs += each("2", values(field.pairs, "A")[:1])
+    lot.add(tag, _FOREIGN_INDICATORS.get(tag, " ") + field.row.indicators[1], pairs)
 
 
 def _keyword_type(tag: str) -> str:

@@ -8,6 +8,7 @@ from stdnum import ean, isbn
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.errors import RecordError
 from marcferry.mappings.marc21.record import Record
+from marcferry.mappings.pica.crossing import cross, cross_back
 from marcferry.mappings.pica.k10plus.titles import crosswalk_for
 from marcferry.mappings.pica.k10plus.titles.numbers import hyphenated
 from marcferry.mappings.pica.k10plus.titles.rules import RULES
@@ -21,6 +22,13 @@ CROSSWALK = crosswalk_for("DE-627")
 def there(*lines, kind="Aau", journal=None, agency="DE-627"):
     pica = [from_plain(line) for line in (f"002@ $0{kind}", *lines)]
     return crosswalk_for(agency).to_marc(pica, Site(), journal or Journal())
+
+
+def there_and_back(*lines):
+    """By way of the local field."""
+    pica = [from_plain(line) for line in ("002@ $0Aau", *lines)]
+    record = cross(CROSSWALK, pica, Site(), Journal()).record
+    return list(map(to_plain, cross_back(CROSSWALK, record, Site(), Journal())))
 
 
 def shown(record):
@@ -179,6 +187,12 @@ def test_an_880_needs_neither_a_link_from_its_partner_nor_a_partner():
     ]
 
 
+def test_a_subject_without_its_tag_has_only_the_subfields_of_653():
+    line = "044A $sBogs$zGermany$xHistory$ADE-289"
+    assert "653 #0$aBogs$aGermany$aHistory" in shown(there(line))
+    assert line in there_and_back(line)
+
+
 def test_a_foreign_number_is_no_ppn():
     fields = back("001 85012345", "003 DLC", "100 1#$aLenz, Ida$0(DE-101)106241761")
     assert fields[2:] == ["006X $iDLC$085012345", "028A $dIda$aLenz"]
@@ -263,6 +277,7 @@ def test_every_subfield_that_the_table_maps_reaches_marc():
             tried = [
                 f"{head} ${code}Probe",
                 *(f"{head} ${c}1${code}Probe" for c in (other, "0", "a")),
+                f"{head} $N650$a1${code}Probe",
             ]
             if not any(
                 "Probe" in there(line, "021A $aT", "034D $a1").whole_text() for line in tried
