@@ -4,6 +4,7 @@ A *lot* is what one field turns into. A *draft* is a lot that can also see the r
 Whatever a rule writes to a mere lot holds for that field in any record, so the field keeps it.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -20,6 +21,7 @@ from .tables import DNB, Row, codes, row_for
 from .text import nonfiling, unmarked
 
 _NO_LINK = Link()
+_BLANK_SUBFIELD = re.compile("\x1f. +(?![^\x1f])")
 
 # A tag (in PICA+, with any occurrence), a rank within it, and text (in MARC 21, with indicators).
 Written = tuple[str, int, str]
@@ -34,7 +36,7 @@ class TitleField:
     tag: str
     occurrence: int
     row: Row
-    pairs: Pairs  # its own subfields, without filing marks
+    pairs: Pairs  # its own subfields, without filing marks and blank ones
     link: Link
     nonfiling: str
     lot: "MarcLot | None" = None
@@ -76,6 +78,8 @@ def _title_field(agency: str, text: PicaField) -> TitleField | None:
         skipped = nonfiling(first(pairs, "a"))
         pairs = [(code, value if code == "u" else unmarked(value)) for code, value in pairs]
         pairs = [pair for pair in pairs if pair[1]]
+    if _BLANK_SUBFIELD.search(text):
+        pairs = [pair for pair in pairs if pair[1].strip(" ")]
     return TitleField(text, tag, int(head[5:] or 0), row, pairs, link, skipped)
 
 

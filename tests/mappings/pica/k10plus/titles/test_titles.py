@@ -193,6 +193,14 @@ def test_a_subject_without_its_tag_has_only_the_subfields_of_653():
     assert line in there_and_back(line)
 
 
+def test_a_subfield_of_blanks_only_waits_in_the_local_field():
+    lines = ["019@ $a  ", "021A $aMoor$d $hIda Lenz"]
+    record = there(*lines)
+    assert not record.has("044")
+    assert "245 00$aMoor$cIda Lenz" in shown(record)
+    assert there_and_back(*lines)[1:] == lines
+
+
 def test_a_foreign_number_is_no_ppn():
     fields = back("001 85012345", "003 DLC", "100 1#$aLenz, Ida$0(DE-101)106241761")
     assert fields[2:] == ["006X $iDLC$085012345", "028A $dIda$aLenz"]
