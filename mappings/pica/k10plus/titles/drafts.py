@@ -228,6 +228,12 @@ def _marc_field(field: Field) -> MarcField:
     tag, text = field
     pairs = pairs_of(text)
     if START in text:
-        pairs = [(code, marked(v).replace(START, "").replace(END, "")) for code, v in pairs]
+        pairs = [(code, _with_filing_mark(code, value)) for code, value in pairs]
         pairs = [pair for pair in pairs if pair[1]]
     return MarcField(tag, text[:2].ljust(2), pairs)
+
+
+def _with_filing_mark(code: str, value: str) -> str:
+    """An @ for the non-sort marks, unless it would be read as part of the text."""
+    plain, filed = (text.replace(START, "").replace(END, "") for text in (value, marked(value)))
+    return filed if code != "u" and unmarked(filed) == plain else plain

@@ -201,6 +201,22 @@ def test_a_subfield_of_blanks_only_waits_in_the_local_field():
     assert there_and_back(*lines)[1:] == lines
 
 
+@pytest.mark.parametrize(
+    ("enclosed", "filed", "plain"),
+    [
+        ("\x98The\x9c fen", "The @fen", "The fen"),
+        ("\x98L'\x9cami", "L'@ami", "L'ami"),
+        ("\x98al\x9cKitab", "alKitab", "alKitab"),
+        ("\x98u.a.\x9c", "u.a.", "u.a."),
+    ],
+)
+def test_non_sort_marks_never_become_an_at_sign_in_marc(enclosed, filed, plain):
+    line = back(f"500 ##$a{enclosed}")[-1]
+    assert line == f"037A $a{filed}"
+    assert f"500 ##$a{plain}" in shown(there(line))
+    assert line in there_and_back(line)
+
+
 def test_a_foreign_number_is_no_ppn():
     fields = back("001 85012345", "003 DLC", "100 1#$aLenz, Ida$0(DE-101)106241761")
     assert fields[2:] == ["006X $iDLC$085012345", "028A $dIda$aLenz"]
