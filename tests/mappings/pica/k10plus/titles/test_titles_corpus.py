@@ -1,6 +1,7 @@
 """The crosswalk against K10plus's own records. `pytest -s` prints the figures."""
 
 import csv
+import re
 import subprocess
 from collections import Counter
 from unicodedata import normalize
@@ -141,13 +142,19 @@ def test_links_give_the_headings_that_the_export_has():
     assert agreed[False] >= 116
 
 
+def as_terms(field):
+    """Older exports have subdivisions in 653, whose codes only the local field brings back."""
+    is_653 = field[:4] in ("044A", "044C") and "\x1fN" not in field
+    return re.sub("\x1f[a-z]", "\x1fa", field) if is_653 else field
+
+
 def test_exported_records_come_back_with_nearly_all_fields_equal():
     equal = total = 0
     for path in sorted((K10PLUS / "marc").glob("k10plus-202*.xml")):
         for official in exported(path):
             pica = CROSSWALK.from_marc(official, SITE)
             ours = CROSSWALK.to_marc(pica, SITE, Journal())
-            assert CROSSWALK.from_marc(ours, SITE) == pica
+            assert CROSSWALK.from_marc(ours, SITE) == list(map(as_terms, pica))
             fields = Counter(field for field in official.fields() if is_the_exports_own(*field))
             equal += (fields & Counter(ours.fields())).total()
             total += fields.total()
