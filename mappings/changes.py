@@ -40,6 +40,12 @@ class Place(NamedTuple):
 
 
 WHOLE_RECORD = Place("LDR", "", "Record")
+WHOLE_LEADER = Place("LDR", "", "Leader")
+ENCODING = Place("LDR", "", "Encoding")
+FIELD_ORDER = Place("LDR", "", "Order of fields")
+RECORD_STATUS = Place("LDR", "05", "Record status")
+DATE_ENTERED = Place("008", "00-05", "Date entered on file")
+
 NO_DECISIONS = Decisions()
 
 

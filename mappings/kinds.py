@@ -14,6 +14,7 @@ KINDS = {
     "authority": "Authority records",
     "holdings": "Holdings records",
 }
+FAMILIES = ("bibliographic", "authority", "holdings")
 SERIAL_LEVELS, MONOGRAPHIC_LEVELS = "bis", "am"
 
 # By Leader/06 or 006/00. The obsolete b (archives) had the 008 that mixed materials have now.

@@ -13,12 +13,8 @@ from ...mappings.errors import MarcferryError
 from ..formats.files.delimited import separator_of
 from ..pipeline.destination import partial_beside, writing
 from ..settings.config import read_config
-from ..settings.decisions import COLUMNS
+from ..settings.decisions import COLUMNS, is_header
 from ..visible import as_text, from_text
-
-
-def _is_header(cells: list[str]) -> bool:
-    return {"rule", "decision"} <= {cell.strip().lower() for cell in cells}
 
 
 class Sheet:
@@ -28,11 +24,11 @@ class Sheet:
         self.path = path
         self._as_read = self._bytes()
         text = read_config(path).removeprefix("\ufeff") if self._as_read else ",".join(COLUMNS)
-        self._separator = separator_of(text, _is_header) or ","
+        self._separator = separator_of(text, is_header) or ","
         try:
             lines = io.StringIO(text, newline="")
             self._rows = list(csv.reader(lines, delimiter=self._separator, strict=True))
-            self._top = next(n for n, row in enumerate(self._rows) if _is_header(row))
+            self._top = next(n for n, row in enumerate(self._rows) if is_header(row))
         except csv.Error as error:
             raise MarcferryError(f"{path}: a quotation mark is out of place ({error}).") from None
         except StopIteration:
@@ -52,7 +48,7 @@ class Sheet:
             number: dict.fromkeys(names, "")
             | {name: from_text(cell).strip() for name, cell in zip(names, row, strict=False)}
             for number, row in enumerate(self._rows)
-            if number > self._top and any(row) and not _is_header(row)
+            if number > self._top and any(row) and not is_header(row)
         }
 
     def takes_columns(self) -> bool:

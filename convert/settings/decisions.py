@@ -1,7 +1,6 @@
 """Reading a decisions file: CSV or Excel, as it comes back from a cataloguer."""
 
 import re
-from contextlib import closing
 from itertools import chain
 from pathlib import Path
 
@@ -14,9 +13,8 @@ from ...mappings.marc21.record import FIXED_TAGS
 from ...mappings.rules.typed import checked
 from ...mappings.tables import nearest
 from ..formats.files.delimited import STRAY_QUOTE
-from ..formats.files.limits import naming
-from ..formats.files.source import Source
-from ..formats.files.spreadsheet import Row, loss_in, open_table
+from ..formats.files.spreadsheet import Row, loss_in
+from .typed_table import header_with, place_of, typed_table
 
 COLUMNS = ("rule", "position", "before", "id", "decision", "after", "kind", "field", "proposed")
 _ACCEPTS = {"accept": True, "decline": False, "clear": True, "keep": False}
@@ -27,9 +25,7 @@ _POSITION_OF = {"country": "15-17", "language": "35-37", "derive.place": "15-17"
 _KINDS = {name.lower(): kind for kind, title in KINDS.items() for name in (title, kind)}
 _KINDS |= {"bibliographic": "bibliographic", "serials": "continuing", "pica": ""}
 
-
-def _is_header(cells: list[str]) -> bool:
-    return {"rule", "decision"} <= {cell.strip().lower() for cell in cells}
+is_header = header_with("rule", "decision")
 
 
 def read_decisions(*paths: str | Path) -> tuple[Decision, ...]:
@@ -50,16 +46,12 @@ def cells_of(decision: Decision) -> list[str]:
 
 
 def _decisions_in(path: str | Path) -> list[Decision]:
-    with closing(Source(path)) as source, naming(source.name):
-        if not source.head.startswith(b"PK"):
-            source.treat_as_text(None)
-        advice = "Save it as UTF-8 or .xlsx."
-        with open_table(source, _is_header, "rule and decision", advice) as rows:
-            return [found for row in rows() if (found := _in_row(row, source.name))]
+    with typed_table(path, is_header, "rule and decision") as (name, rows):
+        return [found for row in rows if (found := _in_row(row, name))]
 
 
 def _in_row(row: Row, file: str) -> Decision | None:
-    where = f"{file}, {f'sheet {row.sheet}, ' if row.sheet else ''}row {row.number}"
+    where = f"{file}, {place_of(row)}"
     cells = dict.fromkeys(map(str.lower, row.header), "")
     cells |= zip(map(str.lower, row.header), map(str.strip, row.cells), strict=False)
     if row.cells[0].startswith(STRAY_QUOTE):

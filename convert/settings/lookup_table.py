@@ -1,39 +1,29 @@
 """Reading an edit's look-up table: CSV or Excel, with the columns from and to."""
 
 import re
-from contextlib import closing
 from pathlib import Path
 
 from ...mappings.errors import MarcferryError
 from ...mappings.rules.edits.verbs import lookup_key
-from ..formats.files.limits import naming
-from ..formats.files.source import Source
-from ..formats.files.spreadsheet import Row, loss_in, open_table
+from ..formats.files.spreadsheet import Row, loss_in
+from .typed_table import header_with, place_of, typed_table
 
 COLUMNS = ("from", "to")
 CONTROL_CHARACTER = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 
 
-def _is_header(cells: list[str]) -> bool:
-    return set(COLUMNS) <= {cell.strip().lower() for cell in cells}
-
-
 def read_lookup_table(path: Path) -> dict[str, str]:
     """The rows that have been filled in."""
     found: dict[str, tuple[str, str]] = {}
-    with closing(Source(path)) as source, naming(source.name):
-        if not source.head.startswith(b"PK"):
-            source.treat_as_text(None)
-        advice = "Save it as UTF-8 or .xlsx."
-        with open_table(source, _is_header, ", ".join(COLUMNS), advice) as rows:
-            for row in rows():
-                where = f"{f'sheet {row.sheet}, ' if row.sheet else ''}row {row.number}"
-                old, new = _pair(row, f"{source.name}, {where}")
-                if new and found.setdefault(old, (new, where))[0] != new:
-                    raise MarcferryError(
-                        f'{source.name}: {found[old][1]} makes "{found[old][0]}" of "{old}", but '
-                        f'{where} makes "{new}" of it. Remove one.'
-                    )
+    with typed_table(path, header_with(*COLUMNS), ", ".join(COLUMNS)) as (name, rows):
+        for row in rows:
+            where = place_of(row)
+            old, new = _pair(row, f"{name}, {where}")
+            if new and found.setdefault(old, (new, where))[0] != new:
+                raise MarcferryError(
+                    f'{name}: {found[old][1]} makes "{found[old][0]}" of "{old}", but '
+                    f'{where} makes "{new}" of it. Remove one.'
+                )
     return {old: new for old, (new, _) in found.items()}
 
 

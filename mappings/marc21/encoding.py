@@ -1,6 +1,6 @@
 """Which encoding a record's bytes are in, and the change from one to the other."""
 
-from ..changes import Journal, Place
+from ..changes import ENCODING, Journal, Place
 from . import marc8
 from .charsets import evidence, utf8
 from .charsets.evidence import prevailing_encoding as prevailing_encoding
@@ -13,7 +13,6 @@ LABEL_PLACE = Place("LDR", "09", "Character coding scheme")
 
 _HASH = ord("#")
 DOUBTS = ("encoding.doubtful", "encoding.iso5426")
-_WHOLE_TEXT = Place("LDR", "", "Encoding")
 _DAMAGED = "The record is UTF-8, but the bytes of this field are not."
 _ADVICE = {
     "encoding.doubtful": "The file does not read as MARC-8 or UTF-8. If it is Latin-1, cp1251 or "
@@ -59,7 +58,7 @@ def settle_encoding(
             _note_overruling(record, body, prevailing, journal)
             _read_code_page(record, stated, journal)
             return
-        journal.offer("encoding.already-utf8", _WHOLE_TEXT, stated)
+        journal.offer("encoding.already-utf8", ENCODING, stated)
     if suspect and record.encoding == "utf-8":
         _examine_utf8(record, journal)
     elif suspect:
@@ -74,14 +73,14 @@ def _note_overruling(record: Record, body: bytes, prevailing: str, journal: Jour
     else:  # one record of Latin-1 may pass for MARC-8, so the file must agree
         reads_well = prevailing == "marc-8" and evidence.reads_as_marc8(body)
     if reads_well:
-        journal.offer("encoding.overruled", _WHOLE_TEXT, record.encoding.upper())
+        journal.offer("encoding.overruled", ENCODING, record.encoding.upper())
 
 
 def _read_code_page(record: Record, code_page: str, journal: Journal) -> None:
     fields = record.data
     record.data = [data.decode(code_page, "replace").encode() for data in fields]
     record.encoding, record.source = "utf-8", None
-    journal.offer("encoding.code-page", _WHOLE_TEXT, code_page, "utf-8")
+    journal.offer("encoding.code-page", ENCODING, code_page, "utf-8")
     for index, data in enumerate(fields):
         if marc8.REPLACEMENT in record.text(index):
             _note_unmappable(record, index, data, journal)

@@ -2,13 +2,14 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..kinds import FAMILIES
 from . import marc8
 from .marc8 import ESCAPE_BYTE
-from .scan import FAMILIES, ODD_TAG, Column, Scan
+from .scan import ODD_TAG, Column, Scan
 
 # Whose values are counted: local fields, and the places of locations and item types.
 _LOCAL = ("9XX", "09X", "59X", "69X", "79X", "89X", "049")
@@ -40,7 +41,7 @@ class Inventory:
         of_field, keys = _field_keys(scan)
         # The narrower the numbers, the quicker the sort.
         width = max(scan.size - 1, 1).bit_length()
-        kind = np.uint32 if len(keys) << (9 + width) <= 1 << 32 else np.uint64
+        kind: Any = np.uint32 if len(keys) << (9 + width) <= 1 << 32 else np.uint64
         fields = of_field.astype(kind) << kind(9 + width) | scan.record.astype(kind)
         subfields = fields.take(scan.field) | (scan.code.astype(kind) | kind(256)) << kind(width)
         pairs = np.concatenate((fields, subfields))

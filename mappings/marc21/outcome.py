@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from difflib import SequenceMatcher
 from itertools import product
 
-from ..changes import Journal, Place
+from ..changes import FIELD_ORDER, Journal, Place
 from .layout import layout_of
 from .record import Field, Record
 from .replay import log_positions
@@ -34,8 +34,7 @@ def log_outcome(
     staying = [old[index][0] for index in partners]
     arranged = [new[index][0] for index in sorted(partners.values())]
     if staying != arranged:
-        place = Place("LDR", "", "Order of fields")
-        journal.record(order_rule, "applied", place, " ".join(staying), " ".join(arranged))
+        journal.record(order_rule, "applied", FIELD_ORDER, " ".join(staying), " ".join(arranged))
     for index in sorted(set(range(len(new))).difference(partners.values())):
         tag, text = new[index]
         place = Place(tag, "", "Field", outcome.occurrence(index), index)

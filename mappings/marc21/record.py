@@ -114,10 +114,6 @@ class Record:
             return self.data[at // 4].decode("utf-8", "replace")
         return self.text(at // 4)
 
-    def first_bytes(self, tag: str) -> bytes:
-        at = self.tagline.find(tag)
-        return b"" if at < 0 else self.data[at // 4]
-
     def indexes(self, tag: str) -> list[int]:
         found, at = [], -4
         while (at := self.tagline.find(tag, at + 4)) >= 0:

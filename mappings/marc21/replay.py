@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import zip_longest
 
 from ..catalogue import rules
-from ..changes import Change, Journal, Place
+from ..changes import FIELD_ORDER, Change, Journal, Place
 from .encoding import transcode
 from .layout import Element, Layout, layout_of, position_of, span_of
 from .record import Record
@@ -140,5 +140,4 @@ def log_order(
             redo(replayed, change)
     tags = arrange(replayed.tags)
     if replayed.tags != tags:
-        place = Place("LDR", "", "Order of fields")
-        journal.record(rule, "applied", place, " ".join(replayed.tags), " ".join(tags))
+        journal.record(rule, "applied", FIELD_ORDER, " ".join(replayed.tags), " ".join(tags))

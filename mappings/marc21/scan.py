@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kinds import KINDS, family_of, kind_by_type
+from ..kinds import FAMILIES, KINDS, family_of, kind_by_type
 from .record import Record
 
 Column = NDArray[Any]
 Mask = NDArray[np.bool_]
 
-FAMILIES = ("bibliographic", "authority", "holdings")
 KIND_NAMES = tuple(KINDS)
 ODD_TAG = 1000  # stands for any tag that is not three digits
 PADDING = 64  # bytes after the last field, so that a window never runs off the end
@@ -159,10 +158,6 @@ class Scan:
     @cached_property
     def field(self) -> Column:
         return np.repeat(np.arange(len(self.start)), self._delimiters[1])
-
-    @cached_property
-    def subfield_tag(self) -> Column:
-        return self.tag.take(self.field)
 
     @cached_property
     def code(self) -> Column:

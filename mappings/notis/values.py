@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from ..changes import Change, Journal, Place
+from ..changes import RECORD_STATUS, Change, Journal
 from ..decisions import Policy
 from ..errors import RecordError
 from ..marc21.dates import is_date
@@ -12,7 +12,6 @@ from ..marc21.legacy import leading_modification, without_question_marks
 from ..tables import table
 from .labels import Label
 
-STATUS = Place("LDR", "05", "Record status")
 _DATE = re.compile(r"([0-9]{1,2})/([0-9]{1,2})/(?:19|20)?([0-9]{2})")
 _TIME = re.compile(r"([01]?[0-9]|2[0-3])[:.]([0-5][0-9])")
 
@@ -47,7 +46,7 @@ def read_status(code: str, revised: bool, journal: Journal) -> str:
         why = f"MARC 21 has no status for a record {own[code]}: a revised one is c, any other n."
     else:
         return code
-    return after if journal.offer(rule, STATUS, code, after, why) else code
+    return after if journal.offer(rule, RECORD_STATUS, code, after, why) else code
 
 
 def recoded(label: Label, value: str, journal: Journal) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..catalogue import rules
 from ..changes import Journal
 from ..errors import ForeignProfile, RecordError
-from ..kinds import family_of
+from ..kinds import FAMILIES, family_of
 from ..marc21.conversion import Conversion
 from ..marc21.entry import Entry
 from ..marc21.record import Record
@@ -103,8 +103,7 @@ def _k10plus() -> Ways:
     return Ways(to_marc, from_marc, table("pica/k10plus/titles/origins"))
 
 
-_ALL_FAMILIES = ("bibliographic", "authority", "holdings")
-CBS = Profile("cbs", "CBS MARC 21", is_cbs, _may_be_cbs, _ALL_FAMILIES, _cbs)
+CBS = Profile("cbs", "CBS MARC 21", is_cbs, _may_be_cbs, FAMILIES, _cbs)
 GND = Profile("gnd", "GND", _is_gnd, _may_be_gnd, ("authority",), _gnd, ("gnd",))
 K10PLUS = Profile(
     "k10plus",

@@ -2,7 +2,7 @@
 
 import re
 
-from ....mappings.changes import Journal, Place
+from ....mappings.changes import ENCODING, Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.marc21.charsets import evidence, iso5426, utf8
 from ..base import Reading
@@ -49,11 +49,10 @@ def _is_damaged_utf8(found: utf8.Tally, reading: Reading) -> bool:
 
 
 def _as_windows_1252(data: bytes, reading: Reading, journal: Journal) -> str:
-    place = Place("LDR", "", "Encoding")
     why = "The record is not UTF-8 and was read as Windows-1252."
     if reading.prevailing == evidence.OTHER:
         why += " --encoding can name another."
-    journal.offer("encoding.code-page", place, "cp1252", "utf-8", why)
+    journal.offer("encoding.code-page", ENCODING, "cp1252", "utf-8", why)
     if sign := evidence.is_like_iso5426(data) and iso5426.SIGN.search(data):
         _note(data, sign.span(), "cp1252", "encoding.iso5426", journal)
     for byte in re.finditer(rb"[\x81\x8d\x8f\x90\x9d]+", data):  # the five that it lacks

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 
-from ....mappings.changes import WHOLE_RECORD, Journal, Place
+from ....mappings.changes import WHOLE_LEADER, WHOLE_RECORD, Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.marc21.encoding import settle_encoding
 from ....mappings.marc21.record import Record
@@ -156,7 +156,7 @@ def _with_whole_leader(raw: bytes, base: int, journal: Journal) -> bytes:
         raise RecordError("the Leader and directory do not divide into entries of 12 characters")
     leader = b"%05d%s%05d%s0" % (min(len(raw) + 1, LONGEST_RECORD), raw[5:12], base + 1, raw[17:23])
     before, after = raw[:23].decode("latin-1"), leader.decode("latin-1")
-    journal.offer("file.leader", Place("LDR", "", "Leader"), before, after)
+    journal.offer("file.leader", WHOLE_LEADER, before, after)
     return leader + raw[23:]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Set
 
 from lxml.etree import _Element
 
-from ....mappings.changes import WHOLE_RECORD, Journal, Place
+from ....mappings.changes import RECORD_STATUS, WHOLE_LEADER, WHOLE_RECORD, Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.marc21.marc8 import REPLACEMENT
 from ....mappings.marc21.record import DELIMITER, Field, Record, subfields
@@ -91,7 +91,7 @@ def parse_any(data: bytes, reading: Reading, journal: Journal) -> Record:
             fields.append((tag, joined(tag, indicators, pairs)))
     record = record_from(leaders, fields, journal)
     if xml.is_deleted(data) and not record.deleted:
-        journal.offer("file.deleted", Place("LDR", "05", "Record status"), record.leader[5], "d")
+        journal.offer("file.deleted", RECORD_STATUS, record.leader[5], "d")
         record.leader = f"{record.leader[:5]}d{record.leader[6:]}"
     # Without an 001, the id may be all that identifies the record.
     known = {"type", "id"} if record.has("001") else {"type"}
@@ -110,7 +110,7 @@ def _writable(text: str, place: Place, control: bool, journal: Journal) -> str:
 
 
 def write(record: Record, _number: int, journal: Journal) -> bytes:
-    leader = _writable(record.leader, Place("LDR", "", "Leader"), True, journal)
+    leader = _writable(record.leader, WHOLE_LEADER, True, journal)
     lines = ["<record>", f"  <leader>{xml.escape(leader)}</leader>"]
     fields = well_formed_fields(record, journal)
     note_faults(leader, fields, journal)

@@ -2,7 +2,7 @@
 
 import re
 
-from ....mappings.changes import Journal, Place
+from ....mappings.changes import WHOLE_LEADER, Journal, Place
 from ....mappings.marc21.record import Field, subfields
 from .text_fields import is_plain, next_place
 
@@ -38,7 +38,7 @@ def note_faults(leader: str, fields: list[Field], journal: Journal) -> None:
         journal.offer("file.xml-schema", place, text, "", why)
 
     if not _LEADER.fullmatch(leader):
-        note(Place("LDR", "", "Leader"), leader, "a character that this Leader has")
+        note(WHOLE_LEADER, leader, "a character that this Leader has")
     after_data = False
     for index, (tag, text) in enumerate(fields):
         if fault := _fault(tag, text, after_data):

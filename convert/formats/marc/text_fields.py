@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from itertools import combinations
 
-from ....mappings.changes import Journal, Place
+from ....mappings.changes import WHOLE_LEADER, Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.kinds import kind_of
 from ....mappings.marc21.layout import leader_layout
@@ -32,13 +32,13 @@ def _whole_leader(leader: str, journal: Journal) -> str:
     if "\xa0" in leader:
         why = "No-break spaces, which a web page puts for blanks, became blanks again."
         mended = leader.replace("\xa0", " ")
-        journal.offer("file.leader", Place("LDR", "", "Leader"), leader, mended, why)
+        journal.offer("file.leader", WHOLE_LEADER, leader, mended, why)
         leader = mended
     if not leader.isascii() or _TERMINATOR_OR_SURROGATE.search(leader):
         raise RecordError(f"the Leader {excerpt(leader)} holds a character that it cannot have")
     if len(leader) != _LEADER:
         mended = _aligned(leader)
-        journal.offer("file.leader", Place("LDR", "", "Leader"), leader, mended)
+        journal.offer("file.leader", WHOLE_LEADER, leader, mended)
         leader = mended
     return with_figures(leader)
 

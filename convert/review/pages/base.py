@@ -39,7 +39,7 @@ def refreshing(waiting: NotReady | None, seconds: int = 3) -> dict[str, str]:
 
 @blueprint.app_template_filter()
 def as_title(heading: str) -> str:
-    """Without the invisible marks around an article that is not sorted on."""
+    """Without the non-sort marks, which the headings in a ledger of format 1 still have."""
     return heading.replace("\x98", "").replace("\x9c", "")
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from string import ascii_uppercase
 
-from ...changes import Journal, Place
+from ...changes import DATE_ENTERED, RECORD_STATUS, Journal, Place
 from ...kinds import kind_of
 from ...marc21.dates import NO_DATE_ENTERED, is_date
 from ...marc21.layout import BLANK, FILL, layout_008, layout_of, position_of
@@ -24,7 +24,6 @@ TEXT_FIELDS = {"001": ("03@", DELIMITER + "0"), "003": ("04C", DELIMITER + "a")}
 _TAGS_OF_006_AND_007 = frozenset(
     start + letter for start in ("12", "13") for letter in ascii_uppercase
 )
-_ENTERED = Place("008", "00-05", "Date entered on file")
 
 
 def header_of(fields: PicaRecord) -> Header:
@@ -124,7 +123,7 @@ def _write_008(text: str, leader: str, kind: str, library: str, journal: Journal
     implied(held, leader, kind, journal)
     entered = write_entered(text[:6], library)
     if entered is None:
-        journal.offer("cbs.date-entered", _ENTERED, text[:6], NO_DATE_ENTERED)
+        journal.offer("cbs.date-entered", DATE_ENTERED, text[:6], NO_DATE_ENTERED)
     else:
         fields += entered
     if not fields:
@@ -154,7 +153,7 @@ def read_header(
     leader, changes = read_leader(first.get("02L", ""), assumed_kind)
     journal.changes += changes
     if "01E" in first and leader[5] != "d":
-        journal.offer("cbs.deleted", Place("LDR", "05", "Record status"), leader[5], "d")
+        journal.offer("cbs.deleted", RECORD_STATUS, leader[5], "d")
         leader = leader[:5] + "d" + leader[6:]
 
     controls = []
@@ -193,12 +192,12 @@ def _read_008(
     entered = date_in(first.get("01A", ""))
     if not entered and kind == "holdings" and (entered := date_in(first.get("01B", ""))):
         why = "The copy has no 201A, so CBS takes its date entered from 201B."
-        journal.offer("cbs.date-entered", _ENTERED, "", entered, why)
+        journal.offer("cbs.date-entered", DATE_ENTERED, "", entered, why)
     if not entered:
         entered = NO_DATE_ENTERED
-        journal.offer("cbs.date-entered", _ENTERED, "", entered)
+        journal.offer("cbs.date-entered", DATE_ENTERED, "", entered)
         others = (subfield(first.get("02W", ""), "0"), subfield(first.get("14A", ""), "a"))
         other = next(filter(is_date, others), "")
-        if other and journal.offer("cbs.original-date", _ENTERED, entered, other):
+        if other and journal.offer("cbs.original-date", DATE_ENTERED, entered, other):
             entered = other
     return entered + text[6:]

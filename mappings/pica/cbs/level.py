@@ -3,7 +3,7 @@
 from itertools import compress
 from operator import itemgetter
 
-from ...changes import Journal, Place
+from ...changes import FIELD_ORDER, Journal, Place
 from ...kinds import family_of, kind_of
 from ...marc21.layout import ENTERED, layout_008, leader_layout
 from ...marc21.record import CONTROL_TAGS, DELIMITER, Field, Record, display, subfields
@@ -98,7 +98,7 @@ class Level:
         if not self.in_order or self.header != sorted(self.header, key=header_order):
             tags = " ".join(self.digit + tag for tag, _ in self.header)
             why = "These fields will come first, in tag order, on the way back to PICA+."
-            self.journal.offer("cbs.renotated", Place("LDR", "", "Order of fields"), tags, "", why)
+            self.journal.offer("cbs.renotated", FIELD_ORDER, tags, "", why)
         reported = {change.field for change in self.journal.changes if change.rule in _REPORTED}
         written_slots = by_slot(written)
         for slot, fields in by_slot(self.header).items():

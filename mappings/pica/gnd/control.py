@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...changes import Journal, Place
+from ...changes import DATE_ENTERED, Journal, Place
 from ...marc21.dates import NO_DATE_ENTERED, is_date
 from ...marc21.record import Field, subfield
 from ..memory import remembered
@@ -29,7 +29,6 @@ _STATUS_BACK = {"x": "zu", "d": "zd", "s": "zd"}
 _CHANGES = {REDIRECT: "u", DELETION: "d"} | {phrase: code for code, phrase in SPLITS.items()}
 _LEVELS = frozenset("1234567xz")
 _UNKNOWN_SOURCE = "9999"
-_DATE_ENTERED = Place("008", "00-05", "Date entered on file")
 _LAST_CHANGE = Place("005", "", "Date and time of latest transaction")
 
 
@@ -92,7 +91,7 @@ def control_fields(tagged: Tagged, description: Description, journal: Journal) -
     entered = date_in(tagged.get("001A", ""))
     if not is_date(entered):
         entered = NO_DATE_ENTERED
-        journal.offer("gnd.date", _DATE_ENTERED, entered)
+        journal.offer("gnd.date", DATE_ENTERED, entered)
     fields.append(("008", entered + description.coded))
     return fields
 

@@ -4,6 +4,7 @@ PICA+ holds these only in relations. The export repeats them in the heading, and
 record from elsewhere may have them in the heading alone.
 """
 
+from ..linked import CREATOR_CODES, CREATOR_TAGS
 from ..memory import remembered
 from ..record import PicaField, PicaRecord
 from ..subfields import Pairs, first, pairs_of, values
@@ -12,9 +13,6 @@ from .drafts import Name, PicaDraft
 from .links import creator_kind, expansion, target_of
 from .names import creator_and_title, entity_shown
 from .tables import KIND_BY_PICA, PERSON, Kind
-
-_CREATOR_TAGS = frozenset({"028R", "029R", "030R", "065R"})
-_CREATOR_CODES = frozenset({"aut1", "kom1", "kue1"})
 
 
 def life_dates(pica: PicaRecord) -> str:
@@ -34,9 +32,9 @@ def _life_dates_in(field: PicaField) -> str | None:
 def creator(pica: PicaRecord) -> Name | None:
     """None too if the link is bare."""
     for field in pica:
-        if field[:4] in _CREATOR_TAGS:
+        if field[:4] in CREATOR_TAGS:
             pairs = pairs_of(field)
-            if not _CREATOR_CODES.isdisjoint(values(pairs, "4")):
+            if not CREATOR_CODES.isdisjoint(values(pairs, "4")):
                 name = target_of(KIND_BY_PICA[field[:3]], pairs).name
                 if name.pairs:
                     return name

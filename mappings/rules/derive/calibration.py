@@ -7,8 +7,3 @@ def of(rule: str) -> tuple[int, int] | None:
     """How many were right, of how many tried; None if no record could test the rule."""
     entry = table("rules/derive/calibration").get(rule)
     return (entry["right"], entry["tried"]) if entry else None
-
-
-def tried_on(rule: str) -> str:
-    """The records that gave those figures, in words."""
-    return str(table("rules/derive/calibration").get(rule, {}).get("on", ""))

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...changes import Journal, Place
-from ...kinds import family_of
+from ...kinds import FAMILIES, family_of
 from ...marc21.definitions import Definition, definition, is_local
 from ...marc21.record import Record, subfield
-from ...marc21.scan import FAMILIES, ODD_TAG, Column, Mask, Scan, byte_table
+from ...marc21.scan import ODD_TAG, Column, Mask, Scan, byte_table
 
 WHOLE_FIELD = "Whole field"
 INDICATORS = ("First indicator", "Second indicator")

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...marc21.scan import FAMILIES, ODD_TAG, Column, Mask, Scan, byte_table
+from ...kinds import FAMILIES
+from ...marc21.scan import ODD_TAG, Column, Mask, Scan, byte_table
 from .elements import Element
 
 _TAGS = ODD_TAG + 1
