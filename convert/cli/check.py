@@ -27,7 +27,7 @@ from .terminal import guarded, progress_bar
 def check(inputs: tuple[str, ...], **given: Any) -> bool:
     """Report what the rules find, without converting.
 
-    Exits with 1 if there is something to fix.
+    An INPUT is as for convert. Exits with 1 if there is something to fix.
     """
     from ..commands.check import check_file
     from .closing import say_accounts, say_changes

@@ -34,7 +34,8 @@ def say_accounts(summary: Summary, done: str) -> None:
         f"{summary.rejected:,} rejected, {summary.skipped:,} skipped."
     )
     if merged := facts["merged_holdings"]:
-        say(f"{counted(merged, 'holdings record')} became items of their titles.")
+        titles = "its title" if merged == 1 else "their titles"
+        say(f"{counted(merged, 'holdings record')} became items of {titles}.")
     elif summary.output_records not in (0, summary.written):
         say(
             "A PICA+ title holds its copies, so the output has "
@@ -82,7 +83,9 @@ def say_changes(summary: Summary, made: str) -> None:
         )
         advice = f" The evidence says to clear {', '.join(advised)}." if advised else ""
         say(f"Blanks with a meaning: {kept:,} kept, {cleared:,} cleared.{advice}")
-    say(f"Next: review {summary.report / PAGE}")
+    folder = f'"{summary.report}"' if " " in str(summary.report) else summary.report
+    say(f"Next: open {summary.report / PAGE}")
+    say(f"  or: marcferry review {folder}")
 
 
 def say_undone(summary: Summary) -> int:

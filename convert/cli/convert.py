@@ -22,7 +22,7 @@ from .terminal import guarded, progress_bar, say
     multiple=True,
     callback=options.added_up,
     metavar="all|06,28,...",
-    help="Turn blanks with a meaning in these 008 positions into fill.",
+    help="Turn blanks with a meaning in these 008 positions into fill (|).",
 )
 @options.decisions
 @options.profile
@@ -54,7 +54,7 @@ def convert(inputs: tuple[str, ...], output: str, dry_run: bool, **given: Any) -
         summary = convert_file(inputs, output, dry_run=dry_run, progress=progress, **given)
     if dry_run:
         say("Dry run: only the report was written.")
-    place = "standard output" if output == "-" else output
+    place = options.place_of(output)
     say_accounts(summary, "would be written" if dry_run else f"written to {place}")
     say_changes(summary, "would be made" if dry_run else "made")
     return summary.rejected > 0

@@ -12,7 +12,8 @@ from .terminal import guarded, say, standard_output, wants_colour
 @click.option(
     "--ledger",
     metavar="DIR",
-    help="The report folder of the run that made AFTER. Only what it does not explain then counts.",
+    help="Audit: with the report folder of the run that made AFTER, only what it does not explain "
+    "counts.",
 )
 @click.option("--id", metavar="ID", help="Show only the record with this id.")
 @click.option(
@@ -23,7 +24,7 @@ from .terminal import guarded, say, standard_output, wants_colour
     "style",
     type=click.Choice(["text", "json", "csv", "html", "pica-patch"]),
     default="text",
-    help="How to write the result to standard output.",
+    help="How to write the result to standard output. Default: text.",
 )
 @click.option(
     "--key",
@@ -48,8 +49,9 @@ from .terminal import guarded, say, standard_output, wants_colour
 def diff(before: tuple[str, ...], after: str, style: str, everything: bool, **given: Any) -> bool:
     """Compare files, record by record.
 
-    They may be in different formats, and several BEFORE count as one. Exits with 1 if they differ;
-    with --ledger, if a difference is unexplained.
+    They may be in different formats, and several BEFORE count as one. AFTER is one file, or the
+    folder of a split output. Exits with 1 if they differ; with --ledger, if a difference is
+    unexplained.
     """
     from ..commands.diff import diff_files, findings_of
     from ..report.differences import WRITERS, write_text

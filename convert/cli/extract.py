@@ -9,7 +9,7 @@ from .terminal import guarded, say
 @click.command()
 @click.option("--ledger", required=True, metavar="DIR", help="The report folder of a run.")
 @options.output
-@click.option("--rule", metavar="RULE", help="A rule, or its leading parts.")
+@click.option("--rule", metavar="RULE", help="A rule, or a group such as country.")
 @click.option("--status", metavar="STATUS", help="applied, proposed, declined or finding.")
 @click.option("--kind", metavar="KIND", help="books, maps and so on, or bibliographic.")
 @click.option("--field", metavar="TAG", help="LDR or a tag, with X for any digit.")
@@ -21,12 +21,13 @@ from .terminal import guarded, say
 @click.option("--force", is_flag=True, help="Replace the output if it exists.")
 @guarded
 def extract(ledger: str, output: str, **given: Any) -> bool:
-    """Save some of a run's records, or their ids, to work on elsewhere.
+    """Save some of a run's records, or their ids.
 
-    A record is saved, as the run left it, if one of its rows matches every filter.
+    A record is saved, as the run left it, if one of its changes or findings matches every filter.
+    The output's extension chooses the MARC 21 format.
     """
     from ..commands.extract import extract_records
 
     count = extract_records(ledger, output, **given)
-    say(f"{count:,} record{'s' * (count != 1)} saved in {output}")
+    say(f"{count:,} record{'s' * (count != 1)} saved in {options.place_of(output)}")
     return False

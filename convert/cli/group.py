@@ -9,7 +9,10 @@ from . import check, convert, diff, explain, extract, lookup, revert, review, ro
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(VERSION, message="%(prog)s %(version)s")
 def marcferry() -> None:
-    """Carry NOTIS and PICA+ records to MARC 21 and back, with every change accounted for.
+    """Carry NOTIS and PICA+ records (CBS, the GND, K10plus) to MARC 21 and back, and clean old
+    MARC, with every change accounted for.
+
+    Start with review, in the browser, or with convert. COMMAND --help explains each.
 
     Exit status: 0 done; 1 done, but something needs a look; 2 could not run.
     """

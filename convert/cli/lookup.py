@@ -10,13 +10,14 @@ from .terminal import guarded, say
 @options.output
 @guarded
 def lookup(subfield: str, output: str, ledger: str) -> bool:
-    """Write a subfield's values as a table to fill in.
+    """Write a subfield's values as a CSV table to fill in.
 
     SUBFIELD is a location, an item type or a local field, such as '852$b'. Once its column "to" is
-    filled in, the table serves a lookup edit.
+    filled in, the table serves a lookup edit in --config. An existing file is never replaced.
     """
     from ..commands.lookup import write_lookup
     from .closing import counted
 
-    say(f"{counted(write_lookup(subfield, output, ledger=ledger), 'value')} written to {output}.")
+    count = write_lookup(subfield, output, ledger=ledger)
+    say(f"{counted(count, 'value')} written to {options.place_of(output)}.")
     return False

@@ -19,6 +19,10 @@ def added_up(_context: click.Context, _option: click.Parameter, lists: tuple[str
     return ",".join(lists)
 
 
+def place_of(output: str) -> str:
+    return "standard output" if output == "-" else output
+
+
 def only_one(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
     if len(values) > 1:
         say(f"Warning: {option.opts[0]} takes one value, so only the last counts: {values[-1]}")
@@ -32,13 +36,13 @@ from_format = click.option(
     "--from",
     "from_format",
     metavar="FORMAT",
-    help=f"The input's format, if it is not to be told from the content: {', '.join(NAMES)}.",
+    help=f"The input's format, if not the one its content shows: {', '.join(NAMES)}.",
 )
 to_format = click.option(
     "--to",
     "to_format",
     metavar="FORMAT",
-    help=f"The output's format, if it is not to be told from the extension: {', '.join(WRITABLE)}.",
+    help=f"The output's format, if not the one its extension shows: {', '.join(WRITABLE)}.",
 )
 encoding = click.option(
     "--encoding",
@@ -48,8 +52,8 @@ encoding = click.option(
 profile = click.option(
     "--profile",
     type=click.Choice(PROFILE_NAMES, case_sensitive=False),
-    help="Which PICA+ is meant, where a record does not show it. For output from other MARC "
-    "records the default is cbs.",
+    help="Which PICA+ to read or write. Default: what each record shows; MARC 21 that shows none "
+    "is written as cbs.",
 )
 target = click.option(
     "--for",
@@ -60,13 +64,14 @@ target = click.option(
 derive = click.option(
     "--derive",
     is_flag=True,
-    help="Also propose codes for fill, where the rest of a record shows them.",
+    help="Also propose codes in place of fill (|), where the rest of a record shows them.",
 )
 decisions = click.option(
     "--decisions",
     metavar="FILE",
     multiple=True,
-    help="Decisions saved from report.html, or a filled-in review.xlsx. May be repeated.",
+    help="Decisions saved from the app or report.html, or a filled-in review.xlsx. May be "
+    "repeated.",
 )
 config = click.option(
     "--config",

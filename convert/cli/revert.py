@@ -17,7 +17,7 @@ from .terminal import guarded, progress_bar
     multiple=True,
     callback=options.only_one,
     metavar="RULE",
-    help="Undo only this rule's changes.",
+    help="Undo only the changes of this rule, or of a group such as country.",
 )
 @click.option(
     "--to",
@@ -41,5 +41,5 @@ def revert(input: str, output: str, **given: Any) -> bool:
 
     with progress_bar([input]) as progress:
         summary = revert_file(input, output, progress=progress, **given)
-    say_accounts(summary, f"written to {output}")
+    say_accounts(summary, f"written to {options.place_of(output)}")
     return say_undone(summary) + summary.rejected > 0
