@@ -6,8 +6,8 @@ from collections.abc import Callable
 from .record import PicaField, PicaRecord, first_field, parts_of
 from .subfields import Pairs, first, pairs_of, text_of
 
-# A numbering is named by its catalogue. The same number in another is another record.
-DNB, K10PLUS, UNTOLD = "DE-101", "DE-627", ""
+# A numbering is named by its catalogue's ISIL. The same number in another is another record.
+UNTOLD = ""
 Find = Callable[[str], PicaRecord | None]
 
 HEADING_TAGS = ("022A", "028A", "029A", "030A", "041A", "065A", "045A")

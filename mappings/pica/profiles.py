@@ -14,7 +14,7 @@ from ..marc21.entry import Entry
 from ..marc21.record import Record
 from ..site import DIALECT_NAMES, Site
 from ..tables import table
-from . import linked
+from . import agencies, linked
 from .k10plus.dialects import dialect_of
 from .local_field import mark_of
 from .record import PicaRecord, first_field, has_field, value_of
@@ -141,9 +141,15 @@ def numbering_of(pica: PicaRecord, site: Site) -> str:
     """Whose number a record's 003@ is."""
     if linked.is_authority(pica):
         is_copy = _type_of(pica)[2:3] == "v"
-        return linked.K10PLUS if is_copy else linked.DNB if _is_gnd(pica) else linked.UNTOLD
+        return agencies.K10PLUS if is_copy else agencies.DNB if _is_gnd(pica) else linked.UNTOLD
     dialect = site.k10plus_dialect or dialect_of(pica)
-    return linked.DNB if dialect in ("dnb", "zdb") else linked.K10PLUS if dialect else linked.UNTOLD
+    return (
+        agencies.DNB
+        if dialect in ("dnb", "zdb")
+        else agencies.K10PLUS
+        if dialect
+        else linked.UNTOLD
+    )
 
 
 def conversion_of(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:

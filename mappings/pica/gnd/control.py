@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ...changes import DATE_ENTERED, Journal, Place
 from ...marc21.dates import NO_DATE_ENTERED, is_date
 from ...marc21.record import Field, subfield
+from ..agencies import DNB, GND, K10PLUS
 from ..memory import remembered
 from ..record import to_plain
 from ..stamps import date_in, read_005, stamp_for, write_005
@@ -12,7 +13,7 @@ from ..subfields import Pairs, first, only, pairs_of, values
 from .drafts import MarcDraft, PicaDraft, Setting
 from .links import number_from
 from .names import ORGAN
-from .tables import DNB, GND, K10PLUS, KIND_BY_TYPE, marc_pairs
+from .tables import KIND_BY_TYPE, marc_pairs
 from .terms import DELETION, REDIRECT, SPLITS
 
 # The subfields of a PICA+ record by tag, those of fields with one tag run together.

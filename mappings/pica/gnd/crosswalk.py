@@ -10,6 +10,7 @@ from ...changes import Journal, Place
 from ...errors import RecordError
 from ...marc21.record import DELIMITER, Record, subfield
 from ...site import Site
+from ..agencies import DNB, K10PLUS
 from ..crosswalk import Crosswalk, Fate
 from ..memory import remembered
 from ..record import PicaField, PicaRecord, head_of, ppn_of, to_plain
@@ -18,18 +19,7 @@ from . import attributes, control, dates, headings, implied, numbers, shortcuts,
 from .drafts import MarcDraft, PicaDraft, Setting
 from .links import ABOUT_THE_NAME, NUMBER_MARK
 from .names import FAMILY
-from .tables import (
-    DNB,
-    K10PLUS,
-    KIND_BY_MARC,
-    KIND_BY_PICA,
-    KIND_BY_TYPE,
-    SUBJECT,
-    WORK,
-    Row,
-    marc_pairs,
-    rows,
-)
+from .tables import KIND_BY_MARC, KIND_BY_PICA, KIND_BY_TYPE, SUBJECT, WORK, Row, marc_pairs, rows
 
 
 class Rule(NamedTuple):

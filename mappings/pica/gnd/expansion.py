@@ -1,17 +1,8 @@
 """A link expanded from the other record, in the form of the German National Library's dumps."""
 
 from ...site import Site
-from ..linked import (
-    DNB,
-    K10PLUS,
-    Find,
-    creator_of,
-    expanded,
-    heading_of,
-    is_authority,
-    number_in,
-    pairs_in,
-)
+from ..agencies import DNB, K10PLUS
+from ..linked import Find, creator_of, expanded, heading_of, is_authority, number_in, pairs_in
 from ..record import PicaRecord, value_of
 from ..subfields import Pairs, first, pairs_of, values
 from .crosswalk import bare

@@ -8,11 +8,12 @@ import re
 from typing import NamedTuple
 
 from ...marc21.record import DELIMITER
+from ..agencies import GND, K10PLUS
 from ..subfields import Pairs, first, only, pairs_of, values
 from . import dates
 from .drafts import MarcDraft, Name, PicaDraft
 from .names import creator_and_title, entity_shown, name_back, name_of, under
-from .tables import BODY, CONFERENCE, GND, K10PLUS, KIND_BY_TYPE, PERSON, PLACE, WORK, Kind
+from .tables import BODY, CONFERENCE, KIND_BY_TYPE, PERSON, PLACE, WORK, Kind
 
 URI = "https://d-nb.info/gnd/"
 NUMBER_MARK = " ; ID: gnd/"

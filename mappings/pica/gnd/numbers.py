@@ -2,10 +2,11 @@
 
 import re
 
+from ..agencies import GND, K10PLUS
 from ..subfields import Pairs, first, only, values
 from .drafts import MarcDraft, PicaDraft
 from .links import number_from
-from .tables import GND, ISILS, K10PLUS, Row
+from .tables import ISILS, Row
 
 _URI_PATH = "//d-nb.info/gnd/"
 _STORED_URI = "http:" + _URI_PATH

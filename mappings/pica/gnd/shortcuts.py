@@ -11,11 +11,12 @@ from string import Formatter
 from typing import NamedTuple
 
 from ...marc21.record import DELIMITER
+from ..agencies import DNB, GND
 from ..filing import END, START
 from .drafts import MarcDraft
 from .links import URI
 from .relations import plain_codes, text_behind
-from .tables import DNB, GND, ISILS, PLACE, SUBJECT, rows
+from .tables import ISILS, PLACE, SUBJECT, rows
 
 _Behind = Callable[[re.Match[str], MarcDraft], str]
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ...marc21.record import DELIMITER
 from ...tables import table
+from ..agencies import GND
 from ..subfields import Pairs, pairs_of
 
 BASES = ("documented", "seen", "inferred")
-DNB, GND, K10PLUS = "DE-101", "DE-588", "DE-627"
 # The files that the GND was made from, as 007N and 047C name them.
 ISILS = {"gnd": GND, "pnd": "DE-588a", "gkd": "DE-588b", "swd": "DE-588c", "dma": "DE-101c"}
 

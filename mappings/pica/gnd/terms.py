@@ -1,10 +1,11 @@
 """Links whose name MARC 21 holds in a single $a: terms, references, redirects and splits."""
 
+from ..agencies import GND, K10PLUS
 from ..filing import unmarked
 from ..subfields import Pairs, first, only, values
 from .drafts import MarcDraft, PicaDraft
 from .links import display_of, displayed, gnd_number_back, identifiers, number_from, number_in
-from .tables import GND, K10PLUS, KINDS, SUBJECT, Row
+from .tables import KINDS, SUBJECT, Row
 
 ANY_NAME = frozenset("t").union(*(kind.codes for kind in KINDS))
 REDIRECT, DELETION = "Umlenkung", "Loeschung"

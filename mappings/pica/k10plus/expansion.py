@@ -6,20 +6,12 @@ The form is that of real dumps. Which field of the other record gives which subf
 from collections.abc import Callable
 from functools import partial
 
-from ..linked import (
-    DNB,
-    K10PLUS,
-    Find,
-    creator_of,
-    expanded,
-    heading_of,
-    is_authority,
-    number_in,
-    pairs_in,
-)
+from ..agencies import DNB, K10PLUS
+from ..linked import Find, creator_of, expanded, heading_of, is_authority, number_in, pairs_in
 from ..record import PicaField, PicaRecord, first_field, value_of
 from ..subfields import Pairs, first, pairs_of
 from .titles import crosswalk_for
+from .titles.text import recoded
 
 # From the codes of a heading to those of a link.
 _PERSON = {"a": "A", "d": "D", "c": "C", "P": "P", "n": "N", "l": "L"}
@@ -45,10 +37,6 @@ def _lacks_structure(field: PicaField) -> bool:
     return "\x1f9" in field and "\x1fVT" not in field and "\x1fR" not in field
 
 
-def _recoded(pairs: Pairs, codes: dict[str, str]) -> Pairs:
-    return [(codes[code], value) for code, value in pairs if code in codes]
-
-
 def _copy_of(tag: str, other: PicaRecord, find: Find) -> Pairs:
     if is_authority(other) == (tag[:3] in ("036", "039")):
         return []
@@ -66,11 +54,11 @@ def _authority(tag: str, other: PicaRecord, find: Find) -> Pairs:
         ("3", value_of(other, "003S", "0")),
     ]
     if kind == "028A":
-        return copy + _recoded(name, _PERSON) + _recoded(pairs_in(other, "060R"), _YEARS)
+        return copy + recoded(name, _PERSON) + recoded(pairs_in(other, "060R"), _YEARS)
     if kind == "065A" and tag == "033D":
         return copy + [("p" if code == "a" else code, value) for code, value in name]
     if kind[:3] in _TYPES:
-        return copy + _recoded(name, _BODY)
+        return copy + recoded(name, _BODY)
     if kind == "022A":
         copy += [("W" if c == "V" else c, v) for c, v in _creator(creator_of(other), find)]
     return copy + name
@@ -84,7 +72,7 @@ def _creator(field: PicaField, find: Find) -> Pairs:
     pairs = pairs_of(field)
     if first(pairs, "V").startswith("T"):
         return [pair for pair in pairs if pair[0] in "VADCPNLEMFG"]
-    name = _recoded(pairs, _PERSON if field[:3] == "028" else _BODY)
+    name = recoded(pairs, _PERSON if field[:3] == "028" else _BODY)
     return [("V", _TYPES[field[:3]]), *name] if name else []
 
 

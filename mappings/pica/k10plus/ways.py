@@ -21,10 +21,6 @@ def _crosswalk(dialect: str, site: Site) -> Crosswalk:
     return crosswalk_of(dialect, filler(site.look_up, AGENCIES[dialect]) if site.look_up else None)
 
 
-def dialect_for(pica: PicaRecord, site: Site) -> str:
-    return _stated_dialect(site) or dialect_of(pica) or "k10plus"
-
-
 def _stated_dialect(site: Site) -> str:
     """The site's word overrules the record's looks, since a hebis title can pass for any."""
     is_overruled = site.pica_profile == "k10plus" and site.pica_profile_overrules

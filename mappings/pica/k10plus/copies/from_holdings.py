@@ -6,6 +6,7 @@ from itertools import takewhile, zip_longest
 
 from ....marc21.dates import is_date
 from ....marc21.record import DELIMITER, Record
+from ...agencies import K10PLUS, SWB
 from ...levels import COPY_NUMBER
 from ...record import PicaField, PicaRecord, head_of
 from ...stamps import stamp_for, write_005
@@ -14,7 +15,7 @@ from . import runs
 from .tables import facts, plain_rows
 from .to_holdings import WORKED_OUT, is_made_up
 
-_SWB_AGENCIES = ("DE-627", "DE-576")
+_SWB_AGENCIES = (K10PLUS, SWB)
 _CALL_NUMBER = "khijlm"  # its parts in 852
 
 

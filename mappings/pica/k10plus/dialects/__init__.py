@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from functools import lru_cache
 
+from ...agencies import DNB, GBV, K10PLUS
 from ...crosswalk import Crosswalk
 from ...record import PicaRecord
 from .recognition import dialect_of
 
 __all__ = ["AGENCIES", "crosswalk_of", "dialect_of"]
 
-AGENCIES = {"k10plus": "DE-627", "gbv": "DE-601", "zdb": "DE-101", "dnb": "DE-101"}
+AGENCIES = {"k10plus": K10PLUS, "gbv": GBV, "zdb": DNB, "dnb": DNB}
 
 
 @lru_cache(maxsize=16)

@@ -1,6 +1,7 @@
 """Ordinary MARC 21, such as LC's, in the style of K10plus's export, which the crosswalk reads."""
 
 from ....marc21.record import Field, Record, data_field, subfield
+from ...agencies import DNB, GBV, K10PLUS, SWB, ZDB
 from ...subfields import pairs_of, texts_on_one_line
 from .coded import fields_from_codes
 from .punctuation import unpunctuated
@@ -8,7 +9,7 @@ from .variable import RESTYLINGS, Variable, restyled
 
 __all__ = ["in_export_style"]
 
-_EXPORTERS = ("DE-627", "DE-601", "DE-101", "DE-576", "DE-600")
+_EXPORTERS = (K10PLUS, GBV, DNB, SWB, ZDB)
 _PUNCTUATION_OMITTED = ("c", "n")  # Leader/18
 
 

@@ -1,9 +1,10 @@
 """Classes that the export gives twice: the notation in 084, and with its captions in 936."""
 
+from ...agencies import SWB
 from ...subfields import Pairs, first, only, values
 from .drafts import MarcField, MarcLot, PicaDraft, PicaLot, TitleField
 from .links import scheme_numbers
-from .tables import RVK, SWB, Row
+from .tables import RVK, Row
 from .text import each, recoded
 
 

@@ -169,16 +169,16 @@ def write_control(draft: MarcDraft) -> str:
     change = _stamp(draft, "001B")
     entered, changed = stamps.date_in(_stamp(draft, "001A")), stamps.date_in(change)
     if ppn := draft.value("003@", "0"):
-        draft.add_control("001", ppn)
-        draft.add_control("003", agency)
+        draft.add_text("001", ppn)
+        draft.add_text("003", agency)
         draft.add("035", "  ", [("a", f"({agency}){ppn}")])
-    draft.add_control("005", stamps.read_005(change))
+    draft.add_text("005", stamps.read_005(change))
     for tag, description in descriptions:
-        draft.add_control(tag, description)
+        draft.add_text(tag, description)
     place = draft.value("019@", "a").split("-")
     country = countries().get(place[1] if len(place) > 1 else "", "xx")
     language = draft.value("010@", "a")
-    draft.add_control(
+    draft.add_text(
         "008",
         f"{entered or changed:6}{_dates(draft, type_and_level[1])}{country:3}{details}"
         f"{language if _LANGUAGE_CODE.fullmatch(language) else 'und'} c",

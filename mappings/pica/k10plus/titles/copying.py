@@ -3,10 +3,11 @@
 import re
 from unicodedata import normalize
 
+from ...agencies import SWB
 from ...subfields import Pairs, first, only, values
 from .drafts import MarcDraft, MarcField, MarcLot, PicaLot, TitleField
 from .links import scheme_numbers
-from .tables import SWB, Row, codes, codes_back
+from .tables import Row, codes, codes_back
 from .text import each, joined, recoded, run_together
 
 _FILING_TITLE = "Ansetzungssachtitel"

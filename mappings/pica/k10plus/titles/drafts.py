@@ -8,16 +8,17 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from ....marc21.record import DELIMITER, Field
+from ...agencies import DNB
 from ...filing import END, START, marked
 from ...record import PicaField
 from ...subfields import Pair, Pairs, first, pairs_of
 from . import expansions
 from .links import Link, link_of, numbers_in
 from .recurring import Recurring
-from .tables import DNB, Row, codes, row_for
+from .tables import Row, codes, row_for
 from .text import nonfiling, unmarked
 
 _NO_LINK = Link()
@@ -48,6 +49,9 @@ class MarcField:
     indicators: str
     pairs: Pairs
     lot: "PicaLot | None" = None
+
+
+AnyField = TypeVar("AnyField", TitleField, MarcField)
 
 
 @cache
@@ -90,12 +94,45 @@ def _known_term(ppn: str) -> Pairs:
     return [("7", f"gnd/{gnd}"), ("3", swb), ("a", term)]
 
 
-class MarcLot:
-    __slots__ = ("agency", "rank", "reports", "written")
+class _Lot:
+    __slots__ = ("agency", "written")
+    agency: str
+    written: list[Written]
+
+    def add_text(self, tag: str, text: str) -> None:
+        if text:
+            self.written.append((tag, 0, text))
+
+    def take(self) -> list[Written]:
+        """What has been written since the last time."""
+        written, self.written = self.written, []
+        return written
+
+
+class _Draft(Generic[AnyField]):
+    _by_tag: dict[str, list[AnyField]]
+
+    def has(self, *tags: str) -> bool:
+        """Any of them."""
+        return not self._by_tag.keys().isdisjoint(tags)
+
+    def all(self, *tags: str) -> list[AnyField]:
+        if len(tags) == 1:
+            return self._by_tag.get(tags[0], [])
+        return [field for tag in tags for field in self._by_tag.get(tag, ())]
+
+    def values(self, tag: str, code: str) -> list[str]:
+        if tag not in self._by_tag:
+            return []
+        return [value for each in self._by_tag[tag] for found, value in each.pairs if found == code]
+
+
+class MarcLot(_Lot):
+    __slots__ = ("rank", "reports")
 
     def __init__(self, agency: str, rank: int = 0) -> None:
         self.agency, self.rank = agency, rank
-        self.written: list[Written] = []
+        self.written = []
         self.reports: list[Report] = []
 
     def add(self, tag: str, indicators: str, pairs: Iterable[Pair]) -> None:
@@ -107,10 +144,6 @@ class MarcLot:
         if text:
             self.written.append((tag, self.rank, indicators + text))
 
-    def add_control(self, tag: str, text: str) -> None:
-        if text:
-            self.written.append((tag, 0, text))
-
     def add_linked(self, field: TitleField, tag: str, indicators: str, pairs: Pairs) -> None:
         link = field.link
         if link.ppn and not (link.name or link.rest):
@@ -120,13 +153,8 @@ class MarcLot:
     def report(self, rule: str, tag: str, field: TitleField) -> None:
         self.reports.append((rule, tag, field.text))
 
-    def take(self) -> list[Written]:
-        """What has been written since the last time."""
-        written, self.written = self.written, []
-        return written
 
-
-class MarcDraft(MarcLot):
+class MarcDraft(MarcLot, _Draft[TitleField]):
     def __init__(self, fields: Iterable[TitleField], agency: str) -> None:
         super().__init__(agency)
         self._by_tag = _by_tag(fields)
@@ -135,15 +163,6 @@ class MarcDraft(MarcLot):
         self.is_dependent = self.kind in "fv"
         self.has_creator = self.has("028A", "029A")
 
-    def has(self, *tags: str) -> bool:
-        """Any of them."""
-        return not self._by_tag.keys().isdisjoint(tags)
-
-    def all(self, *tags: str) -> list[TitleField]:
-        if len(tags) == 1:
-            return self._by_tag.get(tags[0], [])
-        return [field for tag in tags for field in self._by_tag.get(tag, ())]
-
     def pairs(self, tag: str) -> Pairs:
         """Of the first field with this tag."""
         return self._by_tag[tag][0].pairs if tag in self._by_tag else []
@@ -151,16 +170,13 @@ class MarcDraft(MarcLot):
     def value(self, tag: str, code: str) -> str:
         return first(self._by_tag[tag][0].pairs, code) if tag in self._by_tag else ""
 
-    def values(self, tag: str, code: str) -> list[str]:
-        return _values(self._by_tag[tag], code) if tag in self._by_tag else []
 
-
-class PicaLot:
-    __slots__ = ("agency", "written")
+class PicaLot(_Lot):
+    __slots__ = ()
 
     def __init__(self, agency: str) -> None:
         self.agency = agency
-        self.written: list[Written] = []
+        self.written = []
 
     def linked(self, field: MarcField, code: str = "0") -> tuple[str, dict[str, str]]:
         """The PPN that a field links to, if any, and all its numbers by agency."""
@@ -178,36 +194,12 @@ class PicaLot:
             head = f"{head}/{min(occurrence, 99):02}" if occurrence else head
             self.written.append((head, 0, text))
 
-    def add_text(self, head: str, text: str) -> None:
-        if text:
-            self.written.append((head, 0, text))
 
-    def take(self) -> list[Written]:
-        """What has been written since the last time."""
-        written, self.written = self.written, []
-        return written
-
-
-class PicaDraft(PicaLot):
+class PicaDraft(PicaLot, _Draft[MarcField]):
     def __init__(self, fields: Iterable[MarcField], agency: str, record_type: str) -> None:
         super().__init__(agency)
         self.form, self.kind = record_type[0], record_type[1]
         self._by_tag = _by_tag(fields)
-
-    def has(self, *tags: str) -> bool:
-        """Any of them."""
-        return not self._by_tag.keys().isdisjoint(tags)
-
-    def all(self, *tags: str) -> list[MarcField]:
-        if len(tags) == 1:
-            return self._by_tag.get(tags[0], [])
-        return [field for tag in tags for field in self._by_tag.get(tag, ())]
-
-    def values(self, tag: str, code: str) -> list[str]:
-        return _values(self._by_tag[tag], code) if tag in self._by_tag else []
-
-
-AnyField = TypeVar("AnyField", TitleField, MarcField)
 
 
 def _by_tag(fields: Iterable[AnyField]) -> dict[str, list[AnyField]]:
@@ -218,10 +210,6 @@ def _by_tag(fields: Iterable[AnyField]) -> dict[str, list[AnyField]]:
         else:
             found[field.tag] = [field]
     return found
-
-
-def _values(fields: list[AnyField], code: str) -> list[str]:
-    return [value for field in fields for found, value in field.pairs if found == code]
 
 
 def _marc_field(field: Field) -> MarcField:

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from ...agencies import GND, SWB, ZDB
 from ...subfields import Pairs, first, values
 from . import display
-from .tables import GND, RVK, STW, SWB, ZDB
+from .tables import RVK, STW
 from .text import each, joined, nonfiling, recoded, unmarked
 
 _AUTHORITIES = {"gnd": GND, "stw": STW, "rvk": RVK}

@@ -3,10 +3,11 @@
 import re
 from functools import lru_cache
 
+from ...agencies import SWB
 from ...subfields import first, only, values
 from .copying import exported, imported
 from .drafts import MarcField, MarcLot, PicaDraft, PicaLot, TitleField
-from .tables import SWB, Row, codes, codes_back
+from .tables import Row, codes, codes_back
 from .text import each, joined
 
 _FIRST_AGENCY, _OCLC = "DE-599", "OCoLC"

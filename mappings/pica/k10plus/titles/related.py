@@ -2,12 +2,13 @@
 
 import re
 
+from ...agencies import DNB, K10PLUS, SWB, ZDB
 from ...subfields import Pairs, first, only, values
 from .copying import exported
 from .drafts import MarcDraft, MarcField, MarcLot, PicaDraft, TitleField
 from .links import Link
 from .series import host_type, is_set_link
-from .tables import DNB, K10PLUS, SWB, ZDB, Row
+from .tables import Row
 from .text import each, joined
 
 _SUPPLEMENT = "Supplement zu"

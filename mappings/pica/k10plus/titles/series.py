@@ -1,10 +1,10 @@
 """Series and multipart sets: the statement in 490, and the link in 8XX or 773."""
 
+from ...agencies import SWB, ZDB
 from ...subfields import Pairs, first, only, values
 from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
 from .links import name_expansion, parted
 from .names import KIND_BY_TAG, name_tag
-from .tables import SWB, ZDB
 from .text import each, joined, recoded, with_mark
 from .titles import full_title, set_link
 

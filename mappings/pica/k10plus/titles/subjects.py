@@ -2,11 +2,12 @@
 
 import re
 
+from ...agencies import DNB
 from ...subfields import Pairs, first, only, values
 from .copying import term_subfields
 from .drafts import MarcDraft, MarcField, MarcLot, PicaDraft, PicaLot, TitleField
 from .links import authority_expansion, parted, scheme_numbers
-from .tables import DNB, Row, codes, codes_back
+from .tables import Row, codes, codes_back
 from .text import each, recoded
 
 _GND = ("2", "gnd")

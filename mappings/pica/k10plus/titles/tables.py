@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from ....tables import table
 from ...subfields import Pairs, first
 
-K10PLUS, DNB, SWB, ZDB, GND = "DE-627", "DE-101", "DE-576", "DE-600", "DE-588"
 RVK, STW = "DE-625", "DE-STW"
 BASES = ("documented", "seen", "inferred")
 
