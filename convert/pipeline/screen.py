@@ -12,7 +12,7 @@ from ...mappings.changes import Journal
 from ...mappings.decisions import Decisions
 from ...mappings.marc21.charsets.evidence import encoding_of
 from ...mappings.marc21.charsets.garbled import may_be_garbled
-from ...mappings.marc21.encoding import LABELS
+from ...mappings.marc21.encoding import LABELS, reads_alike, transcode
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.marc8 import ESCAPE_BYTE
 from ...mappings.marc21.record import Encoding, Record
@@ -43,6 +43,7 @@ class Sifted:
     suspicions: list[int]  # of each suspect
     passed: list[int]  # these need nothing at all
     beyond_ascii: set[str]  # the encodings of the passed records that show one
+    relabelled: set[int]  # suspects that become UTF-8 with no byte of their text changed
 
     def number(self, at: int) -> int:
         return self.chunk.first + self.made.indexes[at]
@@ -61,6 +62,8 @@ class Sifted:
             entry = Entry(record, journal)
             if decisions.name_records:
                 journal.identify(entry.id, record.kind)
+            if at in self.relabelled:
+                transcode(record, "utf-8", journal)
             entry.first_008, entry.censuses = record.first("008"), survey.censuses[at]
             entry.scanned, entry.surveyed = (survey.scan, at), (survey, at)
             entry.suspicions = suspicions
@@ -82,6 +85,7 @@ class Screen:
         """None where too few records are sound."""
         made = WellMade([data for _, data in chunk.frames])
         scan, enough = made.scan, _WORTH_WHILE * len(chunk.frames)
+        relabelled = _relabel(made) if self.encoding == "utf-8" else np.zeros(scan.size, np.bool_)
         labels = LABELS[self.encoding] if self.encoding else "".join(LABELS.values())
         sound = byte_table(labels).take(scan.leaders[:, 9])
         if sound.sum() <= enough:
@@ -97,7 +101,7 @@ class Screen:
 
         survey = Survey008(scan, censuses)
         suspicions = self.checks.suspicions(survey)
-        suspected = sound & ((suspicions != 0) | self._wanted_later(scan, chunk, made))
+        suspected = sound & ((suspicions != 0) | relabelled | self._wanted_later(scan, chunk, made))
         passed = sound & ~suspected
         unsound = np.ones(len(chunk.frames), np.bool_)
         unsound[np.array(made.indexes)[sound]] = False
@@ -113,6 +117,7 @@ class Screen:
             beyond_ascii={
                 _ENCODINGS[label] for label in set(scan.leaders[passed & ~is_ascii, 9].tolist())
             },
+            relabelled=set(_places(relabelled)),
         )
 
     def _ids(self, scan: Scan, sound: Mask) -> list[str]:
@@ -141,6 +146,15 @@ class Screen:
                 map(is_sampled, (np.array(made.indexes) + chunk.first).tolist()), np.bool_
             )
         return wanted
+
+
+def _relabel(made: WellMade) -> Mask:
+    """Let the scan show as UTF-8 the MARC-8 records that read alike in both, and return them."""
+    labels = made.scan.leaders[:, 9]
+    found: Mask = labels == ord(LABELS["marc-8"])
+    found[found] = [reads_alike(made.frames[at]) for at in _places(found)]
+    labels[found] = ord(LABELS["utf-8"])
+    return found
 
 
 def _sift_text(made: WellMade, sound: Mask, prevailing: str) -> Mask:

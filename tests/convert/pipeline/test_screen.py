@@ -30,6 +30,7 @@ SOUND = [
     book("b1", "041 0#$aeng", "245 00$aCafé.", "300 ##$a9 p. :$bill.", "949 ##$lattic"),
     book("b2", "007 ta", "245 00$aTides.", "440 #0$aSeries", text_008=put(BOOK_008, 39, "#")),
     book("b3", "040 ##$aZZU", "245 00$aCaf\xe2e.", leader=put(BOOK, 13, "#"), encoding="latin-1"),
+    book("b5", "245 00$aTides #x0041;", leader=put(BOOK, 13, "#")),
     iso(AUTHORITY, "001 a1", f"008 {AUTHORITY_008}", "100 1#$aTidewell, Jon"),
     iso(HOLDINGS, "001 h1", "004 b1", f"008 {HOLDINGS_008}", "852 0#$bmain$p31"),
     book("b4", "006 m#####o##d########", "044 ##$anyu", "245 00$aTides."),
