@@ -91,6 +91,7 @@ def main(arguments: list[str]) -> int:
     if arguments == ["--installed"]:
         main_job()
         return 0
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every command would compile pandas anew
     with tempfile.TemporaryDirectory() as folder:
         try:
             python = install(Path(folder))

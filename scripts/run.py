@@ -20,7 +20,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-def prepare(extras: str) -> None:
+def prepare(extras: str, *options: str) -> None:
     """Install the project, unless this very pyproject.toml has been installed from here."""
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     stamp = ENVIRONMENT / f"installed{extras}"
@@ -30,7 +30,7 @@ def prepare(extras: str) -> None:
     try:
         if not PYTHON.exists():
             venv.create(ENVIRONMENT, with_pip=True)
-        pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *options]
         subprocess.run([*pip, "--editable", f".{extras}"], cwd=ROOT, check=True, stdout=sys.stderr)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"The environment could not be set up: {error}")
@@ -49,7 +49,7 @@ def test(arguments: list[str]) -> int:
         (["ruff", "format", "--check", "."], ROOT),
         ([*mypy, "-p", "marcferry.convert", "-p", "marcferry.mappings"], scratch),
         (["lint-imports", "--no-cache", "--config", str(ROOT / "pyproject.toml")], scratch),
-        (["pytest", "--numprocesses", "auto", *arguments], ROOT),
+        (["pytest", "--numprocesses", "auto", "--dist", "worksteal", *arguments], ROOT),
     ]
     return max(
         subprocess.call([PYTHON.with_name(tool), *options], cwd=folder)
@@ -61,7 +61,9 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("marcferry needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
-        prepare("[dev]")
+        # The tests start hundreds of processes. Each module is compiled once, when first needed.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        prepare("[dev]", "--no-compile")
         return test(arguments[1:])
     prepare("")
     command = [str(PYTHON), "-m", "marcferry.convert.cli", *arguments]

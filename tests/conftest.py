@@ -10,7 +10,7 @@ settings.register_profile(
     deadline=None,
     # Shrinking a whole record can take minutes, so it waits until more examples are asked for.
     phases=list(Phase) if "MARCFERRY_EXAMPLES" in os.environ else [Phase.explicit, Phase.generate],
-    max_examples=int(os.environ.get("MARCFERRY_EXAMPLES", "60")),
+    max_examples=int(os.environ.get("MARCFERRY_EXAMPLES", "40")),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

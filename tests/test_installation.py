@@ -36,7 +36,9 @@ def test_installed_outside_the_checkout(way):
         for step in (["init", "-q"], ["add", "."], ["commit", "-qm", "Source"]):
             subprocess.run([*git, *step], check=True)
         package = f"git+{Path('source').resolve().as_uri()}"
-    subprocess.run([*pip, "install", "--no-deps", "--target", "site", package], check=True)
+    subprocess.run(
+        [*pip, "install", "--no-deps", "--no-compile", "--target", "site", package], check=True
+    )
 
     # Without site processing the editable install is out of sight, and only the copy can be run.
     libraries = [path for path in sys.path if path.endswith("site-packages")]
