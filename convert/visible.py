@@ -1,4 +1,4 @@
-"""Keeping record text from acting on a terminal, a page or a spreadsheet."""
+"""Text as it is shown. A record's must not act on a terminal, a page or a spreadsheet."""
 
 import re
 
@@ -10,6 +10,10 @@ _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 def visible(text: str) -> str:
     """Text with its control characters spelled out, as in {1B}."""
     return text if text.isprintable() else _INVISIBLE.sub(lambda c: f"{{{ord(c[0]):02X}}}", text)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def as_text(cell: str) -> str:

@@ -6,13 +6,10 @@ from ..commands.running.summary import Summary
 from ..ledger.queries import Ledger
 from ..pipeline.chunks import describe
 from ..report.folder import CHANGES, PAGE
+from ..visible import counted
 from .terminal import say
 
 _LISTED = 10
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def say_accounts(summary: Summary, done: str) -> None:

@@ -16,7 +16,7 @@ def lookup(subfield: str, output: str, ledger: str) -> bool:
     filled in, the table serves a lookup edit in --config. An existing file is never replaced.
     """
     from ..commands.lookup import write_lookup
-    from .closing import counted
+    from ..visible import counted
 
     count = write_lookup(subfield, output, ledger=ledger)
     say(f"{counted(count, 'value')} written to {options.place_of(output)}.")

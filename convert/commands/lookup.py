@@ -25,6 +25,8 @@ def write_lookup(subfield: str, output: File, *, ledger: File) -> int:
         raise MarcferryError(
             f"\"{subfield}\" is not a subfield such as 852b, or '852$b' in quotes."
         )
+    if fspath(output).lower().endswith((".xlsx", ".xls", ".ods")):
+        raise MarcferryError(f"{fspath(output)}: a look-up table is CSV. Give it a name in .csv.")
     with closing(Ledger(fspath(ledger))) as run:
         query = "SELECT min(complete) FROM inventory WHERE tag = ? AND code = ?"
         [[complete]] = run.rows(query, *found.groups())

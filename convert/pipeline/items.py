@@ -11,12 +11,12 @@ from typing import Any
 from ...mappings.changes import Place
 from ...mappings.kinds import family_of
 from ...mappings.marc21.entry import Entry
-from ...mappings.marc21.record import Field
+from ...mappings.marc21.record import LONGEST_FIELD, LONGEST_RECORD, Field
 from ...mappings.rules.items import ITEM_TAG, Items
 from ...mappings.rules.targets import check_item
 from ...mappings.rules.targets.demands import size
 from ...mappings.site import Site
-from ..formats.marc.iso2709 import ENTRY, LEADER, LONGEST_FIELD, LONGEST_RECORD
+from ..formats.marc.iso2709 import ENTRY, LEADER
 from ..ledger.database import insert_values
 from .passage import Passage
 from .side_index import SideIndex

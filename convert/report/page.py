@@ -15,7 +15,7 @@ from ...mappings.compiled import compiled
 from ...mappings.marc21.layout import show, span_of
 from ..ledger.wording import shown
 from ..settings.decisions import cells_of
-from ..visible import visible
+from ..visible import counted, visible
 from .content import STATUSES, Content
 from .groups import NEED_A_PERSON, Group, Row, key_of, takes_value
 from .positions import STATES
@@ -36,10 +36,6 @@ class RuleSection(NamedTuple):
 
 def _number(value: int) -> str:
     return f"{value:,}"
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _share(part: int, whole: int) -> str:
@@ -114,7 +110,7 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    found.filters |= {"number": _number, "counted": _counted, "share": _share, "clipped": _clipped}
+    found.filters |= {"number": _number, "counted": counted, "share": _share, "clipped": _clipped}
     found.globals |= {
         "shown": shown,
         "key_of": key_of,

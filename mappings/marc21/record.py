@@ -15,6 +15,7 @@ Field = tuple[str, str]  # a tag, and text with indicators and delimiters as ISO
 
 DELIMITER = "\x1f"
 _TAG_END = "\x1e"
+LONGEST_FIELD, LONGEST_RECORD = 9_999, 99_999  # bytes that ISO 2709 has room for
 FIXED_TAGS = frozenset({"LDR", "006", "007", "008"})
 CONTROL_TAGS = frozenset(f"00{digit}" for digit in range(10))
 ITEM_TAGS = frozenset({"876", "877", "878"})

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from ....mappings.changes import WHOLE_LEADER, WHOLE_RECORD, Journal, Place
 from ....mappings.errors import RecordError
 from ....mappings.marc21.encoding import settle_encoding
-from ....mappings.marc21.record import Record
+from ....mappings.marc21.record import LONGEST_FIELD, LONGEST_RECORD, Record
 from ..base import NOTHING, Format, Frame, Reading
 from ..files.limits import HELD_BYTES, RECORD_BYTES, SEARCH_BYTES, shortened, too_long
 from ..files.source import Source
@@ -18,7 +18,6 @@ from ..files.source import Source
 FIELD_END, RECORD_END = b"\x1e", b"\x1d"
 _ENDS = FIELD_END + RECORD_END
 LEADER, ENTRY = 24, 12
-LONGEST_FIELD, LONGEST_RECORD = 9_999, 99_999
 
 _STRAY = NOTHING + b"\xef\xbb\xbf"
 _RECORD_START = re.compile(rb"(?=([0-9]{5})[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}\w{3}[0-9]{9})")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ...changes import WHOLE_RECORD, Journal, Place
-from ...marc21.record import DELIMITER, Record
+from ...marc21.record import DELIMITER, LONGEST_FIELD, LONGEST_RECORD, Record
 from ..check import Check
 from .screens import among, having, of_kinds
 from .target import Facts, kinds_in
@@ -13,7 +13,6 @@ from .target import Facts, kinds_in
 if TYPE_CHECKING:
     from ...marc21.scan import Mask, Scan
 
-LONGEST_FIELD, LONGEST_RECORD = 9_999, 99_999
 _PER_RECORD, _PER_FIELD = 26, 13  # the Leader, a directory entry, and their terminators
 _CONTROL = re.compile(rb"[\x00-\x1d\x7f]|\xc2[\x80-\x9f]")  # as UTF-8
 

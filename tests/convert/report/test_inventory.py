@@ -39,6 +39,7 @@ def test_a_table_to_fill_in_serves_a_lookup():
     assert text == "from,to,records\nattic,,2\n'=1+1,,1\n"
     saved("table.csv", text.replace(",,2", ",UP,2").replace(",,1", ",TWO,1"))
     assert run(*lookup).exit_code == 2
+    assert "is CSV" in run(*lookup[:-1], "table.xlsx").output
     config = saved("site.toml", 'edit = [{name = "l", lookup = "949$l", table = "table.csv"}]')
     assert found("--config", config)["949l"]["values"] == {"attic": 2, "=1+1": 1}
     assert records_in(Path("out.mrc").read_bytes())[0][-1] == "949 ##$lUP$lTWO"
