@@ -14,6 +14,7 @@ KINDS = {
     "authority": "Authority records",
     "holdings": "Holdings records",
 }
+REAL_KINDS = tuple(kind for kind in KINDS if kind != "unknown")
 FAMILIES = ("bibliographic", "authority", "holdings")
 SERIAL_LEVELS, MONOGRAPHIC_LEVELS = "bis", "am"
 

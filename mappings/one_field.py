@@ -5,7 +5,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from .changes import Change, Journal
 from .errors import MarcferryError
-from .kinds import KINDS, typical_leader
+from .kinds import REAL_KINDS, typical_leader
 from .marc21.layout import layout_008, unshow
 from .marc21.record import Record
 from .notis.from_marc import from_marc
@@ -33,9 +33,8 @@ class Mapped(NamedTuple, Generic[Value]):
 
 
 def _leader_for(kind: str) -> str:
-    if kind not in KINDS or kind == "unknown":
-        known = [name for name in KINDS if name != "unknown"]
-        raise MarcferryError(f'"{kind}" is not a kind of record. {nearest(kind, known)}')
+    if kind not in REAL_KINDS:
+        raise MarcferryError(f'"{kind}" is not a kind of record. {nearest(kind, REAL_KINDS)}')
     return typical_leader(kind)
 
 

@@ -7,6 +7,8 @@ from typing import Any
 
 from .compiled import compiled
 
+BASES = ("documented", "seen", "inferred")  # the keys under which a PICA+ table lists subfields
+
 
 @cache
 def table(name: str) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 
 from ...mappings.catalogue import covers, rules
 from ...mappings.errors import MarcferryError
-from ...mappings.kinds import KINDS, family_of
+from ...mappings.kinds import KINDS, REAL_KINDS, family_of
 from ...mappings.marc21.layout import layout_008, span_of
 from ...mappings.rules.fixed.blanks import clearing_of
 from ...mappings.site import (
@@ -33,7 +33,6 @@ if TYPE_CHECKING:
     from ...mappings.rules.edits.edit import Edit
 
 FORMAT_VERSION = 1
-_KINDS = [kind for kind in KINDS if kind != "unknown"]
 _LABEL = r"[A-Z][A-Z0-9/]+"
 _ISIL = r"[A-Za-z0-9]{1,4}-[A-Za-z0-9/:-]{1,11}", "an ISIL such as DE-21"
 _LOCAL_TAG = r"9[0-9]{2}|[0-9]9[0-9]|[0-9]{2}9(?<!009)"
@@ -187,7 +186,7 @@ def _switches(table: Table, edits: list[str]) -> dict[str, bool]:
 
 
 def _kinds(table: Table, key: str) -> list[str]:
-    names = [table.among(key, name, [*_KINDS, "bibliographic"]) for name in table.words(key)]
+    names = [table.among(key, name, [*REAL_KINDS, "bibliographic"]) for name in table.words(key)]
     return [kind for kind in KINDS if kind in names or family_of(kind) in names]
 
 
@@ -208,7 +207,7 @@ def _clearing(table: Table) -> Clearing:
 
 
 def _site_label(table: Table) -> SiteLabel:
-    kind = table.choice("kind", [*_KINDS, "bibliographic"])
+    kind = table.choice("kind", [*REAL_KINDS, "bibliographic"])
     position = table.text(
         "position", r"[0-9]{2}(-[0-9]{2})?", "an 008 position such as 20 or 33-34"
     )
@@ -234,8 +233,8 @@ def _code(table: Table, key: str, label: "Label") -> str:
 
 
 def _recoding(table: Table, site: Site) -> Recoding:
-    kind = table.choice("kind", _KINDS, "")
-    labels = _labels([kind] if kind else _KINDS, site)
+    kind = table.choice("kind", REAL_KINDS, "")
+    labels = _labels([kind] if kind else REAL_KINDS, site)
     label = labels[table.choice("label", labels)]
     code, to = _code(table, "from", label), _code(table, "to", label)
     reason = table.get("reason", str, "The site has a code of its own here.")
@@ -279,7 +278,7 @@ def _with_notis(site: Site, notis: Table) -> Site:
         notis_unit=notis.text("unit", "[A-Z]{2}", "two capitals", Site.notis_unit),
         notis_date_order=cast(Literal["", "mdy", "dmy"], date_order),
         notis_use_defaults=notis.get("use_defaults", bool, False),
-        notis_defaults=_defaults(notis.table("defaults", _KINDS), site),
+        notis_defaults=_defaults(notis.table("defaults", REAL_KINDS), site),
         notis_aliases=_aliases(notis.table("aliases", None), site),
         notis_recodings=tuple(_recoding(table, site) for table in recodings),
         notis_diacritics=_diacritics(notis.table("diacritics", None)),

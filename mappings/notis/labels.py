@@ -8,7 +8,7 @@ from typing import Any
 
 from ..changes import Place
 from ..errors import RecordError
-from ..kinds import KINDS, family_of, kind_of, typical_leader
+from ..kinds import KINDS, REAL_KINDS, family_of, kind_of, typical_leader
 from ..marc21.layout import (
     BLANK,
     FILL,
@@ -142,9 +142,7 @@ def kind_from(values: Mapping[str, str], site: Site, *, fallback: bool = False) 
     stated = _stated_kind(values.get("FMT", ""), values.get("RT", ""), values.get("BL", ""))
     if stated:
         return stated
-    counts = {
-        k: sum(name in labels_for(k, site) for name in values) for k in KINDS if k != "unknown"
-    }
+    counts = {k: sum(name in labels_for(k, site) for name in values) for k in REAL_KINDS}
     best = [kind for kind, count in counts.items() if count == max(counts.values())]
     if len(best) > 1 and not fallback:
         raise RecordError("it has no FMT or RT, and its labels fit more than one kind of record")

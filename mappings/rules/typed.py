@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from ..changes import Change, Journal
 from ..errors import MarcferryError
-from ..kinds import KIND_BY_006, KINDS, family_of
+from ..kinds import KIND_BY_006, REAL_KINDS, family_of
 from ..marc21.layout import BLANK, FILL, Element, Layout, layout_of, show, span_of
 from ..marc21.record import Record
 
@@ -28,7 +28,7 @@ def run_at(layout: Layout | None, position: str) -> Run:
 
 def runs_for(position: str, field: str, kind: str) -> list[Run]:
     """All that a decision with these cells could be about, the likeliest first."""
-    kinds = [k for k in KINDS if k != "unknown" and kind in ("", k, family_of(k))]
+    kinds = [k for k in REAL_KINDS if kind in ("", k, family_of(k))]
     layouts = {
         "008": [layout_of("008", "", each) for each in kinds],
         "LDR": [layout_of("LDR", "", each) for each in kinds],

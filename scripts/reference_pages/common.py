@@ -2,10 +2,7 @@
 
 from collections.abc import Iterable
 
-from marcferry.mappings.kinds import KINDS
-
 NOTICE = "Generated from the tables in `mappings/` by `scripts/reference.py`."
-REAL_KINDS = [kind for kind in KINDS if kind != "unknown"]
 
 
 def grid(heading: list[str], rows: Iterable[Iterable[str]]) -> str:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from marcferry.mappings.pica.gnd.relations import ONTOLOGY, relations
-from marcferry.mappings.pica.gnd.tables import BASES, rows
-from marcferry.mappings.tables import table
+from marcferry.mappings.pica.gnd.tables import rows
+from marcferry.mappings.tables import BASES, table
 
 from .common import NOTICE, grid
 

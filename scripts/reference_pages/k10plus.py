@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from marcferry.mappings.pica.k10plus.titles.tables import BASES, countries, entries, rows
-from marcferry.mappings.tables import table
+from marcferry.mappings.pica.k10plus.titles.tables import countries, entries, rows
+from marcferry.mappings.tables import BASES, table
 
 from .common import NOTICE, grid
 from .gnd import codes

@@ -1,6 +1,6 @@
 """The Leader, 007 and 008, in NOTIS and CBS."""
 
-from marcferry.mappings.kinds import KINDS
+from marcferry.mappings.kinds import KINDS, REAL_KINDS
 from marcferry.mappings.marc21.layout import (
     Element,
     Layout,
@@ -14,7 +14,7 @@ from marcferry.mappings.pica.cbs.templates import template_for
 from marcferry.mappings.site import DEFAULT_SITE
 from marcferry.mappings.tables import table
 
-from .common import NOTICE, REAL_KINDS, grid
+from .common import NOTICE, grid
 
 _NUMBERS = {
     "bit-depth": "`001` to `999`",

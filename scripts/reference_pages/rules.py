@@ -1,11 +1,12 @@
 """Every rule that can write a row."""
 
 from marcferry.mappings.catalogue import rules
+from marcferry.mappings.kinds import REAL_KINDS
 from marcferry.mappings.marc21.layout import layout_008
 from marcferry.mappings.rules.fixed.blanks import meaningful_blanks
 from marcferry.mappings.rules.fixed.evidence import TESTS
 
-from .common import NOTICE, REAL_KINDS, grid
+from .common import NOTICE, grid
 
 
 def page() -> list[str]:

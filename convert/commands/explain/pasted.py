@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ....mappings.changes import Journal
 from ....mappings.errors import MarcferryError, RecordError
-from ....mappings.kinds import KINDS, kind_of, typical_leader
+from ....mappings.kinds import REAL_KINDS, kind_of, typical_leader
 from ....mappings.marc21.layout import BLANK, layout_008
 from ....mappings.notis.label_text import parse_labels
 from ....mappings.notis.labels import kind_from, resolve
@@ -50,7 +50,7 @@ def _likeliest_kind(text: str) -> str:
         faults = 2 * states.count("invalid") + states.count("obsolete")
         return faults + abs(layout.length - len(text)) // 4
 
-    return min((kind for kind in KINDS if kind != "unknown"), key=misfit)
+    return min(REAL_KINDS, key=misfit)
 
 
 def _explain_pica(value: str, kind: str | None, site: Site) -> Iterator[Explanation]:

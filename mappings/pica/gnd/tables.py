@@ -5,11 +5,10 @@ from functools import cache
 from typing import NamedTuple
 
 from ...marc21.record import DELIMITER
-from ...tables import table
+from ...tables import BASES, table
 from ..agencies import GND
 from ..subfields import Pairs, pairs_of
 
-BASES = ("documented", "seen", "inferred")
 # The files that the GND was made from, as 007N and 047C name them.
 ISILS = {"gnd": GND, "pnd": "DE-588a", "gkd": "DE-588b", "swd": "DE-588c", "dma": "DE-101c"}
 

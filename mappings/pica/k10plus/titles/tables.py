@@ -8,7 +8,6 @@ from ....tables import table
 from ...subfields import Pairs, first
 
 RVK, STW = "DE-625", "DE-STW"
-BASES = ("documented", "seen", "inferred")
 
 
 @dataclass(frozen=True, slots=True)
