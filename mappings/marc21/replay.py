@@ -8,7 +8,7 @@ from ..catalogue import rules
 from ..changes import FIELD_ORDER, Change, Journal, Place
 from .encoding import transcode
 from .layout import Element, Layout, layout_of, position_of, span_of
-from .record import Record
+from .record import Field, Record
 
 
 def is_replayable(change: Change) -> bool:
@@ -26,7 +26,10 @@ def undo(record: Record, change: Change) -> bool:
 
 
 def _replace(record: Record, change: Change, old: str, new: str, *, forwards: bool) -> bool:
-    effect = rules()[change.rule].effect
+    effect: str = rules()[change.rule].effect
+    if effect == "move":
+        ends = (change.field, change.before), (change.after[:3], change.after[4:])
+        return _move(record, change.field_index, *(ends if forwards else ends[::-1]))
     if effect == "encoding":
         wanted = (change.after == "a") == forwards
         transcode(record, "utf-8" if wanted else "marc-8", Journal())
@@ -59,6 +62,18 @@ def _replace(record: Record, change: Change, old: str, new: str, *, forwards: bo
     elif text is not None:
         record.set(index, text)
     return text is not None
+
+
+def _move(record: Record, index: int, old: Field, new: Field) -> bool:
+    """The field takes another tag and text, and keeps its place."""
+    if not (0 <= index < len(record.data) and (record.tag(index), record.text(index)) == old):
+        found = [at for at in record.indexes(old[0]) if record.text(at) == old[1]]
+        if not found:
+            return False
+        index = min(found, key=lambda at: abs(at - index))
+    record.retag(index, new[0])
+    record.set(index, new[1])
+    return True
 
 
 def _nearest(texts: list[str], wanted: str, occurrence: int) -> int:
