@@ -18,6 +18,7 @@ _DIRECTORY = re.compile(
 # yaz-marcdump may put a comment of the XML kind before each record of its line format.
 _XML = re.compile(rb"\A\s*<(?!!-- Record [0-9]+ offset)|^<\?xml", re.M)
 _PICA_XML_TAG = re.compile(rb"""\s(?:full)?tag=(?:["']|&#?\w+;)%s["'&/]""" % _TAG)
+_DELIVERY = re.compile(rb"</status>\s*<hrid>")  # from CBS, whose deletions have no fields
 _JSON = re.compile(rb'\A\s*(?:\[\s*(?:[\[\]{]|"\{|\Z)|"?\{)')
 _JSON_AFTER_PREAMBLE = re.compile(
     rb'^[\[ \t]*(?:\{\s*"(?:leader|fields|record|_id)"|\[\s*\[\s*"%s")' % _TAG, re.M
@@ -58,7 +59,8 @@ def _text_format(source: Source, reading: Reading) -> str:
     if _XML.search(sample):
         if re.search(rb"(?:<|&lt;)(?:\w+:)?subf\s", sample):
             return "ppxml"
-        return "pica-xml" if _PICA_XML_TAG.search(sample) else "marcxml"
+        is_pica = _PICA_XML_TAG.search(sample) or _DELIVERY.search(sample)
+        return "pica-xml" if is_pica else "marcxml"
     if _JSON.match(sample) or _JSON_AFTER_PREAMBLE.search(sample):
         return "pica-json" if re.search(rb'\[\s*"%s"' % _TAG, sample) else "json"
 

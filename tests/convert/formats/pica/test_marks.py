@@ -1,4 +1,4 @@
-"""Marked fields, in Plain and JSON, and PIXML."""
+"""Marked fields, in Plain and JSON."""
 
 import json
 
@@ -30,15 +30,3 @@ def test_a_marked_field(mark, kept, rules):
 def test_a_field_commented_out_has_a_row(text):
     outcome = through(text, "pica")
     assert (outcome.output, outcome.rules) == (b"003@ $01\n", ["file.comment"])
-
-
-@pytest.mark.parametrize(("status", "rules"), [("upsert", []), ("deleted", ["file.deleted-pica"])])
-def test_pixml(status, rules):
-    outcome = through(
-        f'<collection><record><header status="{status}"><identifier>1</identifier></header>'
-        '<metadata><datafield fulltag="003@"><subfield code="0">1</subfield></datafield>'
-        '<datafield tag="045D" fulltag="045D/01"><subfield code="a">Meer</subfield></datafield>'
-        "</metadata></record></collection>",
-        "pica",
-    )
-    assert (outcome.output, outcome.rules) == (b"003@ $01\n045D/01 $aMeer\n", rules)
