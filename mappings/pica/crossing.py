@@ -108,14 +108,21 @@ def _restored(crosswalk: Crosswalk, record: Record, site: Site, journal: Journal
         if record.text(index).startswith(mark):
             texts.insert(0, record.text(index))
             record.remove(index)
-    returned = crosswalk.from_marc(record, site)
-    if not texts:
+    notes = local_field.notes_in(texts)
+    returned = _returned(crosswalk, local_field.edition_of(notes), record, site)
+    if not notes:
         return returned
-    restored = Restoration(returned, local_field.notes_in(texts), record, crosswalk)
+    restored = Restoration(returned, notes, record, crosswalk)
     for note in restored.overruled:
         head = next(local_field.literals_of(note), (note.text.partition("#")[0],))[0]
         journal.offer("pica.edit-wins", Place(head[:4], "", "Field"), note.text)
     return restored.fields
+
+
+def _returned(crosswalk: Crosswalk, edition: int, record: Record, site: Site) -> PicaRecord:
+    if crosswalk.earlier and edition < local_field.EDITION:
+        return crosswalk.earlier(edition, record, site)
+    return crosswalk.from_marc(record, site)
 
 
 def write_one(crosswalk: Crosswalk, entry: Entry, site: Site) -> PicaRecord:

@@ -26,3 +26,5 @@ class Crosswalk(NamedTuple):
     bare: Callable[[PicaField], PicaField]
     # Given the tag with any occurrence (047A/03), and the code of a subfield of the bare field.
     fate: Callable[[str, str], Fate]
+    # `from_marc` as it was in an earlier edition of the local field, if it has ever changed.
+    earlier: Callable[[int, Record, Site], PicaRecord] | None = None

@@ -3,6 +3,7 @@
 It is the difference between a record and what its MARC fields alone give back:
 
     $2 gnd                                the profile
+    $v 2                                  the edition of the way back; without it, the first
     $a 001D $09999:06-04-08               a field with no MARC home, in Plain notation
     $b 002@#q3Zk $0=Aan                   this field is to be written otherwise
     $b 001A#Pk2c $0~4=1250                ... with 1250 for its first 4 characters (or ~2-4)
@@ -22,6 +23,10 @@ A title with copies, and its holdings records, have these as well:
 
 After # stands a checksum. If it no longer fits, someone has edited the record, and the edit wins.
 Every field here is without the text that CBS copies in behind a link.
+
+Users store these notes, and they mean nothing without the way back that they correct. So the way
+to MARC 21 may change freely, but the way back of a released edition never: a change to it asks
+which edition it is reading, and raises `EDITION` if that has been released.
 """
 
 import re
@@ -43,12 +48,16 @@ from .record import HEAD, PicaField, PicaRecord, from_plain, head_of, in_order, 
 
 HOMELESS, REWRITTEN, MERGED, UNWANTED, ORDER, _CONTINUED = "abcdox"
 HOLDER, LOCAL_LEVEL, LAYOUT, EMBEDDED = "hlpe"
+_EDITION = "v"
+
+EDITION = 2
 
 _LONGEST = 2400  # characters in one field; at four bytes each, ISO 2709 still has room
 _CHECK = r"\S+#[\w+/]{4}"
 _FIELD = rf"{HEAD} \$[A-Za-z0-9].*"
 _ORDER = r"[0-9]{1,5}(?:[- ][0-9]{1,5})*"
 _SHAPES = {
+    _EDITION: re.compile("[1-9][0-9]{0,3}"),
     HOMELESS: re.compile(_FIELD, re.S),
     REWRITTEN: re.compile(rf"{_CHECK} (?:{HEAD} )?(?:{STEP.pattern})++"),
     MERGED: re.compile(rf"{_CHECK} {_FIELD}", re.S),
@@ -73,13 +82,18 @@ def mark_of(profile: str) -> str:
 
 
 def as_fields(profile: str, notes: list[Note]) -> list[str]:
+    """None for no notes: the MARC fields then give the record back by themselves."""
+    if not notes:
+        return []
     fields: list[str] = []
     room = 0
     earlier = ""
-    for code, text in notes:
+    for code, text in [Note(_EDITION, str(EDITION)), *notes]:
         if code == REWRITTEN:
             check, _, steps = text.partition(" ")
-            text, earlier = check if steps == earlier else text, steps
+            if steps == earlier:
+                text = check
+            earlier = steps
         while text:
             piece, text = text[:_LONGEST], text[_LONGEST:]
             if len(piece) > room:
@@ -91,7 +105,7 @@ def as_fields(profile: str, notes: list[Note]) -> list[str]:
 
 
 def notes_in(texts: Iterable[str]) -> list[Note]:
-    """Raises RecordError if someone has damaged the local fields."""
+    """Raises RecordError if someone has damaged the local fields, or they are too new."""
     notes: list[Note] = []
     for text in texts:
         for code, value in list(subfields(text))[1:]:
@@ -110,7 +124,17 @@ def notes_in(texts: Iterable[str]) -> list[Note]:
             raise RecordError(
                 f'its local field has been damaged at "${code}{text[:40]}". Mend or remove that'
             )
+        if code == _EDITION and int(text) > EDITION:
+            raise RecordError(
+                f"its local field is of edition {text}, and this marcferry reads up to {EDITION}. "
+                "Use the release that wrote it, or a later one"
+            )
     return notes
+
+
+def edition_of(notes: list[Note]) -> int:
+    """A record with no local field is read in the newest way."""
+    return int(dict(notes).get(_EDITION, 1)) if notes else EDITION
 
 
 def checksum(name: str, text: str) -> str:
