@@ -18,6 +18,7 @@ class Entry:
     seal: Callable[[], None] | None = None
     first_008 = ""  # as it was before the rules
     skipped = False  # left out on request, while the rest of its title is written
+    hidden = False  # the old system hid it from the public
     made: Sequence[Record] = ()  # further records that the output will be read as
     merged_into: tuple[int, int] | None = None  # the record and part that has it as items
     suspicions = -1  # a bit for each check that must look at it
