@@ -2,9 +2,9 @@
 
 from ....marc21.record import Field, Record, data_field, subfield
 from ...agencies import DNB, GBV, K10PLUS, SWB, ZDB
+from ...punctuation import unpunctuated
 from ...subfields import pairs_of, texts_on_one_line
 from .coded import fields_from_codes
-from .punctuation import unpunctuated
 from .variable import RESTYLINGS, Variable, restyled
 
 __all__ = ["in_export_style"]

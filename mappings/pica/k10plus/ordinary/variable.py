@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ....tables import table
+from ...punctuation import without_ending
 from ...subfields import Pairs, first, only, values
-from .punctuation import without_ending
 
 _TABLE = table("pica/k10plus/ordinary/ordinary")
 _RELATORS = {term: code for code, terms in _TABLE["relators"].items() for term in terms.split(", ")}

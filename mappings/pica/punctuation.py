@@ -3,10 +3,10 @@
 import re
 from unicodedata import normalize
 
-from ....tables import table
-from ...subfields import Pairs
+from ..tables import table
+from .subfields import Pairs
 
-_TABLE = table("pica/k10plus/ordinary/ordinary")["punctuation"]
+_TABLE = table("pica/punctuation")
 _ABBREVIATIONS = frozenset(_TABLE["abbreviations"].split())
 _PUNCTUATED = re.compile(_TABLE["fields"])
 _PHYSICAL = re.compile(rf"\b(?:{'|'.join(_TABLE['physical'].split())})\.$")
