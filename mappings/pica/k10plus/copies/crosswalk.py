@@ -4,7 +4,7 @@ import re
 
 from ....changes import Journal, Place
 from ....marc21.entry import Entry
-from ....marc21.record import Record
+from ....marc21.record import Record, subfield
 from ....site import Site
 from ...crossing import cross, cross_back, notes_of
 from ...crosswalk import Crosswalk
@@ -12,12 +12,14 @@ from ...levels import LIBRARY
 from ...local_field import HOLDER, LOCAL_LEVEL, Note, checksum
 from ...record import PicaField, PicaRecord, from_plain, to_plain
 from ...subfields import pica_field
+from ..dialects import AGENCIES
 from .assembly import Assembly
+from .foreign import as_pica_copy
 from .from_holdings import Holdings
 from .libraries import Libraries
 from .parts import UNNUMBERED, Copy, renumbered
 from .tables import fate
-from .to_holdings import Setting, holdings_of
+from .to_holdings import SELECTION, Setting, hides, holdings_of
 
 _DISPLAYED_LINK = re.compile("(\x1f9[^\x1f]*)\x1f8[^\x1f]*")
 
@@ -31,7 +33,10 @@ def crosswalk_for(name: str, setting: Setting) -> Crosswalk:
     def from_marc(record: Record, site: Site) -> PicaRecord:
         return Holdings(record).fields(setting.agency)
 
-    return Crosswalk(name, to_marc, from_marc, str, fate)
+    def earlier(edition: int, record: Record, site: Site) -> PicaRecord:
+        return Holdings(record, edition).fields(setting.agency)
+
+    return Crosswalk(name, to_marc, from_marc, str, fate, earlier)
 
 
 def local_level_notes(fields: PicaRecord) -> list[Note]:
@@ -50,14 +55,19 @@ def cross_copy(name: str, setting: Setting, copy: Copy, site: Site, journal: Jou
     """Every copy keeps its library's fields, so that any other can be deleted."""
     holder = checksum("852", setting.library) + (f" {copy.repeat}" if copy.repeat else "")
     notes = [Note(HOLDER, holder), *local_level_notes(copy.local)]
-    return cross(crosswalk_for(name, setting), copy.fields, site, journal, notes)
+    entry = cross(crosswalk_for(name, setting), copy.fields, site, journal, notes)
+    if key := next(filter(hides, copy.fields), ""):
+        entry.hidden = True
+        journal.offer("copy.hidden", Place(SELECTION, "", "Selection key"), subfield(key, "b"))
+    return entry
 
 
 def cross_copy_back(
     crosswalk: Crosswalk, entry: Entry, libraries: Libraries, site: Site, assembly: Assembly
 ) -> None:
-    holdings, notes = Holdings(entry.record), notes_of(crosswalk, entry.record, site)
-    returned = cross_back(crosswalk, entry.record, site, entry.journal)
+    record = as_pica_copy(entry.record, AGENCIES[crosswalk.name], site.local_field)
+    holdings, notes = Holdings(record), notes_of(crosswalk, record, site)
+    returned = cross_back(crosswalk, record, site, entry.journal)
     fields = renumbered([_as_asked(f, site) for f in returned if f[0] == "2"], UNNUMBERED)
     fields = fields or [pica_field("209A", [("x", "00")])]  # a copy needs a field to exist
     subjects = [field for field in returned if field[0] == "1"]

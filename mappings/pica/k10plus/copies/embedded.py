@@ -12,6 +12,7 @@ from ...subfields import Pairs, first, pairs_of, pica_field, text_of, texts_on_o
 from . import runs
 from .libraries import Holder, Libraries
 from .parts import UNNUMBERED, Copy
+from .pieces import rejoined
 from .tables import facts
 from .to_holdings import all_values, is_made_up, shelfmarks
 
@@ -44,9 +45,8 @@ def as_924(copy: Copy, holder: Holder, number: str, is_online: bool) -> Field:
         region = "BSZ" if int(iln) >= _FIRST_SWB_ILN else "GBV"
     if holder.is_isil and value_of(copy.local, LIBRARY, "b"):  # elsewhere $c is no Sigel
         sigel = sigel or value_of(copy.local, LIBRARY, "c")
-    lending = (to for to, codes in facts()["interlibrary_loan"].items() if loan in list(codes))
     pairs = [("a", number), ("b", holder.code), ("9", sigel), ("c", region)]
-    pairs.append(("d", next(lending, "")))
+    pairs.append(("d", facts()["loan"]["d"].get(loan, {}).get("interlibrary", "")))
     pairs += [(to, subfield(shelved, code)) for code, to in _SHELFMARK_IN_924.items()]
     for address in (pairs_of(field) for field in fields if field[:4] == "209R"):
         pairs.append(("k", first(address, "u") or first(address, "a")))
@@ -68,7 +68,7 @@ def as_98x(copy: Copy, iln: str, number: str) -> Iterator[Field]:
     ]
     yield "980", "  " + text_of(lead + pairs)
     for tag, pica in _OF_COPY.items():
-        for value in all_values(fields, pica, "a"):
+        for value in all_values(list(map(rejoined, fields)), pica, "a"):
             yield tag, "  " + text_of([*lead, ("a", value)])
 
 

@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import takewhile, zip_longest
+from itertools import chain, takewhile, zip_longest
 
 from ....marc21.dates import is_date
 from ....marc21.record import DELIMITER, Record
 from ...agencies import K10PLUS, SWB
 from ...levels import COPY_NUMBER
+from ...local_field import EDITION
 from ...record import PicaField, PicaRecord, head_of
 from ...stamps import stamp_for, write_005
 from ...subfields import Pairs, first, only, pairs_of, pica_field, texts_on_one_line, values
-from . import runs
+from . import loans, runs
+from .pieces import as_209g, pieces_of
 from .tables import facts, plain_rows
-from .to_holdings import WORKED_OUT, is_made_up
+from .to_holdings import DELETED, WORKED_OUT, is_made_up
 
 _SWB_AGENCIES = (K10PLUS, SWB)
 _CALL_NUMBER = "khijlm"  # its parts in 852
@@ -22,7 +24,8 @@ _CALL_NUMBER = "khijlm"  # its parts in 852
 class Holdings:
     """A holdings record, parsed."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, edition: int = EDITION) -> None:
+        self._edition, self._is_deleted = edition, record.deleted
         self._controls: dict[str, str] = defaultdict(str)
         self._fields: dict[str, list[tuple[str, Pairs]]] = defaultdict(list)
         for tag, text in zip(record.tags, texts_on_one_line(record), strict=True):
@@ -37,7 +40,7 @@ class Holdings:
     def _values(self, tag: str, code: str) -> list[str]:
         return [value for _, pairs in self._fields[tag] for value in values(pairs, code)]
 
-    def _is_swb(self) -> bool:
+    def is_swb(self) -> bool:
         """The SWB spreads a copy over several 852s, none with a call number where MARC has it."""
         codes = {code for _, pairs in self._fields["852"] for code, _ in pairs}
         is_marked = "9" in codes or self._controls["003"] in _SWB_AGENCIES
@@ -48,7 +51,7 @@ class Holdings:
         found = [
             *self._numbers_and_dates(agency),
             *self._plain_fields(),
-            *(self._swb_fields() if self._is_swb() else self._locations()),
+            *(self._swb_fields() if self.is_swb() else self._locations()),
             *(pica_field("237A", [("a", note)]) for note in self._values("852", "z")),
             *self._barcodes(),
             *self._runs(),
@@ -67,6 +70,8 @@ class Holdings:
         changed = self._controls["005"]
         if stamp := write_005(changed + ".0" if len(changed) == 14 else changed, ""):
             yield f"201B {stamp}"
+        if self._is_deleted:
+            yield f"{DELETED} {stamp or stamp_for('999999', '')}"
 
     def _plain_fields(self) -> PicaRecord:
         fields: PicaRecord = []
@@ -86,8 +91,8 @@ class Holdings:
     def _locations(self) -> Iterator[PicaField]:
         locations = [pairs for _, pairs in self._fields["852"]] or [[]]
         item = self._fields["876"][0][1] if self._fields["876"] else []
-        loans = [code for code in values(item, "h") if len(code) == 1][: len(locations)]
-        for nth, (pairs, loan) in enumerate(zip_longest(locations, loans)):
+        loan_codes = list(filter(None, map(loans.as_subfield, values(item, "h"))))
+        for nth, (pairs, loan) in enumerate(zip_longest(locations, loan_codes[: len(locations)])):
             notes, comment = values(pairs, "x"), ""
             # An $x that stands before the copy's number is about the call number.
             if self.copy_number and first(list(takewhile(lambda p: p[0] != "t", pairs)), "x"):
@@ -97,7 +102,7 @@ class Holdings:
                 ("g", ", ".join(values(pairs, "c"))),
                 ("a", " ".join(value for _, value in only(pairs, _CALL_NUMBER))),
                 ("c", comment),
-                ("d", loan or ""),
+                loan or ("d", ""),
             ]
             yield pica_field("209A", [*own, ("x", f"{nth:02}")])
             yield from (pica_field("220B", [("a", note)]) for note in notes)
@@ -119,9 +124,11 @@ class Holdings:
             for value in self._values(tag, "a"):
                 yield pica_field(row["pica"], [("a", value), *row.get("adds", {}).items()])
 
-    def _barcodes(self) -> Iterator[PicaField]:
-        for _, pairs in self._fields["852"] + self._fields["876"]:
-            yield pica_field("209G", [("a", barcode) for barcode in values(pairs, "p")])
+    def _barcodes(self) -> PicaRecord:
+        by_field = [pieces_of(pairs) for _, pairs in self._fields["852"] + self._fields["876"]]
+        if self._edition == 1:
+            return list(map(as_209g, by_field))
+        return [as_209g(list(dict.fromkeys(chain(*by_field))))]
 
     def _runs(self) -> Iterator[PicaField]:
         coded = [run for _, pairs in self._fields["863"] for run in runs.from_863(pairs)]

@@ -9,9 +9,11 @@ from ....tables import table
 from ...levels import LIBRARY
 from ...record import PicaRecord, value_of
 from ...subfields import pica_field
+from .to_holdings import first_value
 
 _LISTED_DIALECTS = ("k10plus", "gbv")  # the ZDB and the DNB number their libraries otherwise
 _BY_NUMBER = re.compile("ILN ([0-9]+)")
+_NUMERIC_SIGEL = re.compile("[0-9]+(?:/[0-9]+)?")  # 77, or its branch 77/001
 _SIGEL_TO_ISIL = str.maketrans({" ": "", "/": "-", "ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -33,7 +35,7 @@ def _ilns() -> dict[str, str]:
 
 
 def _isil_like(sigel: str) -> str:
-    """Most German ISILs were made so. It is written only if that ISIL is known to exist."""
+    """Most German ISILs were made so."""
     return sigel and "DE-" + sigel.translate(_SIGEL_TO_ISIL)
 
 
@@ -45,13 +47,12 @@ class Libraries:
         self._named, self._own = site.k10plus_libraries, site.k10plus_isil
 
     def holder_of(self, local: PicaRecord, copy: PicaRecord) -> Holder:
-        iln, sigel = value_of(local, LIBRARY, "a"), value_of(copy, "209A", "B")
+        iln, sigel = value_of(local, LIBRARY, "a"), first_value(copy, "209A", "B")
         lender = value_of(copy, "209A", "b")  # a Sigel in some libraries, a branch in others
-        like_sigel = _isil_like(sigel)
         isils = [
             value_of(local, LIBRARY, "b"),
             value_of(copy, "247C", "T"),
-            self._named.get(sigel) or (like_sigel if self._knows(like_sigel) else ""),
+            self._isil_of_sigel(sigel),
             self.isil_of(iln) if iln else self._named.get(lender, ""),
         ]
         if not (iln or sigel or any(isils)):
@@ -62,8 +63,12 @@ class Libraries:
             return Holder(isil, True, is_own)
         return Holder(sigel or (f"ILN {iln}" if iln else lender), False, is_own)
 
-    def _knows(self, isil: str) -> bool:
-        return isil == self._own or isil in _ilns() or isil in self._named.values()
+    def _isil_of_sigel(self, sigel: str) -> str:
+        """From a Sigel with letters, only an ISIL that is known to exist."""
+        isil = _isil_like(sigel)
+        is_known = isil == self._own or isil in _ilns() or isil in self._named.values()
+        is_certain = is_known or _NUMERIC_SIGEL.fullmatch(sigel)
+        return self._named.get(sigel) or (isil if is_certain else "")
 
     def isil_of(self, iln: str) -> str:
         return self._named.get(iln) or (_isils().get(iln, "") if self._is_listed else "")

@@ -8,7 +8,7 @@ from ....tables import table
 from ...crosswalk import Fate
 
 
-class Row(NamedTuple):
+class CopyRow(NamedTuple):
     pica: str
     name: str
     marc: str
@@ -20,6 +20,8 @@ class Row(NamedTuple):
     kept: str = ""
     adds: Mapping[str, str] | None = None
     joins: bool = False
+    has_dollar: bool = False
+    spells: Mapping[str, str] | None = None
 
 
 def facts() -> dict[str, Any]:
@@ -27,12 +29,12 @@ def facts() -> dict[str, Any]:
 
 
 @cache
-def rows() -> list[Row]:
-    return [Row(**row) for row in facts()["field"]]
+def rows() -> list[CopyRow]:
+    return [CopyRow(**row) for row in facts()["field"]]
 
 
 @cache
-def plain_rows(tag: str) -> list[Row]:
+def plain_rows(tag: str) -> list[CopyRow]:
     """Those that need no rule, for a PICA+ or a MARC tag."""
     return [row for row in rows() if not row.rule and tag in (row.pica, row.marc)]
 
@@ -40,7 +42,7 @@ def plain_rows(tag: str) -> list[Row]:
 @cache
 def fate(head: str, code: str) -> Fate:
     own = [row for row in rows() if row.pica == head[:4]]
-    if any(code in row.subfields for row in own):
+    if any(code in row.subfields or (row.has_dollar and code.isdigit()) for row in own):
         return "mapped"
     is_kept = head[:4] in facts()["kept"] or any(code in row.kept for row in own)
     return "kept" if is_kept else "unknown"

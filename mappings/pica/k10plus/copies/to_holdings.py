@@ -1,20 +1,22 @@
 """One copy as a MARC 21 holdings record."""
 
 from collections.abc import Iterator
-from itertools import takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
 from ....marc21.dates import NO_DATE_ENTERED, is_date
 from ....marc21.record import DELIMITER, Field, Record, data_field, subfield
 from ...levels import COPY_NUMBER
-from ...record import PicaRecord, first_field, tags_of, value_of
+from ...record import PicaField, PicaRecord, first_field, tags_of, value_of
 from ...stamps import date_in, read_005
-from ...subfields import Pairs, pairs_of, text_of, values
-from . import runs
-from .tables import plain_rows
+from ...subfields import Pairs, only, pairs_of, text_of, values
+from ..titles.tables import codes
+from . import loans, runs
+from .pieces import Piece, pieces_in, rejoined
+from .tables import CopyRow, plain_rows
 
 STATED, WORKED_OUT = "30", " 0"  # the indicators of an 866 from 231B, and of one from 231@
+SELECTION, DELETED = "208@", "201E"
 
 _ENTERED = (("201A", "0"), ("201D", "0"), ("202D", "0"), ("208@", "a"), ("201B", "0"))
 _REST_OF_008 = "|" * 16 + "ger" + "|" * 7  # as the SWB writes it
@@ -29,6 +31,7 @@ class Setting(NamedTuple):
     serial_number: int = 1  # among the title's copies, for one that has no EPN
     library: str = ""
     occurrence: str = ""
+    is_deleted: bool = False  # with its title
 
     def id_for(self, copy: PicaRecord) -> str:
         epn = value_of(copy, COPY_NUMBER, "0")
@@ -39,6 +42,11 @@ def is_made_up(number: str, ppn: str) -> bool:
     """Whether a number only stands in for an EPN."""
     title, _, serial_number = number.rpartition("-")
     return title == (ppn or "copy") and serial_number.isascii() and serial_number.isdigit()
+
+
+def hides(field: PicaField) -> bool:
+    """Whether it is a selection key that keeps the copy from the public. Libraries add to its d."""
+    return field[:4] == SELECTION and subfield(field, "b").startswith("d")
 
 
 def holdings_of(setting: Setting, copy: PicaRecord) -> Record:
@@ -59,6 +67,8 @@ def holdings_of(setting: Setting, copy: PicaRecord) -> Record:
         *items,
     ]
     status = "c" if changed and changed[2:8] != entered else "n"
+    if setting.is_deleted or first_field(copy, DELETED):
+        status = "d"
     kind, level = "y3" if tags_of(copy) & {"231@", "231B"} else "xz"
     leader = f"00000{status}{kind}  a2200000{level}{'i' if items else 'n'} 4500"
     return Record.of(leader, sorted(filter(itemgetter(1), fields), key=itemgetter(0)))
@@ -74,6 +84,11 @@ def all_values(fields: PicaRecord, tag: str, code: str) -> list[str]:
     return [v for field in fields if field[:4] == tag for v in values(pairs_of(field), code)]
 
 
+def first_value(fields: PicaRecord, tag: str, code: str) -> str:
+    """From whichever field with this tag has one."""
+    return next(iter(all_values(fields, tag, code)), "")
+
+
 def _date_entered(copy: PicaRecord) -> str:
     dates = (date_in(f"{DELIMITER}0{value_of(copy, tag, code)}") for tag, code in _ENTERED)
     return next(filter(is_date, dates), "")
@@ -82,25 +97,33 @@ def _date_entered(copy: PicaRecord) -> str:
 def _plain_fields(copy: PicaRecord) -> Iterator[Field]:
     for field in copy:
         for row in plain_rows(field[:4]):
-            codes = row.subfields
-            pairs = [(codes[c], row.prefix + value) for c, value in pairs_of(field) if c in codes]
+            own = only(pairs_of(rejoined(field) if row.has_dollar else field), row.subfields)
+            pairs = [(row.subfields[code], _exported(row, code, value)) for code, value in own]
             if pairs:
                 yield row.marc, data_field(row.indicators, pairs)
 
 
+def _exported(row: CopyRow, code: str, value: str) -> str:
+    if row.spells and code in row.spells:
+        short, separator, remark = value.partition(";")
+        value = codes(row.spells[code]).get(short, short) + separator + remark
+    return row.prefix + value
+
+
 def _locations(setting: Setting, shelved: PicaRecord, copy: PicaRecord) -> Iterator[Field]:
-    """The first 852 has the copy's number, and after that the notes on the whole copy."""
+    """Loaders read only the first 852. So it has the location, whichever 209A gives that."""
+    location = first_value(shelved, "209A", "f")
     about_copy: Pairs = [
         ("t", setting.occurrence),
         *(("x", note) for note in all_values(copy, "220B", "a")),
         *(("z", note) for note in all_values(copy, "237A", "a")),
     ]
     for field in shelved or [""]:
-        pairs = [("a", setting.library)]
-        pairs += [(to, subfield(field, code)) for code, to in zip("fgac", "bchx", strict=True)]
+        pairs = [("a", setting.library), ("b", subfield(field, "f") or location)]
+        pairs += [(to, subfield(field, code)) for code, to in zip("gac", "chx", strict=True)]
         if text := text_of(pairs + about_copy):
             yield "852", ("8 " if subfield(field, "a") else "  ") + text
-        about_copy = []
+        location, about_copy = "", []
 
 
 def _statements(copy: PicaRecord) -> Iterator[Field]:
@@ -116,11 +139,9 @@ def _statements(copy: PicaRecord) -> Iterator[Field]:
 
 
 def _items(number: str, shelved: PicaRecord, copy: PicaRecord) -> Iterator[Field]:
-    """An 876 for each 209G. The first has the loan codes, in the order of the 852s."""
-    codes = (subfield(field, "d") or subfield(field, "D") for field in shelved)
-    loans = [("h", code) for code in takewhile(bool, codes)]
-    barcodes = [values(pairs_of(field), "a") for field in copy if field[:4] == "209G"]
-    for of_item in list(filter(None, barcodes)) or [[]]:
-        if pairs := [*loans, *(("p", barcode) for barcode in of_item)]:
-            yield "876", data_field("  ", [("a", number), *pairs])
-        loans = []
+    """An 876 for each barcode. Each has the loan codes, in the order of the 852s."""
+    loan_codes = [("h", code) for code in map(loans.code_in, shelved) if code]
+    for piece in pieces_in(copy) or [Piece("")]:
+        if loan_codes or piece.barcode:
+            pairs = [("3", piece.label), ("a", number), *loan_codes, ("p", piece.barcode)]
+            yield "876", "  " + text_of(pairs)

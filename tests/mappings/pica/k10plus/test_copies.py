@@ -15,6 +15,7 @@ from marcferry.mappings.marc21.entry import Entry
 from marcferry.mappings.marc21.record import Record, display, subfield
 from marcferry.mappings.marc21.replay import is_replayable, redo
 from marcferry.mappings.pica.crosswalk import Crosswalk
+from marcferry.mappings.pica.k10plus.copies import marks
 from marcferry.mappings.pica.k10plus.whole import FromK10plus, from_marc
 from marcferry.mappings.pica.record import from_plain, to_plain, value_of
 from marcferry.mappings.pica.subfields import pica_field
@@ -134,6 +135,109 @@ def test_the_cleanup_rules_find_nothing_in_a_holdings_record():
         assert entry.journal.changes == []
 
 
+def copy_of(levels):
+    """The holdings record of a copy, which must come back exactly."""
+    text = TITLE + "101@ $a20\n203@/01 $07\n" + levels + "\n"
+    found = records(text)
+    assert back(found) == (text, set())
+    return found[1]
+
+
+@pytest.mark.parametrize(
+    ("coded", "statement"),
+    [
+        ("$d8$e1$j1984$n8$o2", "8.1984,1-8.1984,2"),
+        ("$d8$e1$j1984$o2", "8.1984,1-8.1984,2"),
+        ("$e1$j1984$o2", "1984,1-1984,2"),
+        ("$d1$j1969$k2002", "1.1969-2002"),
+        ("$d1$j1969$n9", "1.1969-9."),
+        ("$d8$e1$n9$o2", "8,1-9,2"),
+        ("$b1$c7$j1914$l31$m8", "1.7.1914-31.8.1914"),
+        ("$b1$c7$j1914$l31", "1.7.1914-31.7.1914"),
+        ("$d3$c7$j1914$6", "3.1914 (7.1914)-"),
+        ("$d1$j1998$d3$j2000$n5$k2002", "1.1998; 3.2000-5.2002"),
+        ("$6$d1$n19$d36$j1920$k1939$j1956", "1.1920-19.1939; 36.1956-"),
+    ],
+)
+def test_a_run_of_a_serial(coded, statement):
+    assert subfield(copy_of(f"231@/01 {coded}").first("866"), "a") == statement
+
+
+def test_each_barcode_is_a_piece_with_the_copys_loan_code():
+    copy = copy_of("209A/01 $aA$du$x00\n209G/01 $a46$$1$cvol. 1$a46$$2$cvol. 2")
+    assert lines(copy, "876") == ["876 ##$3vol. 1$a7$hu$p46$1", "876 ##$3vol. 2$a7$hu$p46$2"]
+    text, _ = back([exported(), edited(copy, "46$2", "46$9")])
+    assert text.endswith("209G/01 $a46$$1$cvol. 1$a46$$9$cvol. 2\n")
+
+
+def test_a_dollar_that_a_dump_did_not_double_is_part_of_the_number():
+    copy = copy_of("209C/01 $a35$035404$x00\n209G/01 $a84$103098")
+    assert lines(copy, "541 876") == ["541 ##$e35$035404", "876 ##$a7$p84$103098"]
+    text, _ = back([exported(), edited(copy, "84$103098", "555")])
+    assert text.endswith("209G/01 $a555\n")
+
+
+def test_the_first_852_has_the_location_wherever_it_stands():
+    copy = copy_of("209A/01 $aA 1$x00\n209A/01 $fMagazin$x09")
+    assert lines(copy, "852")[0] == "852 8#$aDE-84$bMagazin$hA 1$t01"
+
+
+def test_an_address_spells_out_its_codes():
+    copy = copy_of("209R/01 $uhttps://example.org/$xH; 1990 -$4LF")
+    assert lines(copy, "856") == ["856 40$uhttps://example.org/$xVerlag; 1990 -$zkostenfrei"]
+
+
+@pytest.mark.parametrize(
+    ("code", "loan"),
+    [("$ds", (True, "")), ("$Ds", (False, "")), ("$di", (False, "")), ("$dz", (True, "lost"))],
+)
+def test_a_loan_code_means_what_its_network_says(code, loan):
+    copy = copy_of(f"209A/01 {code}$x00")
+    assert marks.loan_of(subfield(copy.first("876"), "h")) == loan
+
+
+@pytest.mark.parametrize(("key", "is_hidden"), [("d", True), ("dza", True), ("zd", False)])
+@pytest.mark.parametrize("entered", ["", "201A/01 $008-03-21\n"])
+def test_a_hidden_copy(entered, key, is_hidden):
+    title, copy = there(f"{TITLE}101@ $a20\n{entered}208@/01 $a08-03-21$b{key}")
+    assert (title.hidden, copy.hidden) == (False, is_hidden)
+    assert [row.rule for row in copy.journal.changes] == ["copy.hidden"] * is_hidden
+    assert marks.is_hidden(copy.record, "988") == is_hidden
+
+
+def test_a_deleted_copy_stays_deleted_either_way():
+    assert copy_of("201E/01 $001-02-20").deleted
+    copy = copy_of("209A/01 $aA$x00")
+    copy.leader = copy.leader[:5] + "d" + copy.leader[6:]
+    assert records(back([exported(), copy])[0])[1].deleted
+
+
+def test_the_copies_of_a_deleted_title_are_deleted():
+    text = "001E $00001:01-02-20\n002@ $0Aau\n003@ $01\n007G $iKXP$01\n021A $aA\n203@/01 $07\n"
+    outcome = through(text)
+    assert [record[0][9] for record in outcome.records] == ["d", "d"]
+    assert through(outcome.output, "pica").output.decode() == text
+
+
+@pytest.mark.parametrize("source", [["003 ZZU"], []])
+def test_a_renumbered_copy_gets_its_epn_back(source):
+    copy = marc(HOLDINGS, "001 ho1", *source, "004 123", "035 ##$a(DE-627)7", "852 ##$bLS$hA 1")
+    assert back([copy])[0].splitlines()[1:] == [
+        "203@/01 $07",
+        "206X/01 $0(ZZU)ho1" if source else "206X/01 $0ho1",
+        "209A/01 $fLS$aA 1$x00",
+    ]
+
+
+def test_barcodes_as_the_first_edition_wrote_them():
+    copy = marc(
+        *(HOLDINGS, "001 7", "003 DE-627", "004 123", "852 ##$t01"),
+        *("876 ##$a7$p1$p2", "876 ##$a7$p3"),
+    )
+    copy.add("988", "  \x1f2k10plus\x1fa201U $0utf8")
+    assert back([copy])[0].endswith("209G/01 $a1$a2\n209G/01 $a3\n")
+
+
 def test_a_library_is_counted_once_and_an_unknown_field_has_a_row():
     entries = there(TWO_LIBRARIES + "299Z/01 $aOdd\n")
     uses = [use[1:] for entry in entries for usage in entry.usage for use in usage.uses]
@@ -148,6 +252,8 @@ def test_a_library_is_counted_once_and_an_unknown_field_has_a_row():
         ("101@ $a20\n209A/01 $x00", Site(k10plus_libraries={"20": "DE-Zz1"}), "DE-Zz1", False),
         ("101@ $a99999\n209A/01 $x00", Site(k10plus_isil="DE-84"), "ILN 99999", True),
         ("209A/01 $BIlm 1$x00", Site(), "DE-Ilm1", False),
+        ("209A/01 $B7001$x00", Site(), "DE-7001", False),
+        ("209A/01 $aA$x00\n209A/01 $B7001/02$x01", Site(), "DE-7001-02", False),
         ("209A/01 $BZz 1$x00", Site(k10plus_isil="DE-84"), "Zz 1", True),
         ("209A/01 $b206$x00", Site(k10plus_libraries={"206": "DE-206"}), "DE-206", False),
         ("209A/01 $b206$x00", Site(k10plus_isil="DE-84"), "DE-84", False),
@@ -381,6 +487,12 @@ def test_the_swbs_holdings_are_read():
     ]
 
 
+def test_the_swbs_holdings_are_put_in_our_layout():
+    fields = ("001 1", "003 DE-627", "004 123", "852 ##$aDE-84", "852 #1$cKB 19$mp$900")
+    copy = marks.as_standard(marc(HOLDINGS, *fields, "852 #2$bMagazin"))
+    assert lines(copy, "852 876") == ["852 8#$aDE-84$bMagazin$hKB 19", "876 ##$a1$h(SWB)p"]
+
+
 def ordinary(*fields):
     return marc(HOLDINGS, "001 h1", "003 ZZU", "004 123", f"008 {HOLDINGS_008}", *fields)
 
@@ -402,8 +514,27 @@ def test_an_ordinary_holdings_record_stands_alone():
     ]
 
 
+@pytest.mark.parametrize("site", [Site(), Site(k10plus_isil="DE-84")])
+@pytest.mark.parametrize("library", ["MAIN", "DE-84", "20"])
+def test_another_systems_copies_keep_library_call_number_and_barcodes(library, site):
+    first = ordinary(
+        f"852 0#$b{library}$cSTACKS$hQA76 .F4$t2", "876 ##$3v.1$hB$p31$zTorn", "876 ##$3v.2$p32"
+    )
+    second = ordinary("852 8#$bEAST$bREF$hPam 7", "876 ##$p33")
+    assert not marks.is_pica_copy(first, "988")
+    _, first, second = records(back([exported(), first, second], site)[0], site)
+    assert marks.is_pica_copy(first, "988")
+    assert lines(first, "852 876") + lines(second, "852 876") == [
+        f"852 8#$a{library}$bSTACKS$hQA76 .F4$t02$zTorn",
+        "876 ##$3v.1$a123-1$p31",
+        "876 ##$3v.2$a123-1$p32",
+        "852 8#$aEAST$bREF$hPam 7$t01",
+        "876 ##$a123-2$p33",
+    ]
+
+
 def test_a_copy_that_names_no_library_does_not_fall_to_another():
-    text, _ = back([exported(), ordinary("852 ##$aZZU$bMain"), ordinary("852 ##$bAnnex")])
+    text, _ = back([exported(), ordinary("852 ##$aZZU$bMain"), ordinary("852 ##$cAnnex")])
     assert text.index("Annex") < text.index("101@") < text.index("Main")
 
 

@@ -1,0 +1,56 @@
+"""A holdings record that another system made or renumbered, put as the way back reads it."""
+
+from ....marc21.record import Record, data_field, subfield
+from ...subfields import Pairs, only, pairs_of
+from .marks import is_pica_copy
+
+
+def as_pica_copy(holdings: Record, agency: str, local_field: str) -> Record:
+    record = holdings.copy()
+    if is_pica_copy(record, local_field):
+        _restore_number(record, agency)
+    else:
+        _move_library(record)
+        _move_notes(record)
+    return record
+
+
+def _restore_number(record: Record, agency: str) -> None:
+    """The EPN, which is in an 035 by now, changes places with the new number."""
+    source, prefix = record.first("003"), f"({agency})"
+    if source == agency or not record.has("001"):
+        return
+    for index in record.indexes("035"):
+        if (number := subfield(record.text(index), "a")).startswith(prefix):
+            new_number = f"({source}){record.id}" if source else record.id
+            record.set(index, data_field("  ", [("a", new_number)]))
+            record.set(record.indexes("001")[0], number.removeprefix(prefix))
+            for at in reversed(record.indexes("003")):
+                record.remove(at)
+            return
+
+
+def _move_library(record: Record) -> None:
+    """Where no 852 has an $a, the first $b is the library, and a $c or another $b the location."""
+    if any(subfield(text, "a") for text in record.texts("852")):
+        return
+    library = ""
+    for index in record.indexes("852"):
+        text = record.text(index)
+        pairs: Pairs = []
+        for code, value in pairs_of(text):
+            if code == "b" and library in ("", value) and not only(pairs, "a"):
+                library, code = value, "a"
+            pairs.append(("b" if code == "c" else code, value))
+        record.set(index, data_field(text[:2], pairs))
+
+
+def _move_notes(record: Record) -> None:
+    """PICA+ has notes only on the whole copy. Another system's 876 $h is no loan code."""
+    notes: Pairs = []
+    for index in record.indexes("876"):
+        pairs = pairs_of(record.text(index))
+        notes += only(pairs, "xz")
+        record.set(index, data_field("  ", only(pairs, "3p")))
+    for index in record.indexes("852")[:1]:
+        record.set(index, record.text(index) + data_field("", dict.fromkeys(notes)))
