@@ -70,7 +70,9 @@ class FromNotis(Conversion):
             self.kept.retagged = retag_provisional(self.record, self.journal)
         self.added_035 = self._add_source_number() if "REC/SRC" in values else None
         self._report()
-        return [Entry(self.record, self.journal, self.seal)]
+        entry = Entry(self.record, self.journal, self.seal)
+        entry.hidden = values.get("D/S") == "S"
+        return [entry]
 
     def _record(self) -> Record:
         revised, text_008 = self._revised(), self.positions.text_008

@@ -104,6 +104,8 @@ class Judge:
     def code(self, family: str, tag: str, code: str) -> Fault | None:
         if tag in CONTROL_TAGS or self._is_spared(tag):
             return None
+        if code in ascii_uppercase and is_local(tag):  # as in 689 $D; every reader takes it
+            return None
         if code not in _CODES:
             return Fault("field.odd-code", "Subfield code")
         defined = self._listing(family, tag)

@@ -2,7 +2,7 @@
 
 from ...site import Site
 from ..check import Check
-from . import demands, koha, owned, reader
+from . import characters, demands, koha, links, owned, reader
 from .koha import check_item
 from .target import Consequence, Target, target_named
 
@@ -10,24 +10,31 @@ __all__ = ["Consequence", "Target", "check_item", "checks", "target_named"]
 
 
 def checks(site: Site) -> list[Check]:
-    """Changes come first, so that the record is judged as it will be loaded."""
+    """Rare changes come first, so that the record is judged as it will be loaded.
+
+    Common ones come late, since the checks that follow a change cannot be screened.
+    """
     if not site.target:
         return []
     target = target_named(site.target)
     facts = target.facts
     own = {
         "reader": reader.READER,
-        "items": koha.items(),
-        "control-characters": demands.CONTROL_CHARACTERS,
+        "items": koha.items(codes_too=False),
+        "control-characters": characters.CONTROL_CHARACTERS,
     }
-    found = [owned.owned_tag(target, tag, site) for tag in facts.get("owns", ())]
-    if "old_number" in facts:
-        found.append(owned.old_number(facts["old_number"], site))
+    found = [characters.ILLEGAL_CHARACTERS]
+    found += [owned.owned_tag(target, tag, site) for tag in facts.get("owns", ())]
     found += [own[name] for name in facts.get("checks", ())]
     found += map(demands.required, facts.get("requires", ()))
     found += map(demands.forbidden, facts.get("forbids", ()))
+    if "codes" in facts:
+        found.append(characters.subfield_codes(facts["codes"]))
     if "types" in facts:
-        found.append(demands.record_type(facts["types"]["codes"]))
+        found.append(demands.record_type(facts["types"]))
+    found += [links.false_links(target, row, site) for row in facts.get("links", ())]
+    if "old_number" in facts:
+        found.append(owned.old_number(facts["old_number"], site))
     if "size" in facts:
         found.append(demands.size(facts["size"]["unit"]))
     return found

@@ -6,24 +6,31 @@ from typing import TYPE_CHECKING
 
 from ...changes import WHOLE_RECORD, Journal, Place
 from ...marc21.record import DELIMITER, LONGEST_FIELD, LONGEST_RECORD, Record
+from ...marc21.rewriting import Step, rewrite
 from ..check import Check
-from .screens import among, having, of_kinds
+from .screens import among, having, of_kinds, tagged
 from .target import Facts, kinds_in
 
 if TYPE_CHECKING:
     from ...marc21.scan import Mask, Scan
 
 _PER_RECORD, _PER_FIELD = 26, 13  # the Leader, a directory entry, and their terminators
-_CONTROL = re.compile(rb"[\x00-\x1d\x7f]|\xc2[\x80-\x9f]")  # as UTF-8
 
 
-def record_type(codes: str) -> Check:
+def record_type(row: Facts) -> Check:
+    """The row has the only `codes` that load, or the only ones that it `refuses`."""
+    codes, loads = row.get("codes") or row["refuses"], "codes" in row
+
     def run(record: Record, journal: Journal) -> None:
-        if record.leader[6] not in codes:
+        if (record.leader[6] in codes) != loads:
             place = Place("LDR", "06", "Type of record")
             journal.offer("target.record-type", place, record.leader[6])
 
-    return Check(("target.record-type",), run, lambda scan: ~among(scan.leaders[:, 6], codes))
+    def suspects(scan: "Scan") -> "Mask":
+        listed = among(scan.leaders[:, 6], codes)
+        return ~listed if loads else listed
+
+    return Check(("target.record-type",), run, suspects)
 
 
 def size(unit: str) -> Check:
@@ -88,40 +95,25 @@ def one_of(names: Sequence[str]) -> str:
 
 
 def forbidden(row: Facts) -> Check:
-    tag, pattern = row["tag"], re.compile(row["pattern"].encode())
+    """A finding, unless the row says what the part that matches `becomes`."""
+    kinds, tags, rule = kinds_in(row), row["tags"].split(), row["rule"]
+    pattern = re.compile(row["pattern"].encode(), re.DOTALL)
 
     def run(record: Record, journal: Journal) -> None:
-        for occurrence, index in enumerate(record.indexes(tag)):
-            if pattern.search(record.data[index]):
-                place = Place(tag, "", row["element"], occurrence)
-                journal.offer(row["rule"], place, record.text(index))
+        for index in tagged(record, tags) if record.kind in kinds else ():
+            tag, data = record.tag(index), record.data[index]
+            if not pattern.search(data):
+                continue
+            if "becomes" in row:
+                text = pattern.sub(row["becomes"].encode(), data).decode(errors="replace")
+                rewrite(record, journal, rule, [Step(index, tag, text)], row["element"])
+            else:
+                place = Place(tag, "", row["element"], record.occurrence(index))
+                journal.offer(rule, place, record.text(index))
 
     def suspects(scan: "Scan") -> "Mask":
-        [fields] = scan.tagged(tag).nonzero()
+        [fields] = (scan.tagged(*tags) & of_kinds(scan, kinds)[scan.record]).nonzero()
         texts = scan.texts(scan.start[fields], scan.end[fields])
         return scan.records_with(fields[[i for i, t in enumerate(texts) if pattern.search(t)]])
 
-    return Check((row["rule"],), run, suspects)
-
-
-def _control_characters(record: Record, journal: Journal) -> None:
-    # In MARC-8 the same bytes are escapes and letters, which the target's reader converts.
-    for index, data in enumerate(record.data) if record.encoding == "utf-8" else ():
-        if _CONTROL.search(data):
-            place = Place(record.tag(index), "", "Field", record.occurrence(index))
-            journal.offer("target.control-character", place, record.text(index))
-
-
-def _with_control_characters(scan: "Scan") -> "Mask":
-    data = scan.data
-    [places] = ((data < 0x1E) | (data == 0x7F) | (data == 0xC2)).nonzero()
-    fields = scan.start.searchsorted(places, "right") - 1
-    places, fields = places[fields >= 0], fields[fields >= 0]
-    inside = places < scan.end[fields]
-    places, fields = places[inside], fields[inside]
-    return scan.records_with(fields[(data[places] != 0xC2) | (data[places + 1] < 0xA0)])
-
-
-CONTROL_CHARACTERS = Check(
-    ("target.control-character",), _control_characters, _with_control_characters
-)
+    return Check((rule,), run, suspects)

@@ -8,7 +8,7 @@ from ...marc21.record import DELIMITER, Record, data_field, subfields
 from ...marc21.rewriting import NEW, Step, rewrite
 from ...site import Site
 from ..check import Check
-from .koha import has_own_shape
+from . import koha
 from .screens import having, of_kinds
 from .target import Facts, Target, kinds_in
 
@@ -23,7 +23,8 @@ def owned_tag(target: Target, tag: str, site: Site) -> Check:
     from ..obsolete.linkage import paired, partners  # here, as its package brings numpy
 
     facts = target.facts["owns"][tag]
-    kinds, marked, new_tag = kinds_in(facts), facts.get("marked"), site.target_moves.get(tag)
+    kinds, new_tag = kinds_in(facts), site.target_moves.get(tag)
+    rule, minded = facts.get("rule", "target.owned"), re.compile(facts.get("minds", ""), re.DOTALL)
     may_stay = tag in target.facts.get("columns", ())
     use = f"{target.title} {facts['use']}."
     advice = (
@@ -31,29 +32,26 @@ def owned_tag(target: Target, tag: str, site: Site) -> Check:
         f'{tag} = "{_SUGGESTED}" under [target.move].'
     )
 
-    def moved(record: Record, index: int, journal: Journal) -> bool:
-        if not new_tag:
-            return False
+    def moved(record: Record, index: int, new_tag: str, journal: Journal) -> bool:
         text = record.text(index)
         twins = {at: [(new_tag, record.text(at))] for at in partners(record, tag, text)}
         steps = paired(record, index, [(new_tag, text)], twins)
         return rewrite(record, journal, "target.move", steps, _ELEMENT, use)
 
     def run(record: Record, journal: Journal) -> None:
-        staying = 0
-        for _ in record.indexes(tag) if record.kind in kinds else ():
-            index = record.indexes(tag)[staying]  # each move shifts those that follow
-            text, place = record.text(index), Place(tag, "", _ELEMENT, staying)
-            if not (may_stay and has_own_shape(tag, text)):
-                if moved(record, index, journal):
-                    continue
-                is_marked = marked and re.search(marked["pattern"], text, re.DOTALL)
-                rule = marked["rule"] if is_marked else "target.owned"
+        texts = record.texts(tag) if record.kind in kinds else []
+        gone = 0  # each move shifts those that follow
+        for occurrence in koha.strangers(tag, texts, journal) if may_stay else range(len(texts)):
+            text, place = texts[occurrence], Place(tag, "", _ELEMENT, occurrence - gone)
+            if new_tag and moved(record, record.indexes(tag)[place.occurrence], new_tag, journal):
+                gone += 1
+            elif minded.search(text):
                 journal.offer(rule, place, text, why=use if new_tag else advice)
-            staying += 1
 
-    rules = ("target.move", "target.owned", *([marked["rule"]] if marked else []))
-    return Check(rules, run, lambda scan: having(scan, tag))
+    def suspects(scan: "Scan") -> "Mask":
+        return koha.with_strangers(scan, tag) if may_stay else having(scan, tag)
+
+    return Check(("target.move", rule), run, suspects)
 
 
 def old_number(facts: Facts, site: Site) -> Check:

@@ -1,12 +1,25 @@
 """What the targets' screens share. Nothing here imports numpy, which a scan brings with it."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
+from functools import cache
 from typing import TYPE_CHECKING
 
 from ...kinds import KINDS
+from ...marc21.record import Record
 
 if TYPE_CHECKING:
     from ...marc21.scan import Column, Mask, Scan
+
+
+def tagged(record: Record, tags: Iterable[str]) -> list[int]:
+    """The indexes of the fields that `Scan.tagged` would find: X is any digit."""
+    return [found.start() // 4 for found in _any_of(*tags).finditer(record.tagline)]
+
+
+@cache
+def _any_of(*tags: str) -> re.Pattern[str]:
+    return re.compile("|".join(tags).replace("X", "[0-9]"))
 
 
 def having(scan: "Scan", *tags: str) -> "Mask":

@@ -3,14 +3,18 @@
 needs        the meaning-keeping conversions that are switched on for it, by name or group
 shares       a table whose lists are added to its own
 checks       the checks that are code of their own
-owns         tags that it overwrites; `marked` is a pattern for the field as the system writes it
+owns         tags that it uses itself; with `minds`, only fields of that pattern come to harm
+links        subfields that it takes for its own authority numbers, if they match the `pattern`
 requires     a record must have `any` of these fields, or of the subfields after a $
-forbids      a pattern that no field with this tag may match
-types        the codes of Leader/06 that it loads
+forbids      a pattern that no field with these tags may match, and what it `becomes`, if anything
+codes        a pattern of the subfield codes that it cannot take
+types        the codes of Leader/06 that it loads, or those that it `refuses`
 size         the unit in which it holds records to the limits of ISO 2709
 old_number   it replaces the 001, so the number has to be kept elsewhere
 consequence  what it does with a record that still has a row of these rules
-basis        documented, by the system's documentation or code; or inferred from them
+copies       what it does with a copy that lacks a `part`, or whose part is `longer` than so much
+basis        documented, by the system's documentation or code; inferred from them; or loaded,
+             which is seen in a real load
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,7 +28,7 @@ from ...kinds import KINDS, family_of
 from ...site import TARGET_NAMES
 from ...tables import nearest, table
 
-Basis = Literal["documented", "inferred"]
+Basis = Literal["documented", "inferred", "loaded"]
 Facts = Mapping[str, Any]
 
 
@@ -38,6 +42,8 @@ class Consequence(NamedTuple):
     basis: Basis
     families: tuple[str, ...] = ()  # empty for any
     fields: tuple[str, ...] = ()  # empty for any
+    of_copy: bool = False  # it befalls the copy that the row's field is, and not the record
+    stops: bool = False  # the loader gives up the whole file
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,8 @@ def target_named(name: str) -> Target:
             row["basis"],
             tuple(row.get("families", ())),
             tuple(row.get("fields", ())),
+            row.get("of_copy", False),
+            row.get("stops", False),
         )
         for row in facts["consequence"]
         for rule in _rules_named(row["rules"])
@@ -73,7 +81,8 @@ def target_named(name: str) -> Target:
 def facts_of(name: str) -> Facts:
     facts = dict(table(f"rules/targets/tables/{name}"))
     if shared := facts.get("shares"):
-        facts |= {key: [*rows, *facts.get(key, ())] for key, rows in facts_of(shared).items()}
+        for key, rows in facts_of(shared).items():
+            facts[key] = [*rows, *facts[key]] if key in facts else rows
     return facts
 
 

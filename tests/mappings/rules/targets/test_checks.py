@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from marcferry.mappings.changes import Journal, Place
+from marcferry.mappings.marc21.parked import restored
 from marcferry.mappings.marc21.record import Record
 from marcferry.mappings.marc21.scan import Scan
 from marcferry.mappings.rules.targets import check_item, checks
@@ -56,20 +57,25 @@ def test_a_sound_record_is_left_alone(system):
 @pytest.mark.parametrize(
     ("system", "line", "rule"),
     [
-        ("koha", "999 ##$aQB415", "owned"),
+        ("koha", "999 ##$aQB415$c1", "owned"),
+        ("koha", "999 ##$aQB415", None),
         ("koha", "952 ##$aCataloguer's note.", "owned"),
         ("koha", "952 ##$aHarbour College$bNorth campus", "owned"),
         ("koha", "942 ##$cGift of the author", "owned"),
         ("koha", "942 ##$cBK$n0", None),
         ("koha", "942 ##$cBK$nyes", "item-value"),
         ("koha", f"952 ##{ITEM}", None),
-        ("koha", "952 ##$aMAIN$bMAIN", "item-incomplete"),
+        ("koha", "952 ##$aMAIN$bMAIN", None),
         ("koha", "901 ##$aGift.", None),
         ("koha", "5#0 ##$aWorn.", "unreadable-tag"),
         ("koha", "CAT ##$aWorn.", None),
         ("folio", "999 ff$i123", "folio-identifiers"),
-        ("folio", "999 ff$aQB415", "owned"),
-        ("folio", "999 ##$i123", "owned"),
+        ("folio", "999 ff$aQB415", None),
+        ("folio", "999 ##$i123", None),
+        ("folio", "500 ##$aTide$é tables.", "subfield-code"),
+        ("koha", '500 ##$aTide$"s.', "subfield-code"),
+        ("koha", "246 3#$a\x98The \x9cTides.", None),
+        ("koha", "245 00$a\x98The \x9cTides.", "sorting-marks"),
         ("alma", "035 ##$a(SFX)954921", "sfx-number"),
         ("alma", "035 ##$a(OCoLC)1$z(SFX)954921", None),
     ],
@@ -80,8 +86,58 @@ def test_a_field_that_the_target_minds(system, line, rule):
 
 
 def test_an_owned_tag_says_how_to_move_it():
-    [change] = prepared("koha", book("b1", TITLE, "999 ##$aQB415")).changes
+    [change] = prepared("koha", book("b1", TITLE, "999 ##$aQB415$c1")).changes
     assert '999 = "945" under [target.move]' in change.reason
+
+
+@pytest.mark.parametrize(
+    ("system", "line", "becomes"),
+    [
+        ("evergreen", "700 1#$aReed.$0(DE-627)1234$4aut", "700 1#$aReed.$90:(DE-627)1234$4aut"),
+        ("evergreen", "949 ##$0 12 $0x1", "949 ##$90: 12 $0x1"),
+        ("evergreen", "700 1#$aReed.$0(DE-588)4053309-8$0(DLC)n 7901$0http://x.test/1", None),
+        ("evergreen", "830 #0$aQuays$916", None),
+        ("koha", "830 #0$aQuays$916$w(DE-627)1", "830 #0$aQuays$89:16$w(DE-627)1"),
+        ("koha", "020 ##$a0306406152$90-306-40615-2", None),
+        ("koha", "700 1#$aReed.$0(DE-627)1234", None),
+        ("koha", "500 ##$aWo\x1brn\uffff\x0band\ufffe torn.", "500 ##$aWorn and torn."),
+        ("folio", "650 #7$aTides.", "650 #4$aTides."),
+        ("folio", "650 #7$aTides.$2gnd", None),
+    ],
+)
+def test_what_would_be_misread_or_refused_is_mended(system, line, becomes):
+    [record] = prepared(system, book("on1", TITLE, line)).records
+    assert record[-1] == (becomes or line)
+
+
+@pytest.mark.parametrize(
+    ("system", "line", "becomes"),
+    [
+        ("evergreen", "550 ##$aSea$0(DE-588)4053309-8", "550 ##$aSea$90:(DE-588)4053309-8"),
+        ("evergreen", "750 #7$aSea$0http://x.test/1$2x", "750 #7$aSea$90:http://x.test/1$2x"),
+        ("evergreen", "550 ##$aSea$0(DE-588)4053309-X", None),
+        ("koha", "551 ##$aBern$9X:1", "551 ##$aBern$89:X:1"),
+        ("koha", "450 ##$aTide$9v:old", None),
+    ],
+)
+def test_an_authority_gets_no_false_link(system, line, becomes):
+    data = iso(AUTHORITY, "001 n1", "003 XX", f"008 {AUTHORITY_008}", "150 ##$aTides", line)
+    [record] = prepared(system, data).records
+    assert record[-1] == (becomes or line)
+
+
+def test_a_parked_subfield_comes_back_even_after_both_targets():
+    line = "700 1#$aReed.$0(DE-627)1234$97$81\\p"
+    output = prepared("koha", prepared("evergreen", book("on1", TITLE, line)).output).output
+    [record] = records_in(output)
+    assert "$0" not in record[-1] and "$9" not in record[-1]
+    assert restored(record[-1].replace("$", "\x1f")) == line.replace("$", "\x1f")
+
+
+def test_evergreen_has_no_room_for_a_very_long_title():
+    assert said(prepared("evergreen", book("on1", "245 00$a" + "x" * 4500))) == [
+        ("long-heading", "245")
+    ]
 
 
 MIXED = (
@@ -203,9 +259,29 @@ def test_size_limits_hold_for_marcxml(system, notes, expected):
     assert said(outcome) == [("too-long", field) for field in expected]
 
 
-TAGS = ["001", "003", "008", "035", "245", "260", "336", "852", "880", "901", "942", "952", "999"]
+TAGS = [
+    "650",
+    "001",
+    "003",
+    "008",
+    "035",
+    "245",
+    "260",
+    "336",
+    "852",
+    "880",
+    "901",
+    "942",
+    "952",
+    "999",
+]
 PIECES = [
-    *"\x1f\x1f #*é\x98\t£",
+    *'\x1f\x1f #*é\x98\t£\x1b\uffff"',
+    "\x1f01",
+    "\x1f9x",
+    "\x1fd1995-03-12",
+    "\x1fyBK",
+    "\x1ff" + "x" * 11,
     "\x1fa(SFX)",
     "\x1fa1",
     "\x1fcBK",
@@ -216,7 +292,7 @@ PIECES = [
 ]
 texts = st.builds(
     lambda head, pieces: head + "".join(pieces),
-    st.sampled_from(["", "  ", "  \x1fax", "10\x1fb1"]),
+    st.sampled_from(["", "  ", "  \x1fax", "10\x1fb1", " 7\x1fax"]),
     st.lists(st.sampled_from(PIECES), max_size=4),
 )
 records = st.builds(

@@ -23,7 +23,7 @@ def test_a_table_names_only_rules_that_exist(name):
 def test_a_consequence_has_an_effect_and_a_basis(name):
     for consequence in target_named(name).consequences:
         assert consequence.effect in ("refused", "lost", "later")
-        assert consequence.basis in ("documented", "inferred")
+        assert consequence.basis in ("documented", "inferred", "loaded")
         assert set(consequence.families) <= {"bibliographic", "authority", "holdings"}
 
 
