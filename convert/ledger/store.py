@@ -58,7 +58,7 @@ class LedgerWriter:
 
     def finish(self, tally: Tally, decisions: Iterable[Decision], across: Iterable[str]) -> None:
         """`across` are the rules to run that hold one record against the others."""
-        self._insert("decisions", decisions, 10)
+        self._insert("decisions", (each[:10] for each in decisions), 10)
         self._insert("counts", ((*key, count) for key, count in sorted(tally.counts.items())), 4)
         witnesses = sorted(tally.witnesses.items())
         self._insert(
