@@ -1,105 +1,22 @@
-"""Playing ledger rows forwards and backwards over a record, and writing them for a known result."""
+"""Writing the rows that, once played, give a known result."""
 
-from collections import defaultdict, deque
 from collections.abc import Callable
 from itertools import zip_longest
 
-from ..catalogue import rules
 from ..changes import FIELD_ORDER, Change, Journal, Place
-from .encoding import transcode
-from .layout import Element, Layout, layout_of, position_of, span_of
-from .record import Field, Record
-
-
-def is_replayable(change: Change) -> bool:
-    return change.status == "applied" and rules()[change.rule].effect != "none"
+from .layout import Element, Layout, layout_of, position_of
+from .playing import is_replayable as is_replayable
+from .playing import play
+from .record import Record
 
 
 def redo(record: Record, change: Change) -> bool:
-    """Make a change again. False, and nothing done, if the value it replaced is not there."""
-    return _replace(record, change, change.before, change.after, forwards=True)
+    """Play one row, and say whether it fits."""
+    return not play(record, [change]).misfits
 
 
 def undo(record: Record, change: Change) -> bool:
-    """Take a change back. False, and nothing done, if the value it left no longer stands."""
-    return _replace(record, change, change.after, change.before, forwards=False)
-
-
-def _replace(record: Record, change: Change, old: str, new: str, *, forwards: bool) -> bool:
-    effect: str = rules()[change.rule].effect
-    if effect == "move":
-        ends = (change.field, change.before), (change.after[:3], change.after[4:])
-        return _move(record, change.field_index, *(ends if forwards else ends[::-1]))
-    if effect == "encoding":
-        wanted = (change.after == "a") == forwards
-        transcode(record, "utf-8" if wanted else "marc-8", Journal())
-        record.leader = record.leader[:9] + new + record.leader[10:]
-        return True
-    if effect == "order":
-        return _reorder(record, old.split(), new.split())
-    if change.field == "LDR":
-        leader = _splice(record.leader, change.position, old, new)
-        record.leader = leader or record.leader
-        return leader is not None
-    removes_empty = forwards and not new and change.field_index >= 0
-    if not (old or change.position or removes_empty):
-        record.add(change.field, new, change.field_index)
-        return True
-
-    indexes = record.indexes(old if effect == "tag" else change.field)
-    occurrence = 0 if effect == "tag" and forwards else change.occurrence
-    if effect == "value" and not change.position:
-        occurrence = _nearest(record.texts(change.field), old, occurrence)
-    if occurrence >= len(indexes):
-        return False
-    index = indexes[occurrence]
-    if effect == "tag":
-        record.retag(index, new)
-        return True
-    text = _splice(record.text(index), change.position, old, new)
-    if text == "" and not change.position:
-        record.remove(index)
-    elif text is not None:
-        record.set(index, text)
-    return text is not None
-
-
-def _move(record: Record, index: int, old: Field, new: Field) -> bool:
-    """The field takes another tag and text, and keeps its place."""
-    if not (0 <= index < len(record.data) and (record.tag(index), record.text(index)) == old):
-        found = [at for at in record.indexes(old[0]) if record.text(at) == old[1]]
-        if not found:
-            return False
-        index = min(found, key=lambda at: abs(at - index))
-    record.retag(index, new[0])
-    record.set(index, new[1])
-    return True
-
-
-def _nearest(texts: list[str], wanted: str, occurrence: int) -> int:
-    """A whole field is known by its text, though others of its tag have come or gone."""
-    found = [at for at, text in enumerate(texts) if text == wanted]
-    return min(found, key=lambda at: abs(at - occurrence), default=occurrence)
-
-
-def _splice(text: str, position: str, old: str, new: str) -> str | None:
-    if not position:
-        return new if text == old else None
-    start = span_of(position)[0]
-    # Where the length changes, the change is at the end of the field.
-    end = start + len(old) if len(old) == len(new) else max(start, len(text))
-    stands = len(text) >= start and text[start:end] == old
-    return text[:start] + new + text[end:] if stands else None
-
-
-def _reorder(record: Record, old: list[str], new: list[str]) -> bool:
-    if record.tags != old or sorted(old) != sorted(new):
-        return False
-    queues: dict[str, deque[bytes]] = defaultdict(deque)
-    for tag, data in zip(record.tags, record.data, strict=True):
-        queues[tag].append(data)
-    record.tags, record.data = new, [queues[tag].popleft() for tag in new]
-    return True
+    return not play(record, [change], backwards=True).misfits
 
 
 RuleFor = Callable[[Element | None, str, str], str]
@@ -150,9 +67,7 @@ def log_order(
 ) -> None:
     """Write a row if the fields, once this stage's rows are played, still need reordering."""
     replayed = record.copy()
-    for change in journal.changes:
-        if change.stage == journal.stage and not change.position and is_replayable(change):
-            redo(replayed, change)
+    play(replayed, [c for c in journal.changes if c.stage == journal.stage and not c.position])
     tags = arrange(replayed.tags)
     if replayed.tags != tags:
         journal.record(rule, "applied", FIELD_ORDER, " ".join(replayed.tags), " ".join(tags))

@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..changes import Journal, Place
-from .record import Record, display
+from .encoding import exact_texts
+from .marc8 import REPLACEMENT
+from .playing import UNMAPPABLE
+from .record import FIXED_TAGS, Record, display
 
 NEW = -1
 
@@ -54,8 +57,13 @@ def _make(
         place = Place(record.tag(index), "", element, record.occurrence(index), field_index)
         journal.record(rule, "applied", place, before, after, why)
 
+    kept = {step: record.data[step.at] for step in steps if _keeps_its_bytes(record, step)}
+    for step in steps:
+        if step.at != NEW and step not in kept:
+            note_unmappable(record, step.at, journal)
     leaving, coming = [], []
-    for at, tag, text in steps:
+    for step in steps:
+        at, tag, text = step
         if at != NEW and text and tag == record.tag(at) and record.data[at]:
             log(at, record.text(at), text)
             record.set(at, text)
@@ -63,9 +71,28 @@ def _make(
         if at != NEW:
             leaving.append(at)
         if text:
-            coming.append((tag, text))
+            coming.append((tag, text, kept.get(step)))
     for index in sorted(leaving, reverse=True):
         log(index, record.text(index), "")
         record.remove(index)
-    for tag, text in coming:
-        log(record.add(tag, text), "", text)
+    for tag, text, data in coming:
+        index = record.add(tag, text)
+        record.data[index] = data or record.data[index]
+        log(index, "", text)
+
+
+def _keeps_its_bytes(record: Record, step: Step) -> bool:
+    """Whether a field only takes another tag, under which its bytes read the same."""
+    if step.at == NEW or step.text != record.text(step.at):
+        return False
+    own = record.tag(step.at)
+    return own != step.tag and (own in FIXED_TAGS) == (step.tag in FIXED_TAGS)
+
+
+def note_unmappable(record: Record, index: int, journal: Journal) -> None:
+    """Before a field is changed or removed: its row cannot hold bytes that are no character."""
+    if REPLACEMENT not in (text := record.text(index)):
+        return
+    if (exact := exact_texts(record)[index]) != text:
+        place = Place(record.tag(index), "", "Text", record.occurrence(index))
+        journal.offer(UNMAPPABLE, place, exact, text)
