@@ -5,17 +5,20 @@ from ...agencies import DNB, GBV, K10PLUS, SWB, ZDB
 from ...punctuation import unpunctuated
 from ...subfields import pairs_of, texts_on_one_line
 from .coded import fields_from_codes
+from .schema import within_schema
 from .variable import RESTYLINGS, Variable, restyled
 
-__all__ = ["in_export_style"]
+__all__ = ["in_export_style", "within_schema"]
 
 _EXPORTERS = (K10PLUS, GBV, DNB, SWB, ZDB)
 _PUNCTUATION_OMITTED = ("c", "n")  # Leader/18
+_PUNCTUATION_ADDED = ("a", "i")  # in an export, by the system that it has been through
 
 
 def in_export_style(record: Record) -> Record:
     """A new record, unless this one is in that style already."""
-    if _is_export(record):
+    is_export = _is_export(record)
+    if is_export and record.leader[18:19] not in _PUNCTUATION_ADDED:
         return record
     punctuated = record.leader[18:19] not in _PUNCTUATION_OMITTED
     fields: list[Field] = []
@@ -24,9 +27,11 @@ def in_export_style(record: Record) -> Record:
             fields.append((tag, text))
             continue
         field = Variable(tag, text[:2], pairs)
-        for new in restyled(field) if field.model in RESTYLINGS else [field]:
+        for new in restyled(field) if field.model in RESTYLINGS and not is_export else [field]:
             pairs = unpunctuated(new.model, new.pairs) if punctuated else new.pairs
             fields.append((new.tag, data_field(new.indicators, pairs)))
+    if is_export:
+        return Record.of(record.leader, fields)
     fields += fields_from_codes(record)
     fields = _without_007_of_copy(fields)
     return Record.of(record.leader, sorted(dict.fromkeys(fields), key=lambda field: field[0]))

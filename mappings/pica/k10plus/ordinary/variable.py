@@ -102,15 +102,13 @@ def _name(field: Variable) -> list[Variable]:
 
 
 def _title(field: Variable) -> list[Variable]:
-    """The sign before $b says whether it is a subtitle, a parallel title or a further title."""
+    """The sign before $b says whether it is a parallel title. Before ISBD, `;` led a subtitle."""
     pairs: Pairs = []
     sign = ""
     for code, value in field.pairs:
         ending = value.rstrip()[-1:]
         if code == "h":
             pairs.append((code, without_ending(value).strip("[]")))
-        elif code == "b" and sign == ";" and first(pairs, "a") and not only(pairs, "np"):
-            pairs = [(c, f"{without_ending(v)} ; {value}" if c == "a" else v) for c, v in pairs]
         elif code == "b" and sign == "=":
             pairs.append((code, f" = {value.lstrip('= ')}"))
         else:

@@ -37,7 +37,7 @@ def written(record):
         ("245 10$aThe way in.", ["245 10$aThe way in"]),
         ("245 10$aThe 1990s.", ["245 10$aThe 1990s"]),
         ("245 10$aC++ /$cAnn Lee, Ph.D.", ["245 10$aC++$cAnn Lee, Ph.D."]),
-        ("245 10$aEbb ;$bFlow /$cA. Moon.", ["245 10$aEbb ; Flow$cA. Moon"]),
+        ("245 10$aEbb;$ba study,$cby A. Moon.", ["245 10$aEbb$ba study$cby A. Moon"]),
         ("245 10$aEbb$h[microform] :$ba study.", ["245 10$aEbb$hmicroform$ba study"]),
         (
             "245 10$aEbb =$bEbbe : Studie.",
@@ -74,8 +74,14 @@ def test_a_record_that_omits_punctuation_keeps_what_it_has():
 
 
 def test_an_export_is_left_as_it_is():
-    record = record_of("040 ##$aDE-627$cDE-627", "245 10$aFull stop.")
+    record = record_of("040 ##$aDE-627$cDE-627", "245 10$aFull stop.", leader=put(LEADER, 18, " "))
     assert in_export_style(record) is record
+
+
+def test_an_export_loses_the_punctuation_that_another_system_added():
+    lines = ("040 ##$cDE-627", "245 10$aTides :$ba study.", "504 ##$aIndex")
+    record = record_of(*lines, leader=put(LEADER, 18, "i"))
+    assert styled(record, "041", "245", "504") == ["245 10$aTides$ba study", "504 ##$aIndex"]
 
 
 def test_the_record_given_is_not_changed():
