@@ -140,16 +140,13 @@ def profile_of(pica: PicaRecord, site: Site) -> Profile:
 def numbering_of(pica: PicaRecord, site: Site) -> str:
     """Whose number a record's 003@ is."""
     if linked.is_authority(pica):
-        is_copy = _type_of(pica)[2:3] == "v"
-        return agencies.K10PLUS if is_copy else agencies.DNB if _is_gnd(pica) else linked.UNTOLD
+        if _type_of(pica)[2:3] == "v":  # K10plus's copy of the GND
+            return agencies.K10PLUS
+        return agencies.DNB if _is_gnd(pica) else linked.UNTOLD
     dialect = site.k10plus_dialect or dialect_of(pica)
-    return (
-        agencies.DNB
-        if dialect in ("dnb", "zdb")
-        else agencies.K10PLUS
-        if dialect
-        else linked.UNTOLD
-    )
+    if dialect in ("dnb", "zdb"):
+        return agencies.DNB
+    return agencies.K10PLUS if dialect else linked.UNTOLD
 
 
 def conversion_of(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:

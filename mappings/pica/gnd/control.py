@@ -6,6 +6,7 @@ from ...changes import DATE_ENTERED, Journal, Place
 from ...marc21.dates import NO_DATE_ENTERED, is_date
 from ...marc21.record import Field, subfield
 from ..agencies import DNB, GND, K10PLUS
+from ..lots import Written
 from ..memory import remembered
 from ..record import to_plain
 from ..stamps import date_in, read_005, stamp_for, write_005
@@ -39,7 +40,7 @@ class Description(NamedTuple):
     setting: Setting
     leader: str
     coded: str  # the 008 from position 06 on
-    fields: list[Field]
+    fields: list[Written]
 
 
 def description_of(tagged: Tagged, shows_links: bool) -> Description:
@@ -58,7 +59,7 @@ def _description(
     code = subfield(tagged["002@"], "0")
     setting = Setting(
         type=code[1],
-        catalogue=K10PLUS if code[2:3] == "v" or shows_links else DNB,
+        agency=K10PLUS if code[2:3] == "v" or shows_links else DNB,
         entities=tuple(values(pairs_of(tagged["004B"]), "a")),
         status=subfield(tagged["008@"], "a"),
     )
@@ -72,29 +73,32 @@ def _description(
     draft.add("079", "  ", [("a", "g"), *(("q", q) for q in subsets), *(("u", u) for u in uses)])
     if setting.status in ("d", "zd"):
         draft.add("682", "  ", [("i", DELETION)])
-    status, completeness = _STATUS.get(setting.status, "n"), "n" if level == "1" else "o"
+    status = _STATUS.get(setting.status, "n")
+    completeness = "n" if level == "1" else "o"
     coded = _008(setting, level, is_reference, "s" in subsets, is_subordinate)
     return Description(
-        setting, f"00000{status}z  a2200000{completeness}c 4500", coded, draft.fields
+        setting, f"00000{status}z  a2200000{completeness}c 4500", coded, draft.written
     )
 
 
-def control_fields(tagged: Tagged, description: Description, journal: Journal) -> list[Field]:
-    fields = list(description.fields)
+def write_control(
+    tagged: Tagged, description: Description, draft: MarcDraft, journal: Journal
+) -> None:
+    draft.written += description.fields
     if number := subfield(tagged.get("003@", ""), "0"):
-        isil = description.setting.catalogue
-        fields += [("001", number), ("003", isil), ("035", f"  \x1fa({isil}){number}")]
+        draft.add_control("001", number)
+        draft.add_control("003", draft.agency)
+        draft.add("035", "  ", [("a", f"({draft.agency}){number}")])
     changed = tagged.get("001B", "")
     if transaction := read_005(changed):
-        fields.append(("005", transaction))
+        draft.add_control("005", transaction)
     elif changed:
         journal.offer("gnd.date", _LAST_CHANGE, f"001B {to_plain(changed)}")
     entered = date_in(tagged.get("001A", ""))
     if not is_date(entered):
         entered = NO_DATE_ENTERED
         journal.offer("gnd.date", DATE_ENTERED, entered)
-    fields.append(("008", entered + description.coded))
-    return fields
+    draft.add_control("008", entered + description.coded)
 
 
 def _008(
@@ -146,11 +150,10 @@ def read_control(
     """`numbers` are the subfields of all 035s."""
     entered = control.get("008", "")[:6]
     if is_date(entered):
-        draft.fields.append("001A " + stamp_for(entered, _UNKNOWN_SOURCE))
-    if changed := write_005(control.get("005", ""), statements.changed_by):
-        draft.fields.append("001B " + changed)
+        draft.add_text("001A", stamp_for(entered, _UNKNOWN_SOURCE))
+    draft.add_text("001B", write_005(control.get("005", ""), statements.changed_by))
     _read_number(control, numbers, draft)
-    draft.take(statements.draft)
+    draft.include(statements.draft)
 
 
 @remembered
@@ -160,16 +163,16 @@ def statements_in(
     completeness: str,
     kind_of_record: str,
     heading_type: str,
-    catalogue: str,
+    agency: str,
 ) -> Statements:
     """From a record's fields with `MARC_TAGS`, Leader/05 and 17, 008/09, and its heading's type."""
     parsed: Parsed = {}
     for tag, text in fields:
         parsed.setdefault(tag, []).append(marc_pairs(tag, text))
     source, codes, stated = _all_of(parsed, "040"), _all_of(parsed, "079"), _stated_type(parsed)
-    draft = PicaDraft(catalogue)
+    draft = PicaDraft(agency)
     draft.add("001U", [("0", "utf8")])
-    copy = "v" if catalogue == K10PLUS else ""
+    copy = "v" if agency == K10PLUS else ""
     reference = "e" if kind_of_record == "b" else ""
     level = _level(completeness, parsed)
     draft.add("002@", [("0", f"T{stated or heading_type}{copy}{level}{reference}")])
@@ -209,9 +212,9 @@ def _status(code: str, notes: Pairs) -> str:
 def _read_number(control: dict[str, str], numbers: str, draft: PicaDraft) -> None:
     """003@ is for the catalogue's own number. Anyone else's would pass for one there."""
     number, owner = control.get("001", ""), control.get("003", "")
-    if owner == draft.catalogue and number and not number.startswith("("):
-        draft.fields.append(f"003@ \x1f0{number}")
+    if owner == draft.agency and number and not number.startswith("("):
+        draft.add("003@", [("0", number)])
         return
-    draft.add("003@", [("0", number_from(draft.catalogue, pairs_of(numbers), "a"))])
+    draft.add("003@", [("0", number_from(draft.agency, pairs_of(numbers), "a"))])
     if number.strip() and not number.startswith(f"({GND})"):
         draft.add("006Y", [("S", owner), ("0", number)])

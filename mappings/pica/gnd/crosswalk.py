@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from functools import cache
-from operator import itemgetter
 from typing import NamedTuple
 
 from ...changes import Journal, Place
@@ -12,46 +11,55 @@ from ...marc21.record import DELIMITER, Record, subfield
 from ...site import Site
 from ..agencies import DNB, K10PLUS
 from ..crosswalk import Crosswalk, Fate
+from ..lots import record_of
 from ..memory import remembered
 from ..record import PicaField, PicaRecord, head_of, ppn_of, to_plain
 from ..subfields import Pairs, first, pairs_of, texts_on_one_line
-from . import attributes, control, dates, headings, implied, numbers, shortcuts, terms
+from . import attributes, control, dates, headings, implied, numbers, terms
 from .drafts import MarcDraft, PicaDraft, Setting
 from .links import ABOUT_THE_NAME, NUMBER_MARK
-from .names import FAMILY
-from .tables import KIND_BY_MARC, KIND_BY_PICA, KIND_BY_TYPE, SUBJECT, WORK, Row, marc_pairs, rows
+from .tables import (
+    KIND_BY_MARC,
+    KIND_BY_PICA,
+    KIND_BY_TYPE,
+    SUBJECT,
+    WORK,
+    GndRow,
+    marc_pairs,
+    rows,
+)
 
 
-class Rule(NamedTuple):
-    there: Callable[[Row, Pairs, MarcDraft], None]
-    back: Callable[[Row, Pairs, PicaDraft], None]
+class GndRule(NamedTuple):
+    there: Callable[[GndRow, Pairs, MarcDraft], None]
+    back: Callable[[GndRow, Pairs, PicaDraft], None]
     linked_name: frozenset[str] = frozenset()  # the codes that a name behind $9 may have
 
 
 RULES = {
-    "activity": Rule(terms.activity, terms.activity_back, terms.ANY_NAME),
-    "coordinates": Rule(attributes.coordinates, attributes.coordinates_back),
-    "copy": Rule(attributes.copy, attributes.copy_back),
-    "countries": Rule(attributes.countries, attributes.countries_back),
-    "dates": Rule(dates.dates, dates.dates_back),
-    "dewey": Rule(attributes.dewey, attributes.dewey_back),
-    "each_code": Rule(attributes.each_code, attributes.each_code_back),
-    "equivalent": Rule(headings.equivalent, headings.equivalent_back),
-    "former_heading": Rule(numbers.former_heading, numbers.former_heading_back),
-    "former_number": Rule(numbers.former_number, numbers.former_number_back),
-    "gender": Rule(attributes.gender, attributes.gender_back),
-    "gnd_number": Rule(numbers.gnd_number, numbers.gnd_number_back),
-    "heading": Rule(headings.heading, headings.heading_back),
-    "key": Rule(attributes.key, attributes.key_back),
-    "medium": Rule(terms.medium, terms.medium_back, SUBJECT.codes),
-    "redirect": Rule(terms.redirect, terms.redirect_back, terms.ANY_NAME),
-    "relation": Rule(headings.relation, headings.relation_back, terms.ANY_NAME),
-    "split": Rule(terms.split, terms.split_back, terms.ANY_NAME),
-    "standard_number": Rule(numbers.standard_number, numbers.standard_number_back),
-    "term": Rule(terms.term, terms.term_back, terms.ANY_NAME),
-    "title": Rule(attributes.title, attributes.title_back),
-    "uri": Rule(numbers.uri, numbers.uri_back),
-    "variant": Rule(headings.variant, headings.variant_back),
+    "activity": GndRule(terms.activity, terms.activity_back, terms.ANY_NAME),
+    "coordinates": GndRule(attributes.coordinates, attributes.coordinates_back),
+    "copy": GndRule(attributes.copy, attributes.copy_back),
+    "countries": GndRule(attributes.countries, attributes.countries_back),
+    "dates": GndRule(dates.dates, dates.dates_back),
+    "dewey": GndRule(attributes.dewey, attributes.dewey_back),
+    "each_code": GndRule(attributes.each_code, attributes.each_code_back),
+    "equivalent": GndRule(headings.equivalent, headings.equivalent_back),
+    "former_heading": GndRule(numbers.former_heading, numbers.former_heading_back),
+    "former_number": GndRule(numbers.former_number, numbers.former_number_back),
+    "gender": GndRule(attributes.gender, attributes.gender_back),
+    "gnd_number": GndRule(numbers.gnd_number, numbers.gnd_number_back),
+    "heading": GndRule(headings.heading, headings.heading_back),
+    "key": GndRule(attributes.key, attributes.key_back),
+    "medium": GndRule(terms.medium, terms.medium_back, SUBJECT.codes),
+    "redirect": GndRule(terms.redirect, terms.redirect_back, terms.ANY_NAME),
+    "relation": GndRule(headings.relation, headings.relation_back, terms.ANY_NAME),
+    "split": GndRule(terms.split, terms.split_back, terms.ANY_NAME),
+    "standard_number": GndRule(numbers.standard_number, numbers.standard_number_back),
+    "term": GndRule(terms.term, terms.term_back, terms.ANY_NAME),
+    "title": GndRule(attributes.title, attributes.title_back),
+    "uri": GndRule(numbers.uri, numbers.uri_back),
+    "variant": GndRule(headings.variant, headings.variant_back),
 }
 
 # The rules whose fields recur from record to record, so that their latest results are remembered.
@@ -60,17 +68,16 @@ RECURRING = frozenset(
     {"copy", "countries", "dates", "dewey", "each_code", "gender", "medium", "relation", "term"}
 )
 _HEADINGS = {"1" + ending: kind for ending, kind in KIND_BY_MARC.items()}
-_TAG, _TEXT = itemgetter(0), itemgetter(1)
 
 
 @cache
-def _by_pica_tag() -> dict[str, tuple[Row, Rule]]:
+def _by_pica_tag() -> dict[str, tuple[GndRow, GndRule]]:
     return {head: (row, RULES[row.rule]) for head, row in rows().items() if row.rule in RULES}
 
 
 @cache
-def _by_marc_tag() -> dict[str, list[tuple[Row, Rule]]]:
-    found: dict[str, list[tuple[Row, Rule]]] = {}
+def _by_marc_tag() -> dict[str, list[tuple[GndRow, GndRule]]]:
+    found: dict[str, list[tuple[GndRow, GndRule]]] = {}
     for row, rule in _by_pica_tag().values():
         for tag in filter(None, (row.marc, row.formerly)):
             found.setdefault(tag, []).append((row, rule))
@@ -92,24 +99,24 @@ def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Record:
         head, _, data = field.partition(" ")
         tagged[head] = tagged[head] + data if head in tagged else data
         if head in by_tag:
-            mapped.append((head, field))
+            mapped.append((field, by_tag[head]))
     _check_type(subfield(tagged.get("002@", ""), "0"), pica)
     description = control.description_of(tagged, NUMBER_MARK in "".join(pica))
-    setting, fields = description.setting, control.control_fields(tagged, description, journal)
     life_dates = implied.life_dates(pica) if "060R" in tagged else ""
-    creator = implied.creator(pica) if setting.type == WORK.letter else None
-    draft = MarcDraft(setting, life_dates, creator, fields, [])
-    common = {} if FAMILY in setting.entities else shortcuts.there(setting.catalogue)
-    for head, field in mapped:
-        for fits, filled, tag, behind in common.get(head, ()):
-            if found := fits(field):
-                text = filled(*found.groups())
-                fields.append((tag, text + behind(found, draft) if behind else text))
-                break
+    creator = implied.creator(pica) if description.setting.type == WORK.letter else None
+    draft = MarcDraft(description.setting, life_dates, creator)
+    control.write_control(tagged, description, draft, journal)
+    for field, (row, rule) in mapped:
+        earlier = len(draft.written)
+        if row.rule in RECURRING:
+            lot = _remembered_there(field, draft.setting)
+            draft.written += lot.written
+            draft.findings += lot.findings
         else:
-            _there(head, field, draft, journal)
-    fields.sort(key=_TAG)
-    return Record.of(description.leader, (), map(_TAG, fields), map(_TEXT, fields))
+            rule.there(row, pairs_of(field), draft)
+        if draft.findings:
+            _report(field, earlier, draft, journal)
+    return record_of(description.leader, draft.written)
 
 
 def _check_type(code: str, pica: PicaRecord) -> None:
@@ -119,19 +126,12 @@ def _check_type(code: str, pica: PicaRecord) -> None:
         raise RecordError(cause, ppn_of(pica))
 
 
-def _there(head: str, field: PicaField, draft: MarcDraft, journal: Journal) -> None:
-    row, rule = _by_pica_tag()[head]
-    earlier = len(draft.fields)
-    if row.rule in RECURRING:
-        made = _remembered_there(field, draft.setting)
-        draft.fields += made.fields
-        findings = made.findings
-    else:
-        findings = draft.findings = []
-        rule.there(row, pairs_of(field), draft)
-    for finding, tag, element in findings:
-        occurrence = sum(written == tag for written, _ in draft.fields[:earlier])
-        journal.offer(finding, Place(tag, "", element, occurrence), to_plain(field))
+def _report(field: PicaField, earlier: int, draft: MarcDraft, journal: Journal) -> None:
+    """`earlier` is how many MARC fields had been written before this one's."""
+    tags = [tag for tag, _, _ in draft.written[:earlier]]
+    for rule, tag, _, element in draft.findings:
+        journal.offer(rule, Place(tag, "", element, tags.count(tag)), to_plain(field))
+    draft.findings.clear()
 
 
 @remembered
@@ -143,8 +143,8 @@ def _remembered_there(field: PicaField, setting: Setting) -> MarcDraft:
 
 
 def from_marc(record: Record, site: Site) -> PicaRecord:
-    catalogue = K10PLUS if record.first("003") == K10PLUS else DNB
-    draft, common, readers = PicaDraft(catalogue, [], {}), shortcuts.back(catalogue), _readers()
+    agency = K10PLUS if record.first("003") == K10PLUS else DNB
+    draft, readers = PicaDraft(agency), _readers()
     fixed: dict[str, str] = {}
     describing, own_numbers, heading = [], "", None
     for tag, text in zip(record.tags, texts_on_one_line(record), strict=True):
@@ -153,25 +153,19 @@ def from_marc(record: Record, site: Site) -> PicaRecord:
             continue
         if tag in control.MARC_TAGS:
             describing.append((tag, text))
-        elif tag == "035":
-            own_numbers += text[text.find(DELIMITER) :] if DELIMITER in text else ""
+        elif tag == "035" and DELIMITER in text:
+            own_numbers += text[text.find(DELIMITER) :]
         elif tag in _HEADINGS and heading is None:
             heading = _HEADINGS[tag], text[:1] or " ", marc_pairs(tag, text)
-        for fits, filled, _, _ in common.get(tag, ()):
-            if found := fits(text):
-                if field := filled(*found.groups()):
-                    draft.fields.append(field)
-                break
-        else:
-            if tag in readers:
-                readers[tag](tag, text, draft)
+        if tag in readers:
+            readers[tag](tag, text, draft)
     heading_type = SUBJECT.letter
     if heading:
         kind, _, pairs = heading
         heading_type = WORK.letter if kind.relator and first(pairs, "t") else kind.letter
     leader, kind_of_record = record.leader, fixed.get("008", "")[9:10]
     statements = control.statements_in(
-        tuple(describing), leader[5:6], leader[17:18], kind_of_record, heading_type, catalogue
+        tuple(describing), leader[5:6], leader[17:18], kind_of_record, heading_type, agency
     )
     if heading:
         implied.add_implied(*heading, statements.is_gnd, draft)
@@ -191,12 +185,12 @@ def _back(tag: str, text: str, draft: PicaDraft) -> None:
 
 
 def _recurring_back(tag: str, text: str, draft: PicaDraft) -> None:
-    draft.take(_remembered_back(tag, text, draft.catalogue))
+    draft.include(_remembered_back(tag, text, draft.agency))
 
 
 @remembered
-def _remembered_back(tag: str, text: str, catalogue: str) -> PicaDraft:
-    draft = PicaDraft(catalogue)
+def _remembered_back(tag: str, text: str, agency: str) -> PicaDraft:
+    draft = PicaDraft(agency)
     _back(tag, text, draft)
     return draft
 
@@ -208,7 +202,8 @@ def _expansions() -> dict[str, frozenset[str]]:
     for head, (row, rule) in _by_pica_tag().items():
         if rule.linked_name:
             kind = KIND_BY_PICA[head[:3]] if row.rule == "relation" else WORK
-            found[head] = ABOUT_THE_NAME | (rule.linked_name if kind is WORK else kind.codes)
+            name = rule.linked_name if kind is WORK else kind.codes
+            found[head] = ABOUT_THE_NAME | name
     return found
 
 

@@ -1,12 +1,11 @@
-"""A record on its way, in either direction: what the rules may know of it, and what they write."""
+"""What the GND's rules may know of a record on its way, in either direction."""
 
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...marc21.record import Field
+from ..lots import MarcLot, PicaLot
 from ..record import PicaRecord, in_order
 from ..subfields import Pairs, text_of
-from .tables import Kind, Row
+from .tables import GndRow, Kind
 
 
 class Name(NamedTuple):
@@ -21,57 +20,36 @@ class Setting(NamedTuple):
     """What a rule may know of the record, and many records have in common."""
 
     type: str  # p, n, b, f, g, s or u
-    catalogue: str  # the ISIL of the catalogue whose numbers 003@ and $9 hold
+    agency: str
     entities: tuple[str, ...]
     status: str  # the code of 008@
 
 
-class Finding(NamedTuple):
-    rule: str
-    tag: str  # of the MARC 21 field that is being made
-    element: str
+class MarcDraft(MarcLot):
+    __slots__ = ("creator", "life_dates", "setting")
 
+    def __init__(self, setting: Setting, life_dates: str = "", creator: Name | None = None) -> None:
+        super().__init__(setting.agency)
+        self.setting, self.life_dates, self.creator = setting, life_dates, creator
 
-@dataclass(slots=True)
-class MarcDraft:
-    """The MARC 21 record that is being made from a PICA+ record."""
-
-    setting: Setting
-    life_dates: str = ""
-    creator: Name | None = None
-    fields: list[Field] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)  # on the PICA+ field being read
-
-    def add(self, tag: str, indicators: str, pairs: Pairs, source: str = "") -> None:
-        if text := text_of(pairs):
-            self.fields.append((tag, indicators + text + (source and f"\x1f2{source}")))
-
-    def write(self, row: Row, pairs: Pairs) -> None:
+    def write(self, row: GndRow, pairs: Pairs) -> None:
         self.add(row.marc, row.indicators, pairs, row.source)
 
-    def report(self, rule: str, tag: str, element: str = "Link") -> None:
-        self.findings.append(Finding(rule, tag, element))
 
+class PicaDraft(PicaLot):
+    __slots__ = ("gathered", "indicators")
 
-@dataclass(slots=True)
-class PicaDraft:
-    """The PICA+ record that is being made from a MARC 21 record."""
-
-    catalogue: str
-    fields: PicaRecord = field(default_factory=list)
-    gathered: dict[str, str] = field(default_factory=dict)
-    indicators: str = "  "  # of the field being read
-
-    def add(self, head: str, pairs: Pairs) -> None:
-        if text := text_of(pairs):
-            self.fields.append(f"{head} {text}")
+    def __init__(self, agency: str) -> None:
+        super().__init__(agency)
+        self.gathered: dict[str, str] = {}
+        self.indicators = "  "  # of the field being read
 
     def gather(self, head: str, pairs: Pairs) -> None:
         """Subfields for a field that occurs once, however many MARC 21 fields they come from."""
         if text := text_of(pairs):
             self.gathered[head] = self.gathered.get(head, "") + text
 
-    def take(self, part: "PicaDraft") -> None:
+    def include(self, part: "PicaDraft") -> None:
         """All that another draft holds, which stays as it is."""
         self.fields += part.fields
         for head in part.gathered:
@@ -79,5 +57,5 @@ class PicaDraft:
 
     def finished(self) -> PicaRecord:
         for head, text in self.gathered.items():
-            self.fields.append(f"{head} {text}")
+            self.add_text(head, text)
         return in_order(self.fields)

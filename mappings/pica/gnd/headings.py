@@ -5,18 +5,18 @@ from .drafts import MarcDraft, Name, PicaDraft
 from .links import identifiers, link_back, number_from, target_of
 from .names import creator_and_title, name_back, name_of, under
 from .relations import codes_back, spelled_out
-from .tables import KIND_BY_PICA, WORK, Kind, Row
+from .tables import KIND_BY_PICA, WORK, GndRow, Kind
 
 _SCRIPT = ("U", "L", "9U:", "9L:")  # the script and the language of a name
 
 
-def _own_name(row: Row, pairs: Pairs, draft: MarcDraft) -> Name:
+def _own_name(row: GndRow, pairs: Pairs, draft: MarcDraft) -> Name:
     kind = KIND_BY_PICA[row.head[:3]]
     name = name_of(kind, pairs, draft.setting.entities, draft.life_dates)
     return under(draft.creator, name) if kind is WORK and draft.creator else name
 
 
-def _own_name_back(row: Row, pairs: Pairs, draft: PicaDraft) -> tuple[str, Pairs]:
+def _own_name_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> tuple[str, Pairs]:
     """The PICA+ tag and the name. A work's creator is left to its own relation."""
     kind = KIND_BY_PICA[row.head[:3]]
     _, title = creator_and_title(kind, pairs)
@@ -36,22 +36,22 @@ def _script_first(local: Pairs) -> tuple[Pairs, Pairs]:
     return only(local, _SCRIPT), [pair for pair in local if pair[0] not in _SCRIPT]
 
 
-def _script_back(row: Row, pairs: Pairs) -> tuple[Pairs, Pairs]:
+def _script_back(row: GndRow, pairs: Pairs) -> tuple[Pairs, Pairs]:
     script, others = _script_first(row.locals_back(pairs))
     return ([("T", "01"), *script] if first(script, "U") else script), others
 
 
-def heading(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+def heading(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     name = _own_name(row, pairs, draft)
     draft.add("1" + name.kind.marc, name.indicators, name.pairs + row.locals(pairs))
 
 
-def heading_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+def heading_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> None:
     tag, name = _own_name_back(row, pairs, draft)
     draft.add(tag, name + row.locals_back(pairs))
 
 
-def variant(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+def variant(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     name = _own_name(row, pairs, draft)
     tag = "4" + name.kind.marc
     script, others = _script_first(row.locals(pairs))
@@ -59,13 +59,13 @@ def variant(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
     draft.add(tag, name.indicators, script + name.pairs + code + others)
 
 
-def variant_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+def variant_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> None:
     tag, name = _own_name_back(row, pairs, draft)
     script, others = _script_back(row, pairs)
     draft.add(tag, script + name + codes_back(pairs) + only(pairs, ("5",)) + others)
 
 
-def relation(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+def relation(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     kind = KIND_BY_PICA[row.head[:3]]
     # $C is a date in the link, but a subfield of the field's own once those have begun.
     own = next((at for at, (code, _) in enumerate(pairs) if code in "45vZXY"), len(pairs))
@@ -74,12 +74,12 @@ def relation(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
     tag = "5" + name.kind.marc
     link = identifiers(pairs, number, bool(name.pairs), draft, tag)
     if guessed:
-        draft.report("link.guessed", tag)
+        draft.report("link.guessed", tag, element="Link")
     code = _relation_code(kind, name, pairs, draft, tag)
     draft.add(tag, name.indicators, link + name.pairs + code + row.locals(pairs[own:]))
 
 
-def relation_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+def relation_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> None:
     kind, link = link_back(KIND_BY_PICA[row.head[:3]], pairs, draft)
     own = codes_back(pairs) + only(pairs, ("5",)) + row.locals_back(pairs)
     draft.add(kind.pica + "R", link + own)
@@ -109,12 +109,12 @@ def foreign_numbers_back(identifiers: list[str]) -> Pairs:
     return [*uris, ("S", source or ""), *numbers]
 
 
-def equivalent(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+def equivalent(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     kind = KIND_BY_PICA[row.head[:3]]
     name = name_of(kind, pairs, draft.setting.entities, draft.life_dates)
     linked, source = first(pairs, "9"), only(pairs, "2")
     written = [
-        ("0", linked and f"({draft.setting.catalogue}){linked}"),
+        ("0", linked and f"({draft.agency}){linked}"),
         *foreign_numbers(pairs),
         *name.pairs,
         *spelled_out(pairs, draft, row.marc, kind.letter),
@@ -125,11 +125,11 @@ def equivalent(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
     draft.add(row.marc, name.indicators[0] + ("7" if source else "4"), written)
 
 
-def equivalent_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+def equivalent_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> None:
     tag, name = _own_name_back(row, pairs, draft)
     script, others = _script_back(row, pairs)
-    linked = number_from(draft.catalogue, pairs)
-    foreign = [text for text in values(pairs, "0") if text != f"({draft.catalogue}){linked}"]
+    linked = number_from(draft.agency, pairs)
+    foreign = [text for text in values(pairs, "0") if text != f"({draft.agency}){linked}"]
     written = [
         *script,
         ("9", linked),

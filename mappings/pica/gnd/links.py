@@ -90,9 +90,9 @@ def identifiers(pairs: Pairs, number: str, named: bool, draft: MarcDraft, tag: s
     """The $0 of a link, with a finding if the link could not give the whole field."""
     written = []
     if linked := first(pairs, "9"):
-        written.append(("0", f"({draft.setting.catalogue}){linked}"))
+        written.append(("0", f"({draft.agency}){linked}"))
         if not (named and number):
-            draft.report("link.incomplete" if named else "link.no-heading", tag)
+            draft.report("link.incomplete" if named else "link.no-heading", tag, element="Link")
     if number:
         written += [("0", f"({GND}){number}"), ("0", URI + number)]
     return written
@@ -113,7 +113,7 @@ def gnd_number_back(number: str) -> Pairs:
 
 def link_back(kind: Kind, pairs: Pairs, draft: PicaDraft) -> tuple[Kind, Pairs]:
     """The kind of the PICA+ field for a 5XX, and its subfields up to the relation code."""
-    linked, number = number_from(draft.catalogue, pairs), number_from(GND, pairs)
+    linked, number = number_from(draft.agency, pairs), number_from(GND, pairs)
     named, title = creator_and_title(kind, pairs)
     indicator = draft.indicators[0]
     if title or kind is WORK:
@@ -132,7 +132,7 @@ def link_back(kind: Kind, pairs: Pairs, draft: PicaDraft) -> tuple[Kind, Pairs]:
             copy = copy[1:]
     if len(copy) == 1 and copy[0][0] == "7":
         copy = []
-    elif linked and draft.catalogue == K10PLUS:
+    elif linked and draft.agency == K10PLUS:
         copy = _as_displayed(kind, copy)
     return kind, [("9", linked), *copy]
 

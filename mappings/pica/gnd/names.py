@@ -49,7 +49,9 @@ def _person(pairs: Pairs, entities: Container[str], dates: str) -> Name:
         written.append(("d", dates))
     if "g" in parts or "x" in parts:
         written += [(code, unmarked(value)) for code, value in pairs if code in "gx"]
-    return Name(PERSON, "3 " if FAMILY in entities else "0 " if "P" in parts else "1 ", written)
+    if FAMILY in entities:
+        return Name(PERSON, "3 ", written)
+    return Name(PERSON, "0 " if "P" in parts else "1 ", written)
 
 
 def under(creator: Name, title: Name) -> Name:

@@ -6,7 +6,7 @@ from ..agencies import GND, K10PLUS
 from ..subfields import Pairs, first, only, values
 from .drafts import MarcDraft, PicaDraft
 from .links import number_from
-from .tables import ISILS, Row
+from .tables import ISILS, GndRow
 
 _URI_PATH = "//d-nb.info/gnd/"
 _STORED_URI = "http:" + _URI_PATH
@@ -31,14 +31,14 @@ def _gnd_uri(pairs: Pairs) -> str:
     return ""
 
 
-def uri(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+def uri(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     stored = first(pairs, "a")
     if _URI_PATH in stored:
         number = stored.rpartition("/")[2]
         draft.add(row.marc, "7 ", [("a", number), ("0", stored), *row.locals(pairs)], "gnd")
 
 
-def uri_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+def uri_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> None:
     if stored := _gnd_uri(pairs):
         draft.add(row.head, [("a", stored), *row.locals_back(pairs)])
 
@@ -46,44 +46,44 @@ def uri_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
 def complete_uri(numbers: str, draft: PicaDraft) -> None:
     """There is one 003U. It repeats the GND numbers in 035 $z, except in K10plus's copy."""
     places = [at for at, field in enumerate(draft.fields) if field[:4] == "003U"]
-    if places and draft.catalogue != K10PLUS:
+    if places and draft.agency != K10PLUS:
         for number in _FORMER_NUMBER.findall(numbers):
             draft.fields[places[0]] += f"\x1fz{_STORED_URI}{number}"
     for at in places[:0:-1]:
         del draft.fields[at]
 
 
-def standard_number(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+def standard_number(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     source = first(pairs, "S")
     written = [("a", first(pairs, "0")), *row.locals(pairs)]
     draft.add(row.marc, "7 " if source else "8 ", written, source)
 
 
-def standard_number_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+def standard_number_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> None:
     if (number := first(pairs, "a")) and not _gnd_uri(pairs):
         draft.add(row.head, [("S", first(pairs, "2")), ("0", number), *row.locals_back(pairs)])
 
 
-def gnd_number(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+def gnd_number(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     if first(pairs, "a") == "gnd":
         draft.write(row, [("a", _labelled("gnd", first(pairs, "0"))), *row.locals(pairs)])
 
 
-def gnd_number_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+def gnd_number_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> None:
     if number := number_from(GND, pairs, "a"):
         draft.add(row.head, [("a", "gnd"), ("0", number), *row.locals_back(pairs)])
 
 
-def former_number(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+def former_number(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     draft.write(row, [("z", _labelled(first(pairs, "a"), first(pairs, "0"))), *row.locals(pairs)])
 
 
-def former_number_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+def former_number_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> None:
     for file, number in map(_unlabelled, values(pairs, "z")):
         draft.add(row.head, [("a", file), ("0", number), *row.locals_back(pairs)])
 
 
-def former_heading(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
+def former_heading(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     written = []
     for code, value in row.copied(pairs):
         if code == "0":
@@ -92,6 +92,6 @@ def former_heading(row: Row, pairs: Pairs, draft: MarcDraft) -> None:
     draft.write(row, written)
 
 
-def former_heading_back(row: Row, pairs: Pairs, draft: PicaDraft) -> None:
+def former_heading_back(row: GndRow, pairs: Pairs, draft: PicaDraft) -> None:
     copied = row.copied_back(pairs)
     draft.add(row.head, [(c, _unlabelled(text)[1] if c == "0" else text) for c, text in copied])

@@ -1,10 +1,11 @@
 """Relation codes: one $4 in PICA+, and in MARC 21 the code, a URI and a label."""
 
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 from ...tables import table
-from ..subfields import Pair, Pairs, text_of
+from ..memory import remembered
+from ..subfields import Pair, Pairs
 from .drafts import MarcDraft
 
 ONTOLOGY = "https://d-nb.info/standards/elementset/gnd#"
@@ -21,12 +22,12 @@ def spelled_out(pairs: Pairs, draft: MarcDraft, tag: str, shape: str, relator: s
         if code == "4":
             known = _subfields(value, shape, draft.setting.type, tag[0] != "7", relator)
             if not known:
-                draft.report("gnd.relation-code", tag, "Relation code")
+                draft.report("gnd.relation-code", tag, element="Relation code")
             written += known or [("4", value)]
     return written
 
 
-@lru_cache(maxsize=4096)
+@remembered
 def _subfields(
     code: str, shape: str, record_type: str, with_w: bool, relator: str
 ) -> tuple[Pair, ...]:
@@ -45,18 +46,6 @@ def _subfields(
         (relator, relator and entry["label"]),
     ]
     return tuple(pair for pair in pairs if pair[1])
-
-
-@cache
-def plain_codes() -> list[str]:
-    """Those that MARC 21 writes as PICA+ does."""
-    return [code for code, entry in relations().items() if "marc" not in entry]
-
-
-@lru_cache(maxsize=4096)
-def text_behind(code: str, shape: str, record_type: str) -> str:
-    """What follows a known code in a 5XX that has no relator."""
-    return text_of(_subfields(code, shape, record_type, True, "")[1:])
 
 
 def codes_back(pairs: Pairs) -> Pairs:

@@ -38,7 +38,7 @@ KIND_BY_TYPE = {kind.letter: kind for kind in KINDS} | {"n": PERSON}
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class GndRow:
     """One PICA+ field. A local subfield has a MARC 21 code such as `9v:`."""
 
     head: str
@@ -82,12 +82,12 @@ def marc_pairs(tag: str, text: str) -> Pairs:
     ]
 
 
-def _row(head: str, entry: dict[str, str]) -> Row:
+def _row(head: str, entry: dict[str, str]) -> GndRow:
     dropped = frozenset(entry.get("dropped", "").split())
     local = {code: f"9{code}:" for code in entry.get("local", "").split()}
     listed = [code for basis in BASES for code in entry.get(basis, "").split()]
     codes = {code: local.get(code, code) for code in listed if code not in dropped}
-    return Row(
+    return GndRow(
         head=head,
         marc=entry.get("marc", ""),
         formerly=entry.get("formerly", ""),
@@ -103,6 +103,6 @@ def _row(head: str, entry: dict[str, str]) -> Row:
 
 
 @cache
-def rows() -> dict[str, Row]:
+def rows() -> dict[str, GndRow]:
     """By tag, with any occurrence."""
     return {head: _row(head, entry) for head, entry in table("pica/gnd/fields").items()}

@@ -6,7 +6,7 @@ from ...record import PicaField, PicaRecord, head_of
 from ...subfields import Pairs, first, only, pairs_of, pica_field
 from .expansions import TITLE_LINKS, Layout
 from .rules import RULES
-from .tables import DESIGNATION, Row, Tables
+from .tables import DESIGNATION, DialectRow, Tables
 
 _LINK = f"{DELIMITER}9"
 _TYPED_NAME = "Padcnlhbgxt"
@@ -61,7 +61,7 @@ class Dialect:
                 return "mapped"
         return "kept" if any(code in row.keeps for row in rows) else "unknown"
 
-    def _split(self, row: Row, field: PicaField) -> tuple[list[str], list[str], list[str]]:
+    def _split(self, row: DialectRow, field: PicaField) -> tuple[list[str], list[str], list[str]]:
         """The tag and the subfields up to $9, the text behind the link, and the rest."""
         parts = field.split(DELIMITER)
         codes = " " + "".join([part[:1] or " " for part in parts[1:]])
@@ -69,7 +69,7 @@ class Dialect:
         end = start + self._layout.length(row, codes[start:])
         return parts[:start], parts[start:end], parts[end:]
 
-    def _rewritten(self, row: Row, field: PicaField) -> PicaRecord:
+    def _rewritten(self, row: DialectRow, field: PicaField) -> PicaRecord:
         head, expansion = _head_for(row, head_of(field)), Pairs()
         if row.link and _LINK in field:
             before, behind, after = self._split(row, field)
@@ -85,7 +85,7 @@ class Dialect:
         parts = RULES[row.rule].there(pairs) if row.rule else [pairs]
         return [pica_field(head, _linked(_renamed(row, part), expansion)) for part in parts]
 
-    def _written(self, row: Row, field: PicaField) -> PicaField:
+    def _written(self, row: DialectRow, field: PicaField) -> PicaField:
         if not (row.codes or row.rule):
             return field
         head = head_of(field) if field[:4] == row.tag == row.k10plus else row.tag
@@ -105,7 +105,7 @@ class Dialect:
         return pica_field(head, pairs)
 
 
-def _best(rows: list[Row], field: PicaField) -> Row:
+def _best(rows: list[DialectRow], field: PicaField) -> DialectRow:
     """Of several fields that K10plus has as one, the first with room for most subfields."""
     if len(rows) == 1:
         return rows[0]
@@ -113,7 +113,7 @@ def _best(rows: list[Row], field: PicaField) -> Row:
     return max(rows, key=lambda row: sum(code in (row.codes_back or codes) for code in codes))
 
 
-def _head_for(row: Row, head: str) -> str:
+def _head_for(row: DialectRow, head: str) -> str:
     return head if row.k10plus == row.tag else row.k10plus
 
 
@@ -123,14 +123,14 @@ def _without_typed_name(pairs: Pairs) -> Pairs:
     return [pair for pair in pairs[:link] if pair[0] not in _TYPED_NAME] + pairs[link:]
 
 
-def _in_codes(row: Row, codes: dict[str, str] | None, pairs: Pairs) -> Pairs:
+def _in_codes(row: DialectRow, codes: dict[str, str] | None, pairs: Pairs) -> Pairs:
     if codes is None:
         return pairs
     passed = ("9" if row.link else "") + (RULES[row.rule].makes if row.rule else "")
     return [(codes.get(c, c), value) for c, value in pairs if c in codes or c in passed]
 
 
-def _renamed(row: Row, pairs: Pairs) -> Pairs:
+def _renamed(row: DialectRow, pairs: Pairs) -> Pairs:
     if row.link == "set" and first(pairs, "X"):  # two sort keys: as typed, and as CBS files it
         pairs = [pair for pair in pairs if pair[0] != "x"]
     pairs = _in_codes(row, row.codes, pairs)

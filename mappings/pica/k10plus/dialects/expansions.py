@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...subfields import Pairs, first, only
-from .tables import Row
+from .tables import DialectRow
 
 TITLE_LINKS = ("set", "title")
 
@@ -23,9 +23,9 @@ _ISSN = re.compile("[0-9]{4}-[0-9]{3}[0-9Xx]")
 
 
 class Layout(NamedTuple):
-    length: Callable[[Row, str], int]  # of the expansion, given the codes that follow $9
-    read: Callable[[Row, Pairs], Pairs]  # into K10plus's layout
-    write: Callable[[Row, Pairs], Pairs]
+    length: Callable[[DialectRow, str], int]  # of the expansion, given the codes that follow $9
+    read: Callable[[DialectRow, Pairs], Pairs]  # into K10plus's layout
+    write: Callable[[DialectRow, Pairs], Pairs]
 
 
 def hyphenated(zdb_number: str) -> str:
@@ -36,7 +36,7 @@ def _codes_of(pairs: Pairs) -> str:
     return "".join([code for code, _ in pairs])
 
 
-def _length(pattern: re.Pattern[str], row: Row, codes: str) -> int:
+def _length(pattern: re.Pattern[str], row: DialectRow, codes: str) -> int:
     found = pattern.match(codes)
     end = found.end() if found else 0
     return min([end, *(codes.index(code) for code in row.after if code in codes)])
@@ -59,7 +59,7 @@ def _name_back(kind: str, pairs: Pairs, death: str) -> Pairs:
     return [(death if code == "M" else codes[code], v) for code, v in pairs if code in codes]
 
 
-def _title_code(row: Row) -> str:
+def _title_code(row: DialectRow) -> str:
     return "a" if row.link == "set" else "t"
 
 
@@ -71,7 +71,7 @@ _OLD_SUBJECTS = {"s": "s", "g": "g", "C": "b"}
 _DNB_DETAILS = {"H": "f", "K": "g", "L": "h"}
 
 
-def _dnb_length(row: Row, codes: str) -> int:
+def _dnb_length(row: DialectRow, codes: str) -> int:
     return _length(_DNB_TITLE if row.link in TITLE_LINKS else _DNB_AUTHORITY, row, codes)
 
 
@@ -93,7 +93,7 @@ def _modernized(pairs: Pairs, assumed: str) -> Pairs:
     return [("7", f"T{assumed}"), ("A", "gnd"), *only(pairs, "0"), *heading]
 
 
-def _read_dnb(row: Row, pairs: Pairs) -> Pairs:
+def _read_dnb(row: DialectRow, pairs: Pairs) -> Pairs:
     codes = _codes_of(pairs)
     if row.link in TITLE_LINKS:
         return _read_dnb_title(row, pairs, codes)
@@ -107,7 +107,7 @@ def _read_dnb(row: Row, pairs: Pairs) -> Pairs:
     return only(entity, "V7") + creator + only(entity, _TERM_CODES)
 
 
-def _read_dnb_title(row: Row, pairs: Pairs, codes: str) -> Pairs:
+def _read_dnb_title(row: DialectRow, pairs: Pairs, codes: str) -> Pairs:
     creator: Pairs = []
     if found := _DNB_CREATOR.search(codes):
         creator = _dnb_authority(pairs[found.start() : found.end()], "p")
@@ -132,7 +132,7 @@ def _dnb_block(kind: str, number: str, heading: Pairs) -> Pairs:
     return [("7", kind[:2]), *numbers, *dates_first]
 
 
-def _write_dnb(row: Row, pairs: Pairs) -> Pairs:
+def _write_dnb(row: DialectRow, pairs: Pairs) -> Pairs:
     kind, number = first(pairs, "V"), _number(pairs, "7", "gnd/")
     creator_kind = first(pairs, "W") or kind
     if creator_kind[1:2] not in _NAME_CODES:
@@ -159,11 +159,11 @@ _GBV_AUTHORITY = re.compile("[8MS0PEFXabcdefgjlmnprstxz]*")
 _GBV_TITLE = re.compile("[^lx]*")
 
 
-def _gbv_length(row: Row, codes: str) -> int:
+def _gbv_length(row: DialectRow, codes: str) -> int:
     return _length(_GBV_TITLE if row.link in TITLE_LINKS else _GBV_AUTHORITY, row, codes)
 
 
-def _read_gbv(row: Row, pairs: Pairs) -> Pairs:
+def _read_gbv(row: DialectRow, pairs: Pairs) -> Pairs:
     if first(pairs, "8"):
         return only(pairs, "8")
     if row.link in TITLE_LINKS:
@@ -193,7 +193,7 @@ def _without_second_a(kind: str, pairs: Pairs) -> Pairs:
     return told
 
 
-def _write_gbv(row: Row, pairs: Pairs) -> Pairs:
+def _write_gbv(row: DialectRow, pairs: Pairs) -> Pairs:
     if row.link in TITLE_LINKS:
         number = _number(pairs, "7", "zdb/") or first(pairs, "1")
         return [("a", first(pairs, _title_code(row))), ("0", number)]

@@ -22,7 +22,7 @@ def _unchanged(pairs: Pairs) -> Pairs:
     return pairs
 
 
-class Rule(NamedTuple):
+class DialectRule(NamedTuple):
     there: Callable[[Pairs], list[Pairs]]
     back: Callable[[Pairs], Pairs] = _unchanged
     makes: str = ""  # K10plus subfields that only this rule reads and writes
@@ -132,16 +132,18 @@ def _kind_of_publication(pairs: Pairs) -> list[Pairs]:
 
 
 RULES = {
-    "isbns": Rule(_isbns, _isbn_back),
-    "issn": Rule(_issn),
-    "zdb_number": Rule(lambda pairs: _each("0", hyphenated, pairs)),
-    "address": Rule(_address),
-    "thesis": Rule(_thesis),
-    "succession": Rule(_succession, _succession_back, makes="b"),
-    "phrase": Rule(_phrase, _phrase_back, makes="i"),
-    "typed_subject": Rule(_typed_subject, _typed_subject_back, makes=_UNLINKED_SUBJECTS),
-    "prefixed_subject": Rule(_prefixed_subject, _prefixed_subject_back, makes=_UNLINKED_SUBJECTS),
-    "related_isbn": Rule(_related_isbn, _related_isbn_back, makes="C"),
-    "keywords": Rule(_keywords),
-    "kind_of_publication": Rule(_kind_of_publication, lambda p: _kind_of_publication(p)[0]),
+    "isbns": DialectRule(_isbns, _isbn_back),
+    "issn": DialectRule(_issn),
+    "zdb_number": DialectRule(lambda pairs: _each("0", hyphenated, pairs)),
+    "address": DialectRule(_address),
+    "thesis": DialectRule(_thesis),
+    "succession": DialectRule(_succession, _succession_back, makes="b"),
+    "phrase": DialectRule(_phrase, _phrase_back, makes="i"),
+    "typed_subject": DialectRule(_typed_subject, _typed_subject_back, makes=_UNLINKED_SUBJECTS),
+    "prefixed_subject": DialectRule(
+        _prefixed_subject, _prefixed_subject_back, makes=_UNLINKED_SUBJECTS
+    ),
+    "related_isbn": DialectRule(_related_isbn, _related_isbn_back, makes="C"),
+    "keywords": DialectRule(_keywords),
+    "kind_of_publication": DialectRule(_kind_of_publication, lambda p: _kind_of_publication(p)[0]),
 }

@@ -26,7 +26,7 @@ DESIGNATION = "245h"  # stands in for a tag while the fields are in K10plus term
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class DialectRow:
     tag: str
     k10plus: str  # with an occurrence, if that is always the same
     also: list[str]
@@ -42,17 +42,19 @@ class Row:
 
 
 class Tables(NamedTuple):
-    rows: dict[str, list[Row]]  # by the catalogue's own tag
-    rows_back: dict[str, list[Row]]  # by the K10plus tag, the likeliest first
-    links: dict[str, Row]  # the fields with an expansion of the catalogue's own, placed or not
+    rows: dict[str, list[DialectRow]]  # by the catalogue's own tag
+    rows_back: dict[str, list[DialectRow]]  # by the K10plus tag, the likeliest first
+    links: dict[
+        str, DialectRow
+    ]  # the fields with an expansion of the catalogue's own, placed or not
 
 
-def _row(tag: str, entry: dict[str, Any]) -> Row:
+def _row(tag: str, entry: dict[str, Any]) -> DialectRow:
     renamed = [(word[0], word[-1]) for word in entry.get("codes", "").split()]
     back = {theirs: own for own, theirs in reversed(renamed)}
     back |= {own: own for own, theirs in renamed if own == theirs == entry.get("joins")}
     when = entry.get("when")
-    return Row(
+    return DialectRow(
         tag=tag,
         k10plus=entry.get("as", tag),
         also=entry.get("also", "").split(),
@@ -76,7 +78,7 @@ def tables_of(name: str, dialect: str) -> Tables:
         tag: [_row(tag, part) for part in (entry if isinstance(entry, list) else [entry])]
         for tag, entry in entries.items()
     }
-    back: dict[str, list[Row]] = {}
+    back: dict[str, list[DialectRow]] = {}
     preferred = source.get("preferred", {}).get(dialect, "").split()
     for row in sorted(
         chain.from_iterable(rows.values()),

@@ -1,10 +1,11 @@
 """Classes that the export gives twice: the notation in 084, and with its captions in 936."""
 
 from ...agencies import SWB
+from ...lots import MarcLot, PicaLot
 from ...subfields import Pairs, first, only, values
-from .drafts import MarcField, MarcLot, PicaDraft, PicaLot, TitleField
+from .drafts import MarcField, PicaDraft, TitleField, add_linked, linked
 from .links import scheme_numbers
-from .tables import RVK, Row
+from .tables import RVK, TitleRow
 from .text import each, recoded
 
 
@@ -20,10 +21,10 @@ def notation(field: TitleField, lot: MarcLot) -> None:
     ]
     number = field.link.title_numbers(lot.agency)
     written = [("a", code), *further, *recoded(number, {"w": "0"})]
-    lot.add_linked(field, "936", row.indicators, written)
+    add_linked(field, lot, "936", row.indicators, written)
 
 
-def _is_told_in_full(row: Row, field: MarcField, draft: PicaDraft) -> bool:
+def _is_told_in_full(row: TitleRow, field: MarcField, draft: PicaDraft) -> bool:
     """Whether a 936 has the notation of this 084."""
     code = first(field.pairs, "a")
     return any(
@@ -31,10 +32,10 @@ def _is_told_in_full(row: Row, field: MarcField, draft: PicaDraft) -> bool:
     )
 
 
-def notation_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def notation_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
     occurrence = int(row.head == "045Q")
     if field.tag == "936":
-        pairs = [("9", draft.linked(field)[0]), *recoded(field.pairs, row.to_pica)]
+        pairs = [("9", linked(field, draft)[0]), *recoded(field.pairs, row.to_pica)]
         draft.add(row.head, pairs, occurrence)
     elif not _is_told_in_full(row, field, draft):
         for code in values(field.pairs, "a"):
@@ -50,7 +51,7 @@ def rvk(field: TitleField, lot: MarcLot) -> None:
         sources = each("q", values(pairs, "A")[:1])
         lot.add("084", "  ", [("a", code), *sources, ("2", "rvk"), *own])
     path = each("k", [*(value for _, value in only(pairs, "kJ")), caption])
-    lot.add_linked(field, "936", "rv", [("a", code), ("b", caption), *path, *numbers])
+    add_linked(field, lot, "936", "rv", [("a", code), ("b", caption), *path, *numbers])
 
 
 def _sources_of(field: MarcField, draft: PicaDraft) -> Pairs:
@@ -62,8 +63,8 @@ def _sources_of(field: MarcField, draft: PicaDraft) -> Pairs:
     return each("A", values(partner.pairs, "q")[:1]) if partner else []
 
 
-def rvk_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
-    ppn, numbers = draft.linked(field)
+def rvk_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
+    ppn, numbers = linked(field, draft)
     if field.tag == "084":
         if not _is_told_in_full(row, field, draft):
             for code in values(field.pairs, "a"):
@@ -87,7 +88,7 @@ def collection(field: TitleField, lot: MarcLot) -> None:
         lot.add("084", "  ", [*only(field.pairs, "a"), *only(field.pairs, "q"), ("2", source)])
 
 
-def collection_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def collection_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     if first(field.pairs, "a"):
         scheme = "FID" if first(field.pairs, "2") == "fid" else ""
         lot.add(row.head, [("i", scheme), *only(field.pairs, "aq")])

@@ -1,12 +1,12 @@
 """The Leader, the control fields, 040 and 951, there and back."""
 
 import re
-from functools import lru_cache
 from typing import NamedTuple
 
 from ....marc21.dates import is_date
 from ....marc21.record import Field
 from ... import stamps
+from ...memory import remembered
 from ...subfields import Pairs, first, values
 from .drafts import MarcDraft, MarcField, PicaDraft
 from .tables import codes, codes_back, countries
@@ -15,6 +15,9 @@ from .text import each
 _LANGUAGE, _RULES = "ger", "rakwb"  # of a record that has no 010E
 _NO_LIBRARY = "9999"
 _CARRIER_OF_FORM = {"O": "cr", "S": "cu", "E": "hu"}
+_FORM_OF_MEDIUM = {"c": "S", "h": "E"}
+_FORM_OF_TYPE = {"o": "Z", "r": "V"} | dict.fromkeys("tdf", "H") | dict.fromkeys("gijk", "B")
+_SECOND_YEAR = {"r": "r"} | dict.fromkeys("dmikq", "b")  # its subfield, by 008/06
 _UNKNOWN_DETAILS = " uuu---uuuuu"
 _PART_OF_SET = {"c": "a", "F": "b", "f": "c", "v": "c"}
 _KIND_OF_PART = {"a": "c", "b": "F", "c": "f"}
@@ -58,7 +61,9 @@ class Material(NamedTuple):
     def level(self) -> str:
         if self.kind in "bd":
             return "s"
-        return "a" if self.kind == "s" else "i" if "lo" in self.kinds else "m"
+        if self.kind == "s":
+            return "a"
+        return "i" if "lo" in self.kinds else "m"
 
     @property
     def type(self) -> str:
@@ -127,10 +132,12 @@ class Material(NamedTuple):
     def _visual_type(self) -> str:
         if self.type == "o":
             return "b"
-        return "v" if self.carrier[0] == "v" else "g" if "Spiel" in self.terms else "|"
+        if self.carrier[0] == "v":
+            return "v"
+        return "g" if "Spiel" in self.terms else "|"
 
 
-@lru_cache(maxsize=1024)
+@remembered
 def _coding(material: Material) -> tuple[str, tuple[Field, ...], str]:
     """Leader/06-07, the 006 and 007s, and 008/18-34."""
     fields = [("007", text) for text in material.physical_descriptions()]
@@ -165,20 +172,21 @@ def _stamp(draft: MarcDraft, tag: str) -> str:
 
 def write_control(draft: MarcDraft) -> str:
     """Returns the Leader."""
-    (type_and_level, descriptions, details), agency = _coding(Material.of(draft)), draft.agency
+    type_and_level, descriptions, details = _coding(Material.of(draft))
+    agency = draft.agency
     change = _stamp(draft, "001B")
     entered, changed = stamps.date_in(_stamp(draft, "001A")), stamps.date_in(change)
     if ppn := draft.value("003@", "0"):
-        draft.add_text("001", ppn)
-        draft.add_text("003", agency)
+        draft.add_control("001", ppn)
+        draft.add_control("003", agency)
         draft.add("035", "  ", [("a", f"({agency}){ppn}")])
-    draft.add_text("005", stamps.read_005(change))
+    draft.add_control("005", stamps.read_005(change))
     for tag, description in descriptions:
-        draft.add_text(tag, description)
+        draft.add_control(tag, description)
     place = draft.value("019@", "a").split("-")
     country = countries().get(place[1] if len(place) > 1 else "", "xx")
     language = draft.value("010@", "a")
-    draft.add_text(
+    draft.add_control(
         "008",
         f"{entered or changed:6}{_dates(draft, type_and_level[1])}{country:3}{details}"
         f"{language if _LANGUAGE_CODE.fullmatch(language) else 'und'} c",
@@ -186,7 +194,9 @@ def write_control(draft: MarcDraft) -> str:
     source = [("a", agency), ("b", draft.value("010E", "b") or _LANGUAGE), ("c", agency)]
     draft.add("040", "  ", source + each("e", draft.values("010E", "e") or [_RULES]))
     draft.add("951", "  ", [("a", codes("kind").get(draft.kind, ""))])
-    status = "d" if draft.has("001E") else "n" if changed in (entered, "") else "c"
+    status = "n" if changed in (entered, "") else "c"
+    if draft.has("001E"):
+        status = "d"
     level = "2" if draft.status in "nr" else " "
     part = _PART_OF_SET.get(draft.kind, " ")
     return f"00000{status}{type_and_level} a2200000{level}c{part}4500"
@@ -202,12 +212,9 @@ def fixed_text(fixed: Fixed, tag: str) -> str:
 def record_type(leader: str, fixed: Fixed, fields: list[MarcField]) -> str:
     """002@."""
     carrier = fixed_text(fixed, "007")[:2]
-    if leader[6] in "or":
-        form = "Z" if leader[6] == "o" else "V"
-    elif carrier[:1] in ("c", "h"):
-        form = "O" if carrier == "cr" else "S" if carrier[0] == "c" else "E"
-    else:
-        form = "H" if leader[6] in "tdf" else "B" if leader[6] in "gijk" else "A"
+    form = _FORM_OF_TYPE.get(leader[6], "A")
+    if form not in "ZV":
+        form = "O" if carrier == "cr" else _FORM_OF_MEDIUM.get(carrier[:1], form)
     stated = [first(field.pairs, "a") for field in fields if field.tag == "951"]
     if leader[7] in "ab":
         kind = "s"
@@ -268,8 +275,7 @@ def read_control(leader: str, fixed: Fixed, draft: PicaDraft) -> None:
 def years_in(fixed: Fixed) -> Pairs:
     """The $a, $b and $r of 011@ that 008 has."""
     general = fixed_text(fixed, "008").ljust(15)
-    second = "r" if general[6] == "r" else "b" if general[6] in "dmikq" else ""
-    found = ("a", general[7:11]), (second, general[11:15])
+    found = ("a", general[7:11]), (_SECOND_YEAR.get(general[6]), general[11:15])
     return [
         (code, year.replace("u", "X"))
         for code, year in found

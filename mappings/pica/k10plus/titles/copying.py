@@ -4,10 +4,11 @@ import re
 from unicodedata import normalize
 
 from ...agencies import SWB
+from ...lots import MarcLot, PicaLot
 from ...subfields import Pairs, first, only, values
-from .drafts import MarcDraft, MarcField, MarcLot, PicaLot, TitleField
+from .drafts import MarcDraft, MarcField, TitleField, add_linked, linked
 from .links import scheme_numbers
-from .tables import Row, codes, codes_back
+from .tables import TitleRow, codes, codes_back
 from .text import each, joined, recoded, run_together
 
 _FILING_TITLE = "Ansetzungssachtitel"
@@ -18,7 +19,7 @@ _PREVIOUS_OWNER = "Vorbesitz: "
 _COPY = re.compile(r"(?:Exemplarsatz-ID: ([^,]*)(?:, |$))?(?:Signatur: )?(.*)", re.S)
 
 
-def exported(row: Row, pairs: Pairs) -> Pairs:
+def exported(row: TitleRow, pairs: Pairs) -> Pairs:
     """The subfields with their MARC codes, in the order of the export."""
     places, to_marc, prefix = row.places, row.to_marc, row.prefix
     found: Pairs = []
@@ -32,7 +33,7 @@ def exported(row: Row, pairs: Pairs) -> Pairs:
     return run_together(found, row.join) if row.join else found
 
 
-def imported(row: Row, pairs: Pairs) -> Pairs:
+def imported(row: TitleRow, pairs: Pairs) -> Pairs:
     """The reverse of `exported`."""
     found: Pairs = []
     for code, value in pairs:
@@ -45,7 +46,7 @@ def imported(row: Row, pairs: Pairs) -> Pairs:
     return found
 
 
-def _with_source(row: Row, pairs: Pairs) -> Pairs:
+def _with_source(row: TitleRow, pairs: Pairs) -> Pairs:
     if not (row.source and pairs) or first(pairs, "2"):
         return pairs
     field_links = only(pairs, "8")
@@ -60,7 +61,7 @@ def copy(field: TitleField, lot: MarcLot) -> None:
             lot.add(tag, indicators.replace("#", " "), [(marc_code, value)])
 
 
-def copy_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def copy_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     lot.add(row.head, imported(row, field.pairs))
 
 
@@ -69,7 +70,7 @@ def filing_title(field: TitleField, lot: MarcLot) -> None:
         lot.add("246", "1 ", [("i", _FILING_TITLE), *title])
 
 
-def filing_title_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def filing_title_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     label, title = first(field.pairs, "i"), " ".join(v for _, v in only(field.pairs, "abnp"))
     if label == _FILING_TITLE:
         lot.add(row.head, [("a", title)])
@@ -90,19 +91,19 @@ def term(field: TitleField, lot: MarcLot) -> None:
     last = only(pairs, "24")
     pairs = [pair for pair in pairs if pair not in last] + link.authority_numbers(lot.agency)
     if pairs:
-        lot.add_linked(field, row.marc, row.indicators, _with_source(row, pairs + last))
+        add_linked(field, lot, row.marc, row.indicators, _with_source(row, pairs + last))
 
 
-def _term_code(row: Row) -> str:
+def _term_code(row: TitleRow) -> str:
     return row.to_marc.get("a", "a")
 
 
-def term_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def term_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     lot.add(row.head, term_subfields(row, field, lot))
 
 
-def term_subfields(row: Row, field: MarcField, lot: PicaLot) -> Pairs:
-    ppn, numbers = lot.linked(field)
+def term_subfields(row: TitleRow, field: MarcField, lot: PicaLot) -> Pairs:
+    ppn, numbers = linked(field, lot)
     own = imported(row, field.pairs)
     if not ppn:
         return own and own + scheme_numbers(numbers)
@@ -122,14 +123,14 @@ def rights(field: TitleField, lot: MarcLot) -> None:
     ]
     heading = [] if first(pairs, "a") else only(field.link.rest, "a")
     numbers = field.link.authority_numbers(lot.agency)
-    lot.add_linked(field, "540", "  ", heading + pairs + numbers)
+    add_linked(field, lot, "540", "  ", heading + pairs + numbers)
 
 
-def rights_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def rights_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     names = {code: name for name, code in _LICENCES.items()}
     own = [(c, names.get(v, v) if c == "g" else v) for c, v in imported(row, field.pairs)]
     own.sort(key=lambda pair: row.places[pair[0]])
-    lot.add(row.head, [*own, ("9", lot.linked(field)[0])])
+    lot.add(row.head, [*own, ("9", linked(field, lot)[0])])
 
 
 def _spelt(value: str, words: dict[str, str]) -> str:
@@ -145,7 +146,7 @@ def address(field: TitleField, lot: MarcLot) -> None:
     lot.add("856", field.row.indicators, [*exported(field.row, spelt), ("7", access)])
 
 
-def address_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def address_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     pairs = []
     for code, value in imported(row, field.pairs):
         if code == "z" and value.lower() in codes_back("licence"):
@@ -164,7 +165,7 @@ def local_codes(field: TitleField, draft: MarcDraft) -> None:
         draft.add("090", "  ", [("a", "a")])
 
 
-def local_codes_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def local_codes_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     for tag, new_codes in _LOCAL_CODES.items():
         lot.add(tag, recoded(field.pairs, new_codes))
 
@@ -180,7 +181,7 @@ def preservation(field: TitleField, lot: MarcLot) -> None:
         lot.add("850", "  ", [("a", action)])
 
 
-def preservation_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def preservation_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     coded = codes_back("preservation")
     pairs = imported(row, field.pairs)
     lot.add(row.head, [(c, coded.get(normalize("NFC", v), v) if c == "a" else v) for c, v in pairs])
@@ -197,11 +198,11 @@ def provenance(field: TitleField, lot: MarcLot) -> None:
     written = [*only(pairs, "5"), ("3", item), ("a", note), *only(pairs, "u")]
     lot.add(field.row.marc, "  ", written + link.authority_numbers(lot.agency))
     if link.ppn and not owner:
-        lot.report("link.no-heading", field.row.marc, field)
+        lot.report("link.no-heading", field.row.marc, field.text)
 
 
-def provenance_back(row: Row, field: MarcField, lot: PicaLot) -> None:
-    note, (ppn, numbers) = first(field.pairs, "a"), lot.linked(field)
+def provenance_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
+    note, (ppn, numbers) = first(field.pairs, "a"), linked(field, lot)
     item = _COPY.fullmatch(first(field.pairs, "3"))
     pairs = [*only(field.pairs, "5"), *zip("23", item.groups("") if item else "  ", strict=True)]
     pairs.append(("S", "vb" if note.startswith(_PREVIOUS_OWNER) else ""))

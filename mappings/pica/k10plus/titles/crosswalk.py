@@ -1,31 +1,23 @@
 """The way there and back: each field goes to the rule that its row in fields.toml names."""
 
 from copy import copy
-from functools import lru_cache, partial
+from functools import partial
 from itertools import chain
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 
 from ....changes import Journal, Place
 from ....errors import RecordError
 from ....marc21.record import DELIMITER, Record
 from ....site import Site
 from ...crosswalk import Fate
-from ...record import PicaRecord, ppn_of, to_plain, value_of
+from ...lots import MarcLot, PicaLot, record_of
+from ...memory import remembered
+from ...record import PicaRecord, in_order, ppn_of, to_plain, value_of
 from ...subfields import texts_on_one_line
 from . import control, description, scripts
-from .drafts import (
-    AnyField,
-    MarcDraft,
-    MarcField,
-    MarcLot,
-    PicaDraft,
-    PicaLot,
-    TitleField,
-    marc_fields,
-    title_fields,
-)
+from .drafts import AnyField, MarcDraft, MarcField, PicaDraft, TitleField, marc_field, title_field
 from .rules import RULES, STEPS_BACK, STEPS_THERE
-from .tables import Row, claims_on, row_for
+from .tables import TitleRow, claims_on, row_for
 
 _NO_TITLES = {"T": "an authority record", "a": "a mailbox message"}
 _NOT_BIBLIOGRAPHIC = "quvwxyz"  # in Leader/06
@@ -36,7 +28,7 @@ def to_marc(agency: str, pica: PicaRecord, site: Site, journal: Journal) -> Reco
     if what := _NO_TITLES.get(record_type[:1]):
         cause = f'the type in 002@ is "{record_type[:20]}", which is {what} and no title'
         raise RecordError(cause, ppn_of(pica))
-    fields = _told_apart(list(filter(None, map(title_fields(agency).__getitem__, pica))))
+    fields = _told_apart(list(filter(None, map(partial(title_field, agency), pica))))
     draft = MarcDraft(fields, agency)
     leader = control.write_control(draft)
     written = draft.take()
@@ -47,10 +39,9 @@ def to_marc(agency: str, pica: PicaRecord, site: Site, journal: Journal) -> Reco
         written += scripts.with_880s(_marc_lots(latin, draft), others)
     else:
         written += chain.from_iterable(_marc_lots(fields, draft))
-    for rule, tag, text in draft.reports:
-        journal.offer(rule, Place(tag, "", "Field"), to_plain(text))
-    tags, _, texts = zip(*sorted(written, key=itemgetter(0, 1)), strict=True)
-    return Record.of(leader, (), tags, texts)
+    for rule, tag, text, element in draft.findings:
+        journal.offer(rule, Place(tag, "", element), to_plain(text))
+    return record_of(leader, written)
 
 
 def _told_apart(fields: list[AnyField]) -> list[AnyField]:
@@ -81,7 +72,7 @@ def _marc_lots(fields: list[TitleField], draft: MarcDraft) -> scripts.Lots:
                 rule.there(field, lot)
             field.lot = lot
         lots.append(lot.written)
-        draft.reports += lot.reports
+        draft.findings += lot.findings
     return lots
 
 
@@ -92,22 +83,19 @@ def from_marc(agency: str, record: Record, site: Site) -> PicaRecord:
         return []
     fixed: control.Fixed = {}
     fields: list[MarcField] = []
-    known = marc_fields(agency)
     for tag, text in zip(record.tags, texts_on_one_line(record), strict=True):
         if tag < "010":
             fixed.setdefault(tag, []).append(text.replace(DELIMITER, " "))
         else:
-            fields.append(known[tag, text])
+            fields.append(marc_field(agency, tag, text))
     fields = _told_apart(fields)
     ppn = control.take_number(fixed, fields, agency)
     fields.sort(key=attrgetter("tag"))  # as the export has them
     record_type = control.record_type(leader, fixed, fields)
     convert = partial(_pica_lots, agency, record_type, leader, fixed, ppn)
     if record.has("880"):
-        written = scripts.with_twins(fields, convert)
-    else:
-        written = chain.from_iterable(convert(fields))
-    return [f"{head} {text}" for head, _, text in sorted(written, key=itemgetter(0))]
+        return in_order(list(scripts.with_twins(fields, convert)))
+    return in_order(list(chain.from_iterable(convert(fields))))
 
 
 def _pica_lots(
@@ -117,7 +105,7 @@ def _pica_lots(
     fixed: control.Fixed,
     ppn: str,
     fields: list[MarcField],
-) -> scripts.Lots:
+) -> list[PicaRecord]:
     draft = PicaDraft(fields, agency, record_type)
     draft.add("002@", [("0", record_type)])
     draft.add("003@", [("0", ppn)])
@@ -138,18 +126,18 @@ def _pica_lots(
                 if rule.back:
                     rule.back(row, field, lot)
             field.lot = lot
-        lots.append(lot.written)
+        lots.append(lot.fields)
     return lots
 
 
-def _row_taking(field: MarcField) -> Row | None:
+def _row_taking(field: MarcField) -> TitleRow | None:
     for claim in claims_on(field.tag, field.indicators):
         if not claim.test or claim.is_met_by(field.pairs):
             return claim.row
     return None
 
 
-@lru_cache(maxsize=8192)
+@remembered
 def fate(head: str, code: str) -> Fate:
     row = row_for(head)
     if row is None:

@@ -3,10 +3,11 @@
 import re
 
 from ....marc21.record import DELIMITER, data_field
+from ...lots import MarcLot, PicaLot
 from ...subfields import Pairs, first, only, pairs_of, values
 from .copying import exported, imported
-from .drafts import MarcDraft, MarcField, MarcLot, PicaDraft, PicaLot, TitleField
-from .tables import Row
+from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .tables import TitleRow
 from .text import each, joined, recoded, run_together
 
 _IMPRINT, _IMPRINT_BACK = {"p": "a", "n": "b"}, {"a": "p", "b": "n"}
@@ -56,7 +57,7 @@ def imprint(field: TitleField, lot: MarcLot) -> None:
     lot.add("264", field.row.indicators, pairs)
 
 
-def imprint_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def imprint_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     date_code = {"2": "o", "3": "p"}.get(field.indicators[1])
     if date_code and not only(field.pairs, "ab"):
         lot.add("011F", each(date_code, values(field.pairs, "c")))
@@ -103,7 +104,7 @@ def reproduction(draft: MarcDraft) -> None:
     draft.add("533", "  ", [*pairs, ("7", f"|{year}{'|' * 10}" if _YEAR.fullmatch(year) else "")])
 
 
-def reproduction_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def reproduction_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
     pairs, date = field.pairs, first(field.pairs, "d")
     draft.add(row.head, only(pairs, "a"))
     draft.add("033N", recoded(pairs, {"b": "p", "c": "n"}))
@@ -128,7 +129,7 @@ def scale(draft: MarcDraft) -> None:
         draft.add("034", "1 ", [("a", "a"), ("b", ratio)])
 
 
-def scale_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def scale_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
     ratios, statements = each("g", draft.values("034", "b")), draft.all("255")
     if field.tag == "034":
         if not statements and field is draft.all("034")[0]:
@@ -185,7 +186,7 @@ def contents(field: TitleField, lot: MarcLot) -> None:
         lot.add("501", "  ", rest)
 
 
-def contents_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def contents_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     works: list[Pairs] = [[]]
     for code, value in imported(row, field.pairs):
         # A title opens the next work, and so does the numbering before it.
@@ -204,6 +205,6 @@ def incipit(draft: MarcDraft) -> None:
     )
 
 
-def incipit_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def incipit_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     for code, value in only(field.pairs, "ab"):
         lot.add(row.head if code == "a" else "037L", [("a", value)])

@@ -1,32 +1,23 @@
-"""A record on its way there or back: what has been read of it, and what has been written.
-
-A *lot* is what one field turns into. A *draft* is a lot that can also see the rest of the record.
-Whatever a rule writes to a mere lot holds for that field in any record, so the field keeps it.
-"""
+"""What the rules for a title may know of a field, and of its record, in either direction."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, partial
 from typing import Generic, TypeVar
 
-from ....marc21.record import DELIMITER, Field
 from ...agencies import DNB
 from ...filing import END, START, marked
+from ...lots import MarcLot, PicaLot
+from ...memory import remembered
 from ...record import PicaField
-from ...subfields import Pair, Pairs, first, pairs_of
+from ...subfields import Pairs, first, pairs_of
 from . import expansions
 from .links import Link, link_of, numbers_in
-from .recurring import Recurring
-from .tables import Row, codes, row_for
+from .tables import TitleRow, codes, row_for
 from .text import nonfiling, unmarked
 
 _NO_LINK = Link()
 _BLANK_SUBFIELD = re.compile("\x1f. +(?![^\x1f])")
-
-# A tag (in PICA+, with any occurrence), a rank within it, and text (in MARC 21, with indicators).
-Written = tuple[str, int, str]
-Report = tuple[str, str, PicaField]  # a rule, a MARC tag, and the field that it concerns
 
 
 @dataclass(slots=True, eq=False)
@@ -36,11 +27,11 @@ class TitleField:
     text: PicaField
     tag: str
     occurrence: int
-    row: Row
+    row: TitleRow
     pairs: Pairs  # its own subfields, without filing marks and blank ones
     link: Link
     nonfiling: str
-    lot: "MarcLot | None" = None
+    lot: MarcLot | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -48,26 +39,15 @@ class MarcField:
     tag: str
     indicators: str
     pairs: Pairs
-    lot: "PicaLot | None" = None
+    lot: PicaLot | None = None
 
 
 AnyField = TypeVar("AnyField", TitleField, MarcField)
 
 
-@cache
-def title_fields(agency: str) -> Recurring[PicaField, TitleField | None]:
-    """Records share these, so no rule may change one."""
-    return Recurring(partial(_title_field, agency))
-
-
-@cache
-def marc_fields(agency: str) -> Recurring[Field, MarcField]:
-    """The same for the way back. Each agency has its own, since a field's lot depends on it."""
-    return Recurring(_marc_field)
-
-
-def _title_field(agency: str, text: PicaField) -> TitleField | None:
-    """None if the field has no place in MARC 21."""
+@remembered
+def title_field(agency: str, text: PicaField) -> TitleField | None:
+    """None if it has no place in MARC 21. Records share these, so no rule may change one."""
     head = text.partition(" ")[0]
     row = row_for(head)
     if row is None or not row.marc:
@@ -94,21 +74,6 @@ def _known_term(ppn: str) -> Pairs:
     return [("7", f"gnd/{gnd}"), ("3", swb), ("a", term)]
 
 
-class _Lot:
-    __slots__ = ("agency", "written")
-    agency: str
-    written: list[Written]
-
-    def add_text(self, tag: str, text: str) -> None:
-        if text:
-            self.written.append((tag, 0, text))
-
-    def take(self) -> list[Written]:
-        """What has been written since the last time."""
-        written, self.written = self.written, []
-        return written
-
-
 class _Draft(Generic[AnyField]):
     _by_tag: dict[str, list[AnyField]]
 
@@ -127,31 +92,11 @@ class _Draft(Generic[AnyField]):
         return [value for each in self._by_tag[tag] for found, value in each.pairs if found == code]
 
 
-class MarcLot(_Lot):
-    __slots__ = ("rank", "reports")
-
-    def __init__(self, agency: str, rank: int = 0) -> None:
-        self.agency, self.rank = agency, rank
-        self.written = []
-        self.reports: list[Report] = []
-
-    def add(self, tag: str, indicators: str, pairs: Iterable[Pair]) -> None:
-        """Nothing is added if no subfield has a value."""
-        text = ""
-        for code, value in pairs:
-            if value:
-                text = f"{text}{DELIMITER}{code}{value}"
-        if text:
-            self.written.append((tag, self.rank, indicators + text))
-
-    def add_linked(self, field: TitleField, tag: str, indicators: str, pairs: Pairs) -> None:
-        link = field.link
-        if link.ppn and not (link.name or link.rest):
-            self.report("link.no-heading", tag, field)
-        self.add(tag, indicators, pairs)
-
-    def report(self, rule: str, tag: str, field: TitleField) -> None:
-        self.reports.append((rule, tag, field.text))
+def add_linked(field: TitleField, lot: MarcLot, tag: str, indicators: str, pairs: Pairs) -> None:
+    link = field.link
+    if link.ppn and not (link.name or link.rest):
+        lot.report("link.no-heading", tag, field.text)
+    lot.add(tag, indicators, pairs)
 
 
 class MarcDraft(MarcLot, _Draft[TitleField]):
@@ -171,28 +116,11 @@ class MarcDraft(MarcLot, _Draft[TitleField]):
         return first(self._by_tag[tag][0].pairs, code) if tag in self._by_tag else ""
 
 
-class PicaLot(_Lot):
-    __slots__ = ()
-
-    def __init__(self, agency: str) -> None:
-        self.agency = agency
-        self.written = []
-
-    def linked(self, field: MarcField, code: str = "0") -> tuple[str, dict[str, str]]:
-        """The PPN that a field links to, if any, and all its numbers by agency."""
-        numbers = numbers_in(field.pairs, code)
-        ppn = numbers.get(self.agency, "")
-        return ppn if ppn and expansions.PPN.fullmatch(ppn) else "", numbers
-
-    def add(self, head: str, pairs: Iterable[Pair], occurrence: int = 0) -> None:
-        """Nothing is added if no subfield has a value."""
-        text = ""
-        for code, value in pairs:
-            if value:
-                text = f"{text}{DELIMITER}{code}{value}"
-        if text:
-            head = f"{head}/{min(occurrence, 99):02}" if occurrence else head
-            self.written.append((head, 0, text))
+def linked(field: MarcField, lot: PicaLot, code: str = "0") -> tuple[str, dict[str, str]]:
+    """The PPN that a field links to, if any, and all its numbers by agency."""
+    numbers = numbers_in(field.pairs, code)
+    ppn = numbers.get(lot.agency, "")
+    return ppn if ppn and expansions.PPN.fullmatch(ppn) else "", numbers
 
 
 class PicaDraft(PicaLot, _Draft[MarcField]):
@@ -212,8 +140,9 @@ def _by_tag(fields: Iterable[AnyField]) -> dict[str, list[AnyField]]:
     return found
 
 
-def _marc_field(field: Field) -> MarcField:
-    tag, text = field
+@remembered
+def marc_field(agency: str, tag: str, text: str) -> MarcField:
+    """Each agency has its own, since the lot that a field keeps depends on it."""
     pairs = pairs_of(text)
     if START in text:
         pairs = [(code, _with_filing_mark(code, value)) for code, value in pairs]

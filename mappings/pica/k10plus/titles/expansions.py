@@ -4,9 +4,9 @@ That text is structured ($V, $7, $a...), a display form in $8, or a display form
 """
 
 import re
-from functools import lru_cache
 
 from ....marc21.record import DELIMITER
+from ...memory import remembered
 from ...record import PicaField, head_of
 from ...subfields import Pairs, first
 from .tables import row_for
@@ -81,7 +81,7 @@ def bare(field: PicaField) -> PicaField:
     return _without_expansion(field) if _LINK in field else field
 
 
-@lru_cache(maxsize=4096)
+@remembered
 def _without_expansion(field: PicaField) -> PicaField:
     row = row_for(head_of(field))
     if row is None or not row.link:

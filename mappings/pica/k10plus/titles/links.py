@@ -83,7 +83,9 @@ def link_of(own: Pairs, expansion: Pairs, target: str, tag: str) -> Link:
             if not link.creator or scheme == "zdb":
                 link.numbers.setdefault(scheme, number)
         elif code in "35":
-            if code == "5" if to_title else not link.creator:
+            # In a link to a title, and after a work's creator, $3 is the creator's number.
+            is_own = code == "5" if to_title else not link.creator
+            if is_own:
                 link.numbers.setdefault("swb", value)
         elif target != "class" and (code.isupper() or (code == "h" and name and not link.title)):
             name.append((code, unmarked(value)))

@@ -2,11 +2,12 @@
 
 from itertools import zip_longest
 
+from ...lots import PicaLot
 from ...subfields import Pairs, first, only, values
 from .copying import imported
-from .drafts import MarcDraft, MarcField, PicaDraft, PicaLot, TitleField
+from .drafts import MarcDraft, MarcField, PicaDraft, TitleField, add_linked, linked
 from .links import Link, authority_expansion, parted, scheme_numbers
-from .tables import Row, rows
+from .tables import TitleRow, rows
 from .text import each, joined, recoded, with_mark
 
 KIND_BY_TAG = {"00": "p", "10": "b", "11": "f", "20": "p"}
@@ -19,7 +20,10 @@ _ROLES = {"aut": "VerfasserIn", "oth": "Sonstige Person, Familie und Körperscha
 
 def name_tag(block: str, kind: str, is_forename: bool) -> tuple[str, str]:
     """The tag and first indicator of a name in the 1XX, 7XX or 8XX."""
-    return block + _TAG_BY_KIND.get(kind, "10"), str(int(not is_forename)) if kind == "p" else "2"
+    tag = block + _TAG_BY_KIND.get(kind, "10")
+    if kind != "p":
+        return tag, "2"
+    return tag, "0" if is_forename else "1"
 
 
 def _unlinked(pairs: Pairs, kind: str) -> Pairs:
@@ -35,8 +39,10 @@ def name(field: TitleField, draft: MarcDraft) -> None:
     own = link.rest + field.pairs
     if link.kind in ("p", "b", "f", "g"):
         kind = link.kind
+    elif row.rule == "person":
+        kind = "p"
     else:
-        kind = "p" if row.rule == "person" else "f" if first(own, "d") else "b"
+        kind = "f" if first(own, "d") else "b"
     heading = link.name or _unlinked(own, kind)
     numbers = link.authority_numbers(draft.agency)
     if not (numbers or any(value for _, value in heading)):
@@ -47,7 +53,7 @@ def name(field: TitleField, draft: MarcDraft) -> None:
     tag, indicator = name_tag("1" if is_main else "7", kind, is_forename)
     roles = each("j" if kind == "f" else "e", values(own, "B"))
     relators = each("4", values(own, "4") or [row.relator])
-    draft.add_linked(field, tag, f"{indicator} ", heading + roles + numbers + relators)
+    add_linked(field, draft, tag, f"{indicator} ", heading + roles + numbers + relators)
 
 
 def _unlinked_back(pairs: Pairs, kind: str, is_forename: bool) -> Pairs:
@@ -59,11 +65,11 @@ def _unlinked_back(pairs: Pairs, kind: str, is_forename: bool) -> Pairs:
     return lead + [(code, " ".join(values(pairs, marc))) for code, marc in _PERSON.items()]
 
 
-def name_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def name_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     kind, is_forename = KIND_BY_TAG[field.tag[1:]], field.indicators[0] == "0"
     role_code = "j" if kind == "f" else "e"
     heading = [pair for pair in parted(field.pairs)[0] if pair[0] != role_code]
-    ppn, numbers = lot.linked(field)
+    ppn, numbers = linked(field, lot)
     if ppn:
         pairs = [("9", ppn), *authority_expansion(kind, heading, numbers, is_forename)]
     elif first(heading, "a"):
@@ -89,24 +95,25 @@ def work(field: TitleField, draft: MarcDraft) -> None:
         title = [("t" if code == "a" else code, value) for code, value in title]
         draft.add(tag, f"{indicator}2", link.name + title + numbers)
     elif field is not draft.all("022A")[0]:
-        draft.add_linked(field, "730", f"{skipped}2", title + numbers)
+        add_linked(field, draft, "730", f"{skipped}2", title + numbers)
     elif draft.has_creator:
-        draft.add_linked(field, "240", f"1{skipped}", title + numbers)
+        add_linked(field, draft, "240", f"1{skipped}", title + numbers)
     else:
-        draft.add_linked(field, "130", f"{skipped} ", title + numbers)
+        add_linked(field, draft, "130", f"{skipped} ", title + numbers)
 
 
 def _title_of(link: Link) -> Pairs:
     return recoded(link.rest, {code: code for code in "afgmnprs"} | {"t": "a"})
 
 
-def work_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def work_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
     kind = KIND_BY_TAG.get(field.tag[1:], "u")
     creator, title = ([], field.pairs) if kind == "u" else parted(field.pairs)
-    skipped = field.indicators[field.tag == "240"] if kind == "u" else "0"
+    nonfiling = field.indicators[1 if field.tag == "240" else 0]
+    skipped = nonfiling if kind == "u" else "0"
     title = [(c, with_mark(v, skipped) if c == "a" else v) for c, v in title]
     is_added = field.tag[0] == "7"
-    ppn, numbers = draft.linked(field)
+    ppn, numbers = linked(field, draft)
     if ppn:
         heading = creator + only(title, "atfgmnprs")
         expansion = authority_expansion(kind, heading, numbers, field.indicators[0] == "0")

@@ -4,10 +4,11 @@ import re
 from functools import lru_cache
 
 from ...agencies import SWB
+from ...lots import MarcLot, PicaLot
 from ...subfields import first, only, values
 from .copying import exported, imported
-from .drafts import MarcField, MarcLot, PicaDraft, PicaLot, TitleField
-from .tables import Row, codes, codes_back
+from .drafts import MarcField, PicaDraft, TitleField
+from .tables import TitleRow, codes, codes_back
 from .text import each, joined
 
 _FIRST_AGENCY, _OCLC = "DE-599", "OCoLC"
@@ -53,7 +54,7 @@ def standard_number(field: TitleField, lot: MarcLot) -> None:
     lot.add(field.row.marc, field.row.indicators, written)
 
 
-def standard_number_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def standard_number_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     invalid = "004D" if row.head == "004A" else "004I"
     shown = {value.replace("-", ""): value for value in values(field.pairs, "9")}
     remarks = [value for _, value in only(field.pairs, "qc")]
@@ -72,12 +73,12 @@ def unhyphenated(field: TitleField, lot: MarcLot) -> None:
     lot.add(field.row.marc, field.row.indicators, exported(field.row, numbers))
 
 
-def unhyphenated_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def unhyphenated_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     for code, number in imported(row, field.pairs):
         lot.add(row.head, [(code, number.replace("-", ""))])
 
 
-def issn_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def issn_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
     """The first ISSN is the authorized one if the record has a key title."""
     pairs = imported(row, field.pairs)
     leading = next((found for found in draft.all("022") if first(found.pairs, "a")), None)
@@ -98,12 +99,12 @@ def lccn(field: TitleField, lot: MarcLot) -> None:
     lot.add("010", "  ", [("a", number)])
 
 
-def lccn_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def lccn_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     number = first(field.pairs, "a").strip()
     lot.add(row.head, [("0", number.replace(" ", "") if _LCCN.fullmatch(number) else number)])
 
 
-def other_number_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def other_number_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     kind = first(field.pairs, "2") or first(field.pairs, "q")
     for number in values(field.pairs, "a"):
         lot.add(row.head, [("i", kind), ("0", number)])
@@ -120,7 +121,7 @@ def system_number(field: TitleField, lot: MarcLot) -> None:
     lot.add("035", "  ", [("a", f"({source}){number}" if source else number)])
 
 
-def system_number_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def system_number_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     for value in values(field.pairs, "a"):
         source, number = found.groups() if (found := _PREFIXED.fullmatch(value)) else ("", value)
         if source == _FIRST_AGENCY and (parts := _AGENCY_AND_NUMBER.fullmatch(number)):
@@ -140,7 +141,7 @@ def merged_number(field: TitleField, lot: MarcLot) -> None:
     lot.add("889", "  ", each("w", (prefix + number for number in values(field.pairs, "0"))))
 
 
-def merged_number_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def merged_number_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     tags = {lot.agency: row.head, SWB: "006S"}
     for value in values(field.pairs, "w"):
         if (found := _PREFIXED.fullmatch(value)) and found[1] in tags:

@@ -3,12 +3,13 @@
 import re
 
 from ...agencies import DNB, K10PLUS, SWB, ZDB
+from ...lots import MarcLot
 from ...subfields import Pairs, first, only, values
 from .copying import exported
-from .drafts import MarcDraft, MarcField, MarcLot, PicaDraft, TitleField
+from .drafts import MarcDraft, MarcField, PicaDraft, TitleField, add_linked, linked
 from .links import Link
 from .series import host_type, is_set_link
-from .tables import Row
+from .tables import TitleRow
 from .text import each, joined
 
 _SUPPLEMENT = "Supplement zu"
@@ -92,7 +93,7 @@ def related(field: TitleField, draft: MarcDraft) -> None:
         *each("o", values(numbers, "x")[1:]),  # $x is not repeatable
         ("7", host_type(link.record_type) if tag == "773" else ""),
     ]
-    draft.add_linked(field, tag, indicators, written)
+    add_linked(field, draft, tag, indicators, written)
 
 
 def _citation(pairs: Pairs) -> str:
@@ -138,7 +139,7 @@ def _expansion(field: MarcField, numbers: dict[str, str], form: str) -> Pairs:
     ]
 
 
-def related_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
+def related_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
     pairs = field.pairs
     if field.tag == "773":
         if is_set_link(field, draft) or (field.indicators == "18" and not only(pairs, "wat")):
@@ -153,7 +154,7 @@ def related_back(row: Row, field: MarcField, draft: PicaDraft) -> None:
         title += zip("def", imprint.groups(""), strict=True)
     title.append(("h", first(pairs, "h")))
     notes, parts = only(pairs, "n"), each("p", values(pairs, "g"))
-    ppn, numbers = draft.linked(field, "w")
+    ppn, numbers = linked(field, draft, "w")
     if ppn:
         expanded = tuple(f"({agency})" for agency in (draft.agency, ZDB, SWB))
         others = [(c, v) for c, v in only(pairs, "wo") if not v.startswith(expanded)]

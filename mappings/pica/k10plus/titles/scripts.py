@@ -11,8 +11,10 @@ from collections.abc import Callable, Iterator
 from itertools import chain, count
 
 from ....marc21.record import DELIMITER
-from ...subfields import first, text_of
-from .drafts import MarcField, TitleField, Written
+from ...lots import Written
+from ...record import PicaField, PicaRecord, head_of
+from ...subfields import first, pica_field
+from .drafts import MarcField, TitleField
 from .tables import codes, row_for
 
 _LATIN, _UNDETERMINED = "Latn", "Zyyy"
@@ -114,9 +116,13 @@ def _partner(fields: list[MarcField], tag: str, number: int) -> int | None:
     return None
 
 
+def _as_written(lots: list[PicaRecord]) -> Lots:
+    return [[(head_of(field), 0, field.partition(" ")[2]) for field in lot] for lot in lots]
+
+
 def with_twins(
-    fields: list[MarcField], convert: Callable[[list[MarcField]], Lots]
-) -> Iterator[Written]:
+    fields: list[MarcField], convert: Callable[[list[MarcField]], list[PicaRecord]]
+) -> Iterator[PicaField]:
     latin = [field for field in fields if field.tag != "880"]
     versions: dict[str, list[MarcField]] = {}
     for field in fields:
@@ -127,10 +133,10 @@ def with_twins(
                 version.append(MarcField(linkage[1], field.indicators, field.pairs))
             else:
                 version[at] = MarcField(linkage[1], latin[at].indicators, field.pairs)
-    plain = convert(latin)
+    plain = _as_written(convert(latin))
     groups = [[(_LATIN, field)] for lot in plain for field in lot]
     for script, version in versions.items():
-        for at, twin in _twins(plain, convert(version)):
+        for at, twin in _twins(plain, _as_written(convert(version))):
             if (row := row_for(twin[0])) and row.scripts:
                 if at is None:
                     groups.append([(script, twin)])
@@ -139,13 +145,13 @@ def with_twins(
     return _numbered(groups)
 
 
-def _numbered(groups: list[list[tuple[str, Written]]]) -> Iterator[Written]:
+def _numbered(groups: list[list[tuple[str, Written]]]) -> Iterator[PicaField]:
     counters: dict[str, Iterator[int]] = {}
     for group in groups:
-        script, field = group[0]
+        script, (head, _, text) = group[0]
         if len(group) == 1 and script == _LATIN:
-            yield field
+            yield f"{head} {text}"
             continue
-        number = f"{next(counters.setdefault(field[0][:4], count(1))):02}"
-        for script, (head, rank, text) in group:
-            yield head, rank, text_of([("T", number), ("U", script)]) + text
+        number = f"{next(counters.setdefault(head[:4], count(1))):02}"
+        for script, (head, _, text) in group:
+            yield pica_field(head, [("T", number), ("U", script)]) + text

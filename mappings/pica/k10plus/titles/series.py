@@ -2,7 +2,7 @@
 
 from ...agencies import SWB, ZDB
 from ...subfields import Pairs, first, only, values
-from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .drafts import MarcDraft, MarcField, PicaDraft, TitleField, add_linked, linked
 from .links import name_expansion, parted
 from .names import KIND_BY_TAG, name_tag
 from .text import each, joined, recoded, with_mark
@@ -39,17 +39,17 @@ def link(field: TitleField, draft: MarcDraft) -> None:
         return
     if field is set_link(draft):
         pairs = [("a", title), *numbers, ("g", volume), ("q", sort_key)]
-        draft.add_linked(field, "773", "18", [*pairs, ("7", host_type(target.record_type))])
+        add_linked(field, draft, "773", "18", [*pairs, ("7", host_type(target.record_type))])
         return
     rest = [("v", volume), ("9", sort_key), *numbers, ("7", target.record_type and "am")]
     if target.name:
         tag, indicator = name_tag("8", target.creator, target.is_forename)
         draft.add(tag, f"{indicator} ", [*target.name, ("t", title), *rest])
         if target.is_display:
-            draft.report("link.guessed", tag, field)
+            draft.report("link.guessed", tag, field.text)
     else:
         skipped = target.nonfiling if target.title else field.nonfiling
-        draft.add_linked(field, "830", f" {skipped}", [("a", title), *rest])
+        add_linked(field, draft, "830", f" {skipped}", [("a", title), *rest])
 
 
 def _statement_back(field: MarcField) -> Pairs:
@@ -67,7 +67,7 @@ def _link_back(field: MarcField, draft: PicaDraft, kind_of_whole: str) -> Pairs:
     if field.tag == "830":
         title = with_mark(title, field.indicators[1])
     sort_key, volume = (first(pairs, code) for code in ("qg" if field.tag == "773" else "9v"))
-    ppn, numbers = draft.linked(field, "w")
+    ppn, numbers = linked(field, draft, "w")
     if not ppn:
         creator = " ".join(value for _, value in only(name, "abcdgn"))
         return (
@@ -104,7 +104,7 @@ def series_back(draft: PicaDraft) -> None:
     statements, links = draft.all("490", "440"), draft.all("800", "810", "811", "830")
     if draft.kind == "F" and statements and statements[0].indicators[0] == "1":
         draft.add("036C", [(c.replace("p", "m"), v) for c, v in _statement_back(statements.pop(0))])
-        if links and draft.linked(links[0], "w")[0]:
+        if links and linked(links[0], draft, "w")[0]:
             draft.add("036D", _link_back(links.pop(0), draft, "c"))
     for occurrence, field in enumerate(statements):
         draft.add("036E", _statement_back(field), occurrence)

@@ -3,11 +3,12 @@
 import re
 
 from ...agencies import DNB
+from ...lots import MarcLot, PicaLot
 from ...subfields import Pairs, first, only, values
 from .copying import term_subfields
-from .drafts import MarcDraft, MarcField, MarcLot, PicaDraft, PicaLot, TitleField
+from .drafts import MarcDraft, MarcField, PicaDraft, TitleField, add_linked, linked
 from .links import authority_expansion, parted, scheme_numbers
-from .tables import Row, codes, codes_back
+from .tables import TitleRow, codes, codes_back
 from .text import each, recoded
 
 _GND = ("2", "gnd")
@@ -22,7 +23,7 @@ _LAST_STW_CHAIN = 48
 def _linked_heading(field: TitleField, tag: str, lot: MarcLot) -> Pairs:
     link = field.link
     if link.is_display and link.kind != "p":
-        lot.report("link.guessed", tag, field)
+        lot.report("link.guessed", tag, field.text)
     return [*link.authority_numbers(lot.agency), *link.heading(), _GND]
 
 
@@ -40,7 +41,7 @@ def chains(draft: MarcDraft) -> None:
             continue
         for place, field in enumerate(members):
             indicators = f"{min(count, _LAST)}{min(place, _LAST)}"
-            draft.add_linked(field, "689", indicators, _member(field, draft))
+            add_linked(field, draft, "689", indicators, _member(field, draft))
         sources = [v for field in fields if field not in members for v in values(field.pairs, "A")]
         sources = sources or [DNB if tag == "041A" else f"({draft.agency})"]
         draft.add("689", f"{min(count, _LAST)} ", each("5", sources))
@@ -57,7 +58,7 @@ def _member(field: TitleField, lot: MarcLot) -> Pairs:
 
 def _heading_back(field: MarcField, kind: str, unlinked_code: str, lot: PicaLot) -> Pairs:
     heading = [pair for pair in field.pairs if pair[0].islower()]
-    ppn, numbers = lot.linked(field)
+    ppn, numbers = linked(field, lot)
     if not ppn:
         words = ", ".join(value for _, value in heading)
         return [(unlinked_code, words), *scheme_numbers(numbers)] if words else []
@@ -65,7 +66,8 @@ def _heading_back(field: MarcField, kind: str, unlinked_code: str, lot: PicaLot)
     is_inverted = ", " in first(name, "a")
     if title and kind in "us":  # a work's field does not say what its creator is
         is_person = not only(name, "egn") and (is_inverted or bool(only(name, "cd")))
-        kind = "p" if is_person else "f" if first(name, "e") else "b"
+        kind_of_body = "f" if first(name, "e") else "b"
+        kind = "p" if is_person else kind_of_body
     return [("9", ppn), *authority_expansion(kind, heading, numbers, not is_inverted)]
 
 
@@ -106,7 +108,7 @@ def subject(field: TitleField, lot: MarcLot) -> None:
         where = codes("subject").get(kind, codes("subject")["s"]).replace("#", " ")
         indicator = str(int(not link.is_forename)) if kind == "p" else where[3]
         heading = _linked_heading(field, where[:3], lot)
-        lot.add_linked(field, where[:3], f"{indicator}7", heading)
+        add_linked(field, lot, where[:3], f"{indicator}7", heading)
         return
     for code, value in only(field.pairs, _UNLINKED_TAGS):
         where = _UNLINKED_TAGS[code]
@@ -114,7 +116,7 @@ def subject(field: TitleField, lot: MarcLot) -> None:
         lot.add(where[:3], f"{where[3]}7", heading)
 
 
-def subject_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def subject_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     kind = next((k for k, where in codes("subject").items() if where[:3] == field.tag), "s")
     code = next((c for c, where in _UNLINKED_TAGS.items() if where[:3] == field.tag), "a")
     lot.add(row.head, _heading_back(field, kind, code, lot))
@@ -141,7 +143,7 @@ def _keyword_type(tag: str) -> str:
     return next((letter for where, letter in types.items() if where[:3] == tag), "")
 
 
-def foreign_subject_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def foreign_subject_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     pairs = [pair for pair in field.pairs if pair[0].islower() and pair[0] in row.to_pica]
     if pairs:
         lead = [] if field.tag == "653" else [("N", field.tag), ("S", _keyword_type(field.tag))]
@@ -155,7 +157,7 @@ def keyword(field: TitleField, lot: MarcLot) -> None:
     lot.add(where[:3], f"{where[3]}4", each("a", terms[:1]) + each("x", terms[1:]))
 
 
-def keyword_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def keyword_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     if field.tag == "653":
         terms, subdivisions = values(field.pairs, "a"), []
     else:
@@ -172,10 +174,10 @@ def economics(field: TitleField, draft: MarcDraft) -> None:
     heading = field.link.heading() or only(field.pairs, "a")
     if pairs := heading + field.link.authority_numbers(draft.agency):
         place = ("8", f"{field.occurrence + 1}.{chain.index(field) + 1}\\x")
-        draft.add_linked(field, "650", " 7", [place, *pairs, ("2", field.row.source)])
+        add_linked(field, draft, "650", " 7", [place, *pairs, ("2", field.row.source)])
 
 
-def economics_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def economics_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     found = _CHAIN_AND_PLACE.match(first(field.pairs, "8"))
     chain = min(max(int(found[1]) - 1, 0), _LAST_STW_CHAIN) if found else 0
     lot.add(row.head, term_subfields(row, field, lot), chain)

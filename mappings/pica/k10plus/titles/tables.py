@@ -11,7 +11,7 @@ RVK, STW = "DE-625", "DE-STW"
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class TitleRow:
     """One entry of fields.toml, whose head explains the keys."""
 
     head: str
@@ -37,7 +37,7 @@ class Row:
 class Claim(NamedTuple):
     """Which MARC fields of a tag become the field of a row."""
 
-    row: Row
+    row: TitleRow
     indicators: str = "??"
     test: str = ""  # a subfield that must be there ($w), or the $2 (- for none)
 
@@ -51,10 +51,10 @@ def entries() -> dict[str, dict[str, Any]]:
     return table("pica/k10plus/titles/fields")
 
 
-def _row(head: str, own: dict[str, Any]) -> Row:
+def _row(head: str, own: dict[str, Any]) -> TitleRow:
     entry = entries().get(own.get("like", ""), {}) | own
     to_marc = {step[0]: step[-1] for step in entry.get("subfields", "").split()}
-    return Row(
+    return TitleRow(
         head=head,
         indicators=entry.get("indicators", "##").replace("#", " "),
         to_marc=to_marc,
@@ -74,12 +74,12 @@ def _row(head: str, own: dict[str, Any]) -> Row:
 
 
 @cache
-def rows() -> dict[str, Row]:
+def rows() -> dict[str, TitleRow]:
     return {head: _row(head, entry) for head, entry in entries().items()}
 
 
 @lru_cache(maxsize=2048)
-def row_for(head: str) -> Row | None:
+def row_for(head: str) -> TitleRow | None:
     """For a tag with any occurrence."""
     return rows().get(head) or rows().get(head[:4])
 

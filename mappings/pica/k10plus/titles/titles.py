@@ -1,8 +1,9 @@
 """The title statement, of a whole or of a dependent part, and the titles within a compilation."""
 
+from ...lots import PicaLot
 from ...subfields import Pairs, first, only, values
-from .drafts import MarcDraft, MarcField, PicaDraft, PicaLot, TitleField
-from .tables import Row
+from .drafts import MarcDraft, MarcField, PicaDraft, TitleField
+from .tables import TitleRow
 from .text import each, joined, with_mark
 
 
@@ -120,7 +121,7 @@ def compilation(draft: MarcDraft) -> None:
     draft.add("249", "  ", pairs + each("b", draft.values("021N", "a")))
 
 
-def compilation_back(row: Row, field: MarcField, lot: PicaLot) -> None:
+def compilation_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
     works: list[Pairs] = []
     for code, value in only(field.pairs, "av"):
         if code == "a":
