@@ -14,12 +14,14 @@ from ....mappings.marc21.record import LONGEST_FIELD, LONGEST_RECORD, Record
 from ..base import NOTHING, Format, Frame, Reading
 from ..files.limits import HELD_BYTES, RECORD_BYTES, SEARCH_BYTES, shortened, too_long
 from ..files.source import Source
+from .leader import without_strays
 
 FIELD_END, RECORD_END = b"\x1e", b"\x1d"
 _ENDS = FIELD_END + RECORD_END
 LEADER, ENTRY = 24, 12
 
 _STRAY = NOTHING + b"\xef\xbb\xbf"
+_STRAY_IN_LEADER = re.compile(rb"[^\x1e\x80-\xff]{0,23}+[\x1e\x80-\xff]")
 _RECORD_START = re.compile(rb"(?=([0-9]{5})[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}\w{3}[0-9]{9})")
 
 
@@ -97,6 +99,9 @@ def _tag_reader(entries: int) -> Callable[[bytes], tuple[bytes, ...]]:
 def parse(raw: bytes, reading: Reading, journal: Journal) -> Record:
     if raw[:5] != b"%05d" % len(raw) or raw[-2:] != _ENDS:
         raw = _reframed(raw, journal)
+    if _STRAY_IN_LEADER.match(raw) and FIELD_END in raw[LEADER:]:
+        leader = without_strays(raw[:LEADER].decode("latin-1"), journal)
+        raw = leader.encode("latin-1") + raw[LEADER:]
     base = raw.find(FIELD_END) + 1
     if base % ENTRY != 1 or base <= LEADER:
         raw, base = _with_whole_leader(raw, base, journal), base + 1

@@ -1,5 +1,6 @@
 """MARCXML, with any prefix or none, bare or inside OAI-PMH or SRU."""
 
+import re
 from collections.abc import Set
 
 from lxml.etree import _Element
@@ -10,12 +11,14 @@ from ....mappings.marc21.marc8 import REPLACEMENT
 from ....mappings.marc21.record import DELIMITER, Field, Record, subfields
 from ..base import Format, Reading
 from ..files import xml_frames as xml
+from .leader import without_strays
 from .marcxml_regular import regular_record
 from .marcxml_schema import note_faults
 from .text_fields import from_plain, is_plain, joined, next_place, record_from, well_formed_fields
 
 _FIELD_ATTRIBUTES = frozenset({"id", "tag", "ind1", "ind2"})
 _SUBFIELD_ATTRIBUTES = frozenset({"id", "code"})
+_LEADER = re.compile(rb"leader>([^<&]{24})<")
 _FIELDS = ("leader", "controlfield", "datafield")
 
 
@@ -63,10 +66,19 @@ def parse(data: bytes, reading: Reading, journal: Journal) -> Record:
     return regular_record(data) or parse_any(data, reading, journal)
 
 
+def _with_readable_leader(data: bytes, journal: Journal) -> bytes:
+    """A control character in it would make the whole record ill-formed."""
+    found = _LEADER.search(data)
+    if not found or not found[1].isascii() or found[1].decode().isprintable():
+        return data
+    leader = without_strays(found[1].decode(), journal)
+    return data[: found.start(1)] + leader.encode() + data[found.end(1) :]
+
+
 def parse_any(data: bytes, reading: Reading, journal: Journal) -> Record:
     leaders: list[str] = []
     fields: list[Field] = []
-    root = xml.parse_record(data, reading, journal)
+    root = xml.parse_record(_with_readable_leader(data, journal), reading, journal)
     for element in xml.children(root):
         name, tag = xml.local_name(element), element.get("tag", "")
         if name not in _FIELDS:

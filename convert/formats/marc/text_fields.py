@@ -10,9 +10,11 @@ from ....mappings.kinds import kind_of
 from ....mappings.marc21.layout import leader_layout
 from ....mappings.marc21.record import DELIMITER, Field, Record, is_control
 from ..files.text import excerpt
+from .leader import without_strays
 
 _LEADER = 24
 _TERMINATOR_OR_SURROGATE = re.compile("[\x1d\x1e\ud800-\udfff]")
+_NOT_IN_A_LEADER = re.compile("[\x1d\x1e\x80-\U0010ffff]")
 _TAG = re.compile(r"[ -~]{3}")
 
 
@@ -34,7 +36,9 @@ def _whole_leader(leader: str, journal: Journal) -> str:
         mended = leader.replace("\xa0", " ")
         journal.offer("file.leader", WHOLE_LEADER, leader, mended, why)
         leader = mended
-    if not leader.isascii() or _TERMINATOR_OR_SURROGATE.search(leader):
+    if len(leader) == _LEADER and _NOT_IN_A_LEADER.search(leader):
+        leader = without_strays(leader, journal)
+    if _NOT_IN_A_LEADER.search(leader):
         raise RecordError(f"the Leader {excerpt(leader)} holds a character that it cannot have")
     if len(leader) != _LEADER:
         mended = _aligned(leader)
