@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...mappings.errors import MarcferryError
 from ...mappings.rules.edits.verbs import lookup_key
-from ..formats.files.spreadsheet import Row, loss_in
+from ..formats.files.spreadsheet import TableRow, loss_in
 from .typed_table import header_with, place_of, typed_table
 
 COLUMNS = ("from", "to")
@@ -27,7 +27,7 @@ def read_lookup_table(path: Path) -> dict[str, str]:
     return {old: new for old, (new, _) in found.items()}
 
 
-def _pair(row: Row, where: str) -> tuple[str, str]:
+def _pair(row: TableRow, where: str) -> tuple[str, str]:
     header = [name.lower() for name in row.header]
     if any(header.count(name) > 1 for name in COLUMNS):
         raise MarcferryError(f"{where}: only one column can be called from, and one to.")

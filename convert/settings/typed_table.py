@@ -7,7 +7,7 @@ from pathlib import Path
 from ..formats.files.delimited import IsHeader
 from ..formats.files.limits import naming
 from ..formats.files.source import Source
-from ..formats.files.spreadsheet import Row, open_table
+from ..formats.files.spreadsheet import TableRow, open_table
 
 
 def header_with(*columns: str) -> IsHeader:
@@ -17,7 +17,7 @@ def header_with(*columns: str) -> IsHeader:
 @contextmanager
 def typed_table(
     path: str | Path, is_header: IsHeader, expected: str
-) -> Iterator[tuple[str, Iterator[Row]]]:
+) -> Iterator[tuple[str, Iterator[TableRow]]]:
     """The file's name as messages give it, and the rows under its headers."""
     with closing(Source(path)) as source, naming(source.name):
         if not source.head.startswith(b"PK"):
@@ -26,5 +26,5 @@ def typed_table(
             yield source.name, rows()
 
 
-def place_of(row: Row) -> str:
+def place_of(row: TableRow) -> str:
     return f"sheet {row.sheet}, row {row.number}" if row.sheet else f"row {row.number}"

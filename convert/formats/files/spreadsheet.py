@@ -18,11 +18,14 @@ _ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "
 _ROUNDED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     sheet: str
     number: int
     header: list[str]
     cells: list[str]
+
+
+Row = TableRow  # until its last user has gone
 
 
 def loss_in(cell: str) -> str:
@@ -49,7 +52,7 @@ def open_table(
     remedy: str = "Name its encoding with --encoding.",
     *,
     keeps_bad_bytes: bool = False,
-) -> Iterator[Callable[[], Iterator[Row]]]:
+) -> Iterator[Callable[[], Iterator[TableRow]]]:
     """A function that gives the rows under each header. It can be called more than once.
 
     With `keeps_bad_bytes`, the stray bytes of a file that is mostly UTF-8 come as surrogates.
@@ -81,7 +84,7 @@ def open_table(
 
 def _under_headers(
     rows: Iterator[tuple[str, int, list[str]]], is_header: IsHeader, source: Source, expected: str
-) -> Iterator[Row]:
+) -> Iterator[TableRow]:
     headers: dict[str, list[str]] = {}
     sheets = {}
     for sheet, number, cells in rows:
@@ -95,7 +98,7 @@ def _under_headers(
             if sum(map(bool, names)) > 2 and len(source.notes) < 10:  # more than a title
                 source.note(f"row {number} stands above the header and was passed over")
         elif names != headers[sheet]:
-            yield Row(sheet, number, headers[sheet], cells)
+            yield TableRow(sheet, number, headers[sheet], cells)
     if not headers:
         raise MarcferryError(f"{source.name} has no row that names the columns ({expected}).")
     for sheet in sheets.keys() - headers.keys():

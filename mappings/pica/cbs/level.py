@@ -13,7 +13,6 @@ from .header import FIRST_VARIABLE_TAG, Header, header_order, read_header, write
 from .kept import keep_field, keep_levels
 from .slots import by_slot
 from .templates import ANY_CODE, template_for
-from .usual import read_usual
 from .variable import (
     CARRIER,
     PERSONAL_NAMES,
@@ -65,11 +64,6 @@ class Level:
             self.kept.append(keep_levels(self.tags, occurrence))
 
     def read_header(self) -> None:
-        if self.in_order and (
-            usual := read_usual(self.header, self.assumed_kind, self.site.cbs_library)
-        ):
-            self.leader, self.controls = usual
-            return
         is_copy = self.assumed_kind == "holdings"
         carried = is_copy and any(found.startswith(_CARRIED_008) for found in self.variable)
         self.leader, self.controls = read_header(
