@@ -54,7 +54,9 @@ class FromK10plus(Conversion):
         title = self._title()
         ppn = title.record.first("001") if title else value_of(parts.title, "003@", "0")
         entered = title.record.first("008")[:6] if title else ""
-        copies = list(self._holdings(Setting(self._agency, ppn, entered), title is None))
+        is_deleted = bool(title and title.record.deleted)
+        setting = Setting(self._agency, ppn, entered, is_deleted=is_deleted)
+        copies = list(self._holdings(setting, title is None))
         if not title:
             is_linked = len(copies) == 1
         else:
