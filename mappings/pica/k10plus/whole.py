@@ -27,6 +27,7 @@ from .copies.from_holdings import Holdings
 from .copies.libraries import Libraries
 from .copies.parts import Parts
 from .copies.to_holdings import Setting, holdings_of
+from .ordinary import within_schema
 
 
 class FromK10plus(Conversion):
@@ -152,6 +153,8 @@ def from_marc(
         if not fields:
             raise RecordError("none of its fields has a place in the K10plus profile")
         notes = notes_of(crosswalk_of_title, title.record, site)
+        if not notes and crosswalk_of_title.name == "k10plus":
+            fields = within_schema(fields, crosswalk_of_title.bare, title.journal)
         # What we embedded ourselves must not bring back a holdings record that has been deleted.
         if not (holdings and EMBEDDED in dict(notes)):
             taken = _take_embedded(title, holdings, libraries, assembly)
