@@ -1,9 +1,10 @@
+from contextlib import nullcontext
 from typing import Any
 
 import click
 
 from . import options
-from .terminal import guarded, say, standard_output, wants_colour
+from .terminal import guarded, progress_bar, say, standard_output, wants_colour
 
 
 @click.command()
@@ -49,23 +50,28 @@ from .terminal import guarded, say, standard_output, wants_colour
 def diff(before: tuple[str, ...], after: str, style: str, everything: bool, **given: Any) -> bool:
     """Compare files, record by record.
 
-    They may be in different formats, and several BEFORE count as one. AFTER is one file, or the
-    folder of a split output. Exits with 1 if they differ; with --ledger, if a difference is
+    They may be in different formats, and several BEFORE count as one. AFTER is one file, or a
+    split output's folder or name. Exits with 1 if they differ; with --ledger, if a difference is
     unexplained.
     """
     from ..commands.diff import diff_files, findings_of
     from ..report.differences import WRITERS, write_text
 
-    with diff_files(before, after, **given) as comparison:
+    brief = bool(given["ledger"]) and style == "text" and not (everything or given["id"])
+    with progress_bar(before) if given["ledger"] else nullcontext() as progress:
+        comparison = diff_files(before, after, brief=brief, progress=progress, **given)
+    with comparison:
         for warning in comparison.warnings:
             say(f"Warning: {warning}")
         if style == "pica-patch" and comparison.unexplained:
             say("A patch leaves out moves, records with no id of their own, and invalid codes.")
+        findings, out = findings_of(comparison), standard_output()
         if style == "text":
-            brief = bool(given["ledger"]) and not (everything or given["id"])
-            write_text(
-                findings_of(comparison), standard_output(), colour=wants_colour(), brief=brief
-            )
+            write_text(findings, out, colour=wants_colour(), brief=brief)
+        elif style == "pica-patch" and given["ledger"]:  # a patch has no place for a rule
+            given["ledger"] = None
+            with diff_files(before, after, **given) as plain:
+                WRITERS[style](findings_of(plain), out)
         else:
-            WRITERS[style](findings_of(comparison), standard_output())
+            WRITERS[style](findings, out)
         return comparison.unexplained > 0

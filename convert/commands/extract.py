@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from itertools import groupby
 from os import fspath
 
-from ...mappings.catalogue import covers, rules
 from ...mappings.changes import Journal
 from ...mappings.errors import MarcferryError, RecordError
 from ...mappings.marc21.encoding import transcode
@@ -62,11 +62,7 @@ def extract_records(
 
 
 def _check(selection: Selection, run: PastRun) -> None:
-    names = {*rules(), *run.facts["rules"]}
-    if selection.rule and not any(covers(selection.rule, name) for name in names):
-        raise MarcferryError(
-            f'There is no rule "{selection.rule}". {nearest(selection.rule, names)}'
-        )
+    run.check_rule(selection.rule)
     for what, known in (("status", STATUSES), ("kind", tuple(ALL_KINDS))):
         if (given := getattr(selection, what)) and given not in known:
             raise MarcferryError(f'"{given}" is not a {what}. {nearest(given, known)}')
@@ -80,18 +76,16 @@ def _marc_format(name: str) -> Format:
 
 
 class _InStep:
-    """Looks records up in a stream, for keys that come in the same order."""
+    """Looks records up in a stream, for numbers that come in the same order."""
 
     def __init__(self, stream: Iterator[Raw]) -> None:
-        self._stream = stream
-        self._last: Raw | None = None
+        self._records = groupby(stream, lambda raw: raw.key[0])
+        self._number, self._parts = 0, dict[Key, Raw]()
 
     def get(self, key: Key) -> Raw | None:
-        while self._last is None or self._last.key < key:
-            self._last = next(self._stream, None)
-            if self._last is None:
-                return None
-        return self._last if self._last.key == key else None
+        while self._number < key[0] and (found := next(self._records, None)):
+            self._number, self._parts = found[0], {raw.key: raw for raw in found[1]}
+        return self._parts.get(key)
 
 
 class Extraction:
@@ -112,7 +106,7 @@ class Extraction:
         self._title: tuple[int, list[Record]] = (0, [])
 
     def __iter__(self) -> Iterator[bytes]:
-        target, ledger = self._target, self._run.ledger
+        target, ledger, accounts = self._target, self._run.ledger, self._run.accounts
         for key in self._keys:
             about = next(ledger.rows(_ABOUT, *key), None) or next(
                 ledger.rows("SELECT id, '', outcome FROM rejections WHERE record = ?", key[0])
@@ -120,7 +114,7 @@ class Extraction:
             record_id, kind, outcome = about
             if target is None:
                 yield f"{visible(record_id) or f'(record {key[0]} has no id)'}\n".encode()
-            elif outcome in ("written", "merged") and kind != "pica":
+            elif kind not in ("", "pica") and (outcome == "written" or accounts[key].content):
                 data = self._serialized(key, record_id, target)
                 yield (target.separator if self.count else target.opening) + data
             else:
@@ -141,11 +135,11 @@ class Extraction:
 
     def _record(self, key: Key) -> Record:
         run, (number, part) = self._run, key
-        query = "SELECT content FROM merged WHERE record = ? AND part = ?"
-        if merged := next(run.ledger.rows(query, *key), None):
-            return unpacked(merged[0])
+        if content := run.accounts[key].content:
+            return unpacked(content)
         if written := self._written.get(key):
             record: Record = run.parser(written, of_output=True).parse(written.data)[0]
+            run.settle_encoding(record, key)
             return record
         if self._title[0] != number:
             if not (raw := self._read.get((number, 0))):

@@ -1,31 +1,21 @@
 """Undoing a run's changes, in its own output or in a later export of the same records."""
 
-import hashlib
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from os import fspath
 from pathlib import Path
 
-from ...mappings.catalogue import covers, rules
 from ...mappings.errors import MarcferryError
-from ...mappings.tables import nearest
-from ..formats import format_named
 from ..ledger.queries import Ledger
 from ..pipeline.routes import undoing
-from ..pipeline.undoing import Undoer
 from .arguments import File
+from .past.parts import Part
+from .past.past_run import PastRun
+from .past.undoing import Undoer
 from .running.plan import aim, plan, report_folder
 from .running.run import Progress
 from .running.summary import Summary
-
-
-def _is_own_output(file: str, ledger: Ledger) -> bool:
-    output = ledger.value("summary")["output"]
-    if not output or format_named(output["format"]).system != "marc" or not Path(file).is_file():
-        return False
-    with Path(file).open("rb") as stream:
-        return bool(hashlib.file_digest(stream, "sha256").hexdigest() == output["sha256"])
 
 
 def revert_file(
@@ -49,22 +39,44 @@ def revert_file(
     with closing(Ledger(fspath(ledger))) as earlier:
         if earlier.path.resolve().parent == run.report.resolve():
             raise MarcferryError(f"{run.report} holds the ledger in use. Name another --report.")
-        told, is_own = earlier.value("summary"), _is_own_output(fspath(input), earlier)
-        # Format 1 took any dry run, and must go on working where the checksum proves it right.
-        if not told["output"] or (told["dry_run"] and not (is_own and earlier.version == 1)):
-            what = "a dry run" if told["dry_run"] else "a check"
-            raise MarcferryError(
-                f"{fspath(ledger)} is the report of {what}, which changed no record. "
-                "Name the report of the run that wrote the file."
-            )
+        past = PastRun(earlier)
+        own = _own_parts(past, fspath(input), run.notes)
+        _check(past, fspath(ledger), rule, is_own=bool(own))
         if run.target is None or run.target.system != "marc":
             raise MarcferryError("revert writes MARC 21. Choose marc, marcxml, mrk, json or aleph.")
-        names = {*rules(), *(name for [name] in earlier.rows("SELECT DISTINCT rule FROM edits"))}
-        if rule and not any(covers(rule, name) for name in names):
-            raise MarcferryError(f'There is no rule "{rule}". {nearest(rule, names)}')
-        undoer = Undoer(earlier, rule, is_own, run.target.name == "marc")
+        files = [*own] or past.parts.files_named(fspath(input), (), [])
+        if files and (own or not Path(input).is_dir()):
+            run.inputs = list(map(str, files))
+        keys = past.parts.keys_in(own.values()) if own else None
+        undoer = Undoer(past, rule, keys, run.target.name == "marc")
         run.settings = replace(run.settings, route=partial(undoing, undoer))
         run.in_process, run.closing_notes = True, undoer.notes
         run.force, run.progress = force, progress
         run.options |= {"ledger": fspath(ledger), "rule": rule}
         return run.execute()
+
+
+def _own_parts(past: PastRun, name: str, notes: list[str]) -> dict[Path, Part]:
+    """The files to read, if they are as the run wrote them, so that order tells which is which."""
+    if not past.writes_marc:
+        return {}
+    files = past.parts.files_named(name, (), []) or [Path(name)]
+    own = past.parts.recognised(files)
+    if not own or len(own) not in (len(files), len(past.parts.all)):
+        return {}
+    notes += [f"{file} was not read: the run did not write it" for file in files if file not in own]
+    if lacking := len(past.parts.all) - len(own):
+        notes.append(f"{lacking:,} of the run's {len(past.parts.all):,} parts were not given")
+    return own
+
+
+def _check(past: PastRun, ledger: str, rule: str | None, *, is_own: bool) -> None:
+    facts = past.facts
+    # Format 1 took any dry run, and must go on working where the checksum proves it right.
+    if not facts["output"] or (facts["dry_run"] and not (is_own and past.ledger.version == 1)):
+        what = "a dry run" if facts["dry_run"] else "a check"
+        raise MarcferryError(
+            f"{ledger} is the report of {what}, which changed no record. "
+            "Name the report of the run that wrote the file."
+        )
+    past.check_rule(rule)

@@ -12,6 +12,7 @@ from .view import IGNORED, View
 
 _ALIKE = 0.6  # the share of text that two fields must have in common to be one field, changed
 _MOST_TO_WEIGH = 400  # pairs of fields with one tag; beyond that they are taken in order
+_MOST_TO_ALIGN = 300  # fields of a record; beyond that, equal ones are taken in order
 
 Pairs = dict[int, int]  # a field's index before, and its index after
 
@@ -52,9 +53,10 @@ def compare(before: View, after: View) -> list[Difference]:
 def _identical(old: list[Field], new: list[Field]) -> Pairs:
     if len(set(old)) == len(old) and len(places := {f: at for at, f in enumerate(new)}) == len(new):
         return {index: places[found] for index, found in enumerate(old) if found in places}
-    # Of several equal fields, the one in the same company is taken.
-    blocks = SequenceMatcher(None, old, new, autojunk=len(new) > 1000).get_matching_blocks()
-    pairs = {a + step: b + step for a, b, size in blocks for step in range(size)}
+    pairs: Pairs = {}
+    if len(new) <= _MOST_TO_ALIGN:  # of several equal fields, the one in the same company is taken
+        blocks = SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
+        pairs = {a + step: b + step for a, b, size in blocks for step in range(size)}
     waiting: dict[Field, deque[int]] = defaultdict(deque)
     for index in sorted(set(range(len(new))) - set(pairs.values())):
         waiting[new[index]].append(index)
@@ -81,9 +83,11 @@ def _changed(old: list[Field], new: list[Field], identical: Pairs) -> Pairs:
     for olds, news in left.values():
         if 1 < len(olds) * len(news) <= _MOST_TO_WEIGH:
             weighed = sorted((-_likeness(old[a][1], new[b][1]), a, b) for a in olds for b in news)
+            free = set(news)
             for _, a, b in weighed:
-                if a not in pairs and b not in pairs.values():
+                if a not in pairs and b in free:
                     pairs[a] = b
+                    free.remove(b)
         else:
             pairs |= zip(olds, news, strict=False)
     return pairs

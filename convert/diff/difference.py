@@ -1,16 +1,20 @@
 """One difference between two files."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..ledger.wording import shown
+
+MISFIT, WRONG_FILE = "row that does not fit", "wrong file"
 
 
 class Difference(NamedTuple):
     """Values are exact: a blank is a space.
 
-    `kind` is changed, added, removed or moved within a record. For a whole record it is missing
-    record, added record, duplicate id, no id, unreadable record, damaged record, doubtful
-    reading or unmapped data (PICA+ that MARC 21 has no place for), and `field` is empty.
+    `kind` is changed, added, removed or moved within a record, or in an audit a row that does not
+    fit. For a whole record it is missing record, added record, moved record, duplicate id, no id,
+    unreadable record, damaged record, doubtful reading, lost bytes or unmapped data (PICA+ that
+    MARC 21 has no place for), and `field` is empty. A wrong file has no record's number either.
     `position` is a span of a fixed field, a subfield such as `$a`, or `ind`. `rule` names what
     explains the difference, if anything does.
     """
@@ -36,8 +40,18 @@ class Difference(NamedTuple):
         place = where(self.field, self.position, self.element)
         if self.kind == "changed":
             return f"{place}: {before or 'nothing'} -> {after or 'nothing'}"
+        if self.kind == MISFIT:
+            return f"{place}: {MISFIT}: {before or 'nothing'} -> {after.strip()}"
         what = f"{place} {self.kind}" if self.field else self.kind
         return f"{what}: {after or before}" if after or before else what
+
+
+def of_record(
+    differences: Iterable[Difference], id: str, heading: str, before: int | None, after: int | None
+) -> list[Difference]:
+    """The same, naming their record and its number in each file."""
+    record = id, heading, before, after
+    return [Difference._make(each[: -len(record)] + record) for each in differences]
 
 
 def where(field: str, position: str, element: str) -> str:
@@ -59,4 +73,6 @@ def record_of(difference: Difference) -> str:
         ("before", "after"), (difference.before_record, difference.after_record), strict=True
     )
     found = ", ".join(f"record {number} {side}" for side, number in numbers if number)
-    return f"{difference.id} ({found})" if difference.id else found
+    if difference.kind == WRONG_FILE:
+        return "Files"
+    return f"{difference.id} ({found})" if difference.id and found else difference.id or found

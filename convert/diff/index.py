@@ -12,8 +12,6 @@ from typing import Any
 from ...mappings.marc21.record import Record
 from ...mappings.pica.record import PicaRecord
 from ..ledger.database import insert_values
-from ..ledger.queries import Ledger
-from ..ledger.schema import FAMILY
 from ..pipeline.chunks import Chunk
 from ..pipeline.workers import Workers
 from .indexing import AFTER, Side, Task, index_chunk, seq_of, unpacked
@@ -23,27 +21,24 @@ _SCHEMA = """
 PRAGMA journal_mode = OFF; PRAGMA cache_size = -32000;
 CREATE TABLE records (
     seq INTEGER PRIMARY KEY, side INTEGER, number INTEGER, family TEXT, id TEXT, digest BLOB,
-    damage TEXT, unread TEXT, start INTEGER, size INTEGER
+    unread TEXT, start INTEGER, size INTEGER
 );
 CREATE TABLE further_ids (seq INTEGER, side INTEGER, family TEXT, id TEXT);
 CREATE VIEW keys AS
     SELECT seq, side, substr(family, 1, 1) || id AS key FROM records WHERE id != ''
     UNION ALL SELECT seq, side, substr(family, 1, 1) || id FROM further_ids;
 CREATE TABLE repeats (original INTEGER, own_seq INTEGER, own_number INTEGER);
-CREATE TABLE unreadable (side INTEGER, number INTEGER, id TEXT, place TEXT, cause TEXT);
-CREATE TABLE pairs (
-    before INTEGER PRIMARY KEY, after INTEGER, record INTEGER, part INTEGER, has_rows INTEGER
-);
-CREATE TABLE ledger (record, part, outcome, id, output_id, family, has_rows);
+CREATE TABLE unreadable (side INTEGER, number INTEGER, id TEXT, why TEXT);
+CREATE TABLE pairs (before INTEGER PRIMARY KEY, after INTEGER);
 CREATE TABLE unpaired (seq INTEGER PRIMARY KEY, kind TEXT, rule TEXT);
 """
 
-_WIDTH = 10  # of a row of records
+_WIDTH = 9  # of a row of records
 _STARTS = slice(_WIDTH - 2, None, _WIDTH)  # that column, in rows given end to end
 
 _ADD_REPEATS = f"""
 INSERT INTO records
-    SELECT own_seq, {AFTER}, own_number, family, id, digest, damage, unread, start, size
+    SELECT own_seq, {AFTER}, own_number, family, id, digest, unread, start, size
     FROM repeats JOIN records ON seq = original;
 DROP TABLE repeats;
 """
@@ -81,45 +76,6 @@ UPDATE unpaired SET rule = 'identical in both files' WHERE seq IN (
 );
 """
 
-# A run keeps records in order, so the ledger can tell apart those that share an id or lack one.
-_TOLD = f"""
-SELECT record, part, outcome, id, coalesce(output_id, id), {FAMILY},
-       EXISTS (SELECT * FROM steps WHERE (record, part) = (records.record, records.part))
-FROM records
-"""
-_PAIR_BY_LEDGER = """
-CREATE TABLE numbered AS
-    SELECT seq, side, family, id,
-           row_number() OVER (PARTITION BY side, family, id ORDER BY seq) AS nth
-    FROM records;
-CREATE INDEX numbered_by_id ON numbered (id, family, side, nth);
-CREATE TABLE told AS
-    SELECT *,
-           CASE WHEN outcome != 'made' THEN
-               sum(outcome != 'made') OVER (PARTITION BY id, family ORDER BY record, part)
-           END AS nth,
-           sum(outcome IN ('written', 'made'))
-               OVER (PARTITION BY output_id, family ORDER BY record, part) AS nth_written
-    FROM ledger;
-CREATE INDEX told_by_id ON told (id, family, nth);
-CREATE TABLE fates AS
-    SELECT b.seq, coalesce(output_id, b.id) AS id, b.family, record, part, has_rows,
-           coalesce(outcome, 'written') AS outcome, coalesce(nth_written, b.nth) AS nth
-    FROM numbered AS b LEFT JOIN told USING (id, family, nth) WHERE side = 0;
-INSERT INTO pairs
-    SELECT min(fates.seq), a.seq, record, part, has_rows
-    FROM fates JOIN numbered AS a USING (id, family, nth)
-    WHERE outcome = 'written' AND side = 1 GROUP BY a.seq;
-INSERT INTO unpaired
-    SELECT seq, 'missing record', CASE outcome WHEN 'written' THEN '' ELSE outcome END
-    FROM fates WHERE seq NOT IN (SELECT before FROM pairs);
-INSERT INTO unpaired
-    SELECT seq, 'added record', coalesce(outcome, '')
-    FROM numbered AS a LEFT JOIN told
-        ON (told.id, told.family, nth_written, outcome) = (a.id, a.family, a.nth, 'made')
-    WHERE side = 1 AND seq NOT IN (SELECT after FROM pairs);
-"""
-
 
 class Index:
     def __init__(self) -> None:
@@ -138,7 +94,7 @@ class Index:
             records[_STARTS] = [base + start for start in records[_STARTS]]
             insert_values(self.database, "records", records, _WIDTH)
             insert_values(self.database, "further_ids", indexed.further_ids, 4)
-            insert_values(self.database, "unreadable", indexed.unreadable, 5)
+            insert_values(self.database, "unreadable", indexed.unreadable, 4)
             if indexed.fingerprints:
                 self._fingerprints += indexed.fingerprints
                 self._fingerprinted.extend(records[::_WIDTH])
@@ -167,16 +123,11 @@ class Index:
         self._fingerprints, self._fingerprinted = bytearray(), array("q")
         return Originals(prints, seqs) if prints else None
 
-    def pair(self, ledger: Ledger | None) -> None:
-        self.database.executescript(_ADD_REPEATS)
-        if ledger:
-            self.database.executemany(
-                "INSERT INTO ledger VALUES (?, ?, ?, ?, ?, ?, ?)", ledger.rows(_TOLD)
-            )
-        self.database.executescript(_PAIR_BY_LEDGER if ledger else _PAIR_BY_KEY)
+    def pair(self) -> None:
+        self.database.executescript(_ADD_REPEATS + _PAIR_BY_KEY)
 
-    def keep_only(self, record_id: str) -> bool:
-        """Forget all other records, and say whether any has this id."""
+    def keep_only(self, record_id: str) -> None:
+        """Forget all other records."""
         own = "(SELECT seq FROM records WHERE id = :id)"
         for table, condition in (
             ("pairs", f"before NOT IN {own} AND after NOT IN {own}"),
@@ -184,9 +135,6 @@ class Index:
             ("unreadable", "id != :id"),
         ):
             self.database.execute(f"DELETE FROM {table} WHERE {condition}", {"id": record_id})
-        return any(
-            any(self.rows(f"SELECT 1 FROM {t}")) for t in ("pairs", "unpaired", "unreadable")
-        )
 
     def rows(self, query: str, *parameters: object) -> Iterator[Any]:
         return self.database.execute(query, parameters)

@@ -93,11 +93,10 @@ class Lens:
     strict: bool = False  # lengths and Unicode form count
     with_label: bool = False  # Leader/09 counts
     doubts: bool = True  # an audit fails where the reading of BEFORE was in doubt
-    bad_bytes: bool = True  # bytes that stand for no character are told apart
 
     def view(self, record: Record | PicaRecord) -> View:
         if isinstance(record, Record):
-            texts = exact_texts(record) if self.bad_bytes else record.all_texts()
+            texts = exact_texts(record)
             fields = [("LDR", self._leader(record)), *zip(record.tags, texts, strict=True)]
             kind = record.kind
         else:
@@ -129,6 +128,11 @@ class Lens:
         if not (self.strict or text.isascii()):
             text = normalize("NFD", split_double_marks(text))
         return sha256(text.encode()).digest()[:16]
+
+    def is_exact_copy(self, record: Record, other: Record) -> bool:
+        """Whether the very bytes agree, which is quicker to tell than whether the texts do."""
+        same_fields = record.tagline == other.tagline and record.data == other.data
+        return same_fields and self._leader(record) == self._leader(other)
 
     def leaves_out(self, tag: str) -> bool:
         return self._without_ignored(tag, "") is None

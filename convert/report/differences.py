@@ -8,17 +8,21 @@ from itertools import groupby
 from typing import Any, TextIO
 
 from ..diff.difference import Difference, record_of, sides, where
-from ..diff.findings import Findings
+from ..diff.findings import EARLIER_VERSION, Findings
 from ..diff.patch import patches
 from ..formats.pica.plain import as_lines
 from ..visible import as_text, visible
 
 _ON_PAGE = 3000  # differences
+EARLIER_HEAD = (
+    "Made by an earlier marcferry, whose reading or mapping differs from this one's. "
+    "Both files are the run's own, so these differences do not fail the audit:"
+)
 _COLOURS = {"added": "32", "removed": "31", "changed": "33", "moved": "36"}
 
 
 def _by_record(differences: Iterable[Difference]) -> Iterable[list[Difference]]:
-    return (list(group) for _, group in groupby(differences, lambda found: found[-2:]))
+    return (list(group) for _, group in groupby(differences, lambda found: (found.id, *found[-2:])))
 
 
 def _line(out: TextIO, colour: bool, text: str, code: str = "") -> None:
@@ -49,11 +53,23 @@ def write_text(
     for text in ["", *summary] if summary else ():
         line(text)
     write_records(findings, out, colour=colour, brief=brief)
+    if EARLIER_VERSION in findings.by_rule:
+        line("")
+        line(EARLIER_HEAD, "1")
+        earlier = (found for found in findings.differences() if found.rule == EARLIER_VERSION)
+        _write_by_record(findings, earlier, out, colour)
 
 
 def write_records(findings: Findings, out: TextIO, *, colour: bool, brief: bool) -> None:
-    line, explanation = partial(_line, out, colour), partial(_explanation, findings)
     shown = (found for found in findings.differences() if not (brief and found.rule))
+    shown = (found for found in shown if found.rule != EARLIER_VERSION)
+    _write_by_record(findings, shown, out, colour)
+
+
+def _write_by_record(
+    findings: Findings, shown: Iterable[Difference], out: TextIO, colour: bool
+) -> None:
+    line, explanation = partial(_line, out, colour), partial(_explanation, findings)
     for differences in _by_record(shown):
         line("")
         line(f"{record_of(differences[0])}  {differences[0].heading[:70]}".rstrip(), "1")
@@ -93,6 +109,9 @@ def write_html(findings: Findings, out: TextIO) -> None:
         place = where(found.field, found.position, found.element)
         return found._asdict() | {"where": place, "sides": sides(found), "record": record_of(found)}
 
+    def records(differences: Iterable[Difference]) -> list[list[dict[str, Any]]]:
+        return [list(map(described, found)) for found in _by_record(differences)]
+
     sample, summary = findings.sample(_ON_PAGE), findings.places()
     page = (
         environment()
@@ -103,7 +122,9 @@ def write_html(findings: Findings, out: TextIO) -> None:
             warnings=findings.warnings,
             totals=findings.totals(),
             places=summary,
-            records=[list(map(described, found)) for found in _by_record(sample)],
+            records=records(found for found in sample if found.rule != EARLIER_VERSION),
+            earlier=records(found for found in sample if found.rule == EARLIER_VERSION),
+            earlier_head=EARLIER_HEAD,
             left_out=sum(place.number for place in summary) - len(sample),
         )
     )
@@ -111,7 +132,7 @@ def write_html(findings: Findings, out: TextIO) -> None:
 
 
 def write_patch(findings: Findings, out: TextIO) -> None:
-    for index, lines in enumerate(patches(findings.index, findings.lens)):
+    for index, lines in enumerate(patches(findings.index, findings.lens) if findings.index else ()):
         out.write(
             "\n" * bool(index)
             + as_lines(list(map(visible, lines)) if out.isatty() else lines).decode()

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from marcferry.convert import diff_files
-from marcferry.convert.diff import indexing
+from marcferry.convert.diff import indexing, reading
 
 from support import BOOK, book, iso, put, saved
 
@@ -42,7 +42,7 @@ def test_the_long_way_finds_the_same(before, after, options):
     quick = outcome(**options)
     with (
         patch.object(indexing, "fingerprints", lambda *_: b""),
-        patch.object(indexing, "_sound_records", lambda chunk, _: repeat(None, len(chunk.frames))),
+        patch.object(reading, "_sound_records", lambda chunk, *_: repeat(None, len(chunk.frames))),
     ):
         assert outcome(**options) == quick
 

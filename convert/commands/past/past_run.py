@@ -1,8 +1,6 @@
-"""A finished run's own files, found again and known by their checksums."""
+"""The one reader of a finished run: its files, known by their checksums, and its records."""
 
-import hashlib
 import heapq
-import re
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,20 +9,22 @@ from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ....mappings.catalogue import covers, rules
 from ....mappings.decisions import Decisions
 from ....mappings.errors import MarcferryError
+from ....mappings.marc21.encoding import DOUBTS
+from ....mappings.marc21.record import Encoding, Record
 from ....mappings.rules.fixed.blanks import clearing_of
 from ....mappings.rules.targets import target_named
 from ....mappings.site import Site
-from ...formats import format_named
+from ....mappings.tables import nearest
 from ...formats.base import Reading
+from ...ledger.accounts import Accounts, Key
 from ...ledger.queries import Ledger
-from ...ledger.schema import FAMILY
 from ...pipeline.chunks import Chunk, Inputs, Parser
 from ...settings.config import parse_config, with_profile
-from .selection import Key
-
-_FAMILY_IN_NAME = re.compile(r".*-(bibliographic|authority|holdings)\b", re.S)
+from ...version import VERSION
+from .parts import Part, Parts, checksum
 
 
 class Raw(NamedTuple):
@@ -47,6 +47,7 @@ class PastRun:
     def __init__(self, ledger: Ledger, facts: dict[str, Any] | None = None) -> None:
         self.ledger = ledger
         self.facts: dict[str, Any] = facts or ledger.value("summary")
+        self.parts, self.accounts = Parts(ledger, self.facts), Accounts(ledger)
         self.lost: list[tuple[range, str]] = []  # records that `chunks` could not give, and why
         self._parsers: dict[tuple[str, str, bool], Parser] = {}
 
@@ -63,6 +64,17 @@ class PastRun:
             target=target,
             switches={**(target_named(target).switches if target else {}), **site.switches},
         )
+
+    @property
+    def is_of_earlier_version(self) -> bool:
+        theirs, ours = ([*map(int, each.split("."))] for each in (self.facts["version"], VERSION))
+        return theirs < ours
+
+    def check_rule(self, rule: str | None) -> None:
+        """Refuse a name that is neither a rule or group of ours, nor an edit of this run."""
+        names = {*rules(), *self.facts["rules"]}
+        if rule and not any(covers(rule, name) for name in names):
+            raise MarcferryError(f'There is no rule "{rule}". {nearest(rule, names)}')
 
     @cached_property
     def _decisions(self) -> Decisions:
@@ -102,11 +114,15 @@ class PastRun:
     @cached_property
     def outputs(self) -> list[tuple[Path | None, str]]:
         """The files written, each with its checksum."""
-        if self.facts["dry_run"] or not (output := self.facts["output"]):
-            return []
-        return [
-            (self._find(each["file"]), each["sha256"]) for each in output.get("parts", [output])
-        ]
+        parts = [] if self.facts["dry_run"] else self.parts.all
+        return [(self._find(part.file), part.sha256) for part in parts]
+
+    def load_folder(self, near: Path) -> Path:
+        """Beside the output that is at hand if it is there, or else where the run left it."""
+        own = Path(self.parts.load_folder)
+        places = [near / own.name, near.parent / own.name, self._folders[1] / own.name]
+        places += [folder / own for folder in self._folders]
+        return next((place for place in places if place.is_dir()), own)
 
     def chunks(self) -> Iterator[Chunk]:
         """The input again, numbered as in the run, but for what has moved or changed."""
@@ -145,7 +161,7 @@ class PastRun:
     def _sources_in(self, path: Path, given: list[Input]) -> dict[str, str]:
         """The names of a file, or of its members, by their checksums."""
         if all(Path(each.name).name == path.name for each in given):
-            return {_checksum(path): str(path)}
+            return {checksum(path): str(path)}
         inputs = self._opened(path)
         try:
             deque(inputs.chunks(), maxlen=0)
@@ -156,38 +172,39 @@ class PastRun:
     @cached_property
     def has_output(self) -> bool:
         """Whether the output is as it was written, and its records can be told by their order."""
-        if not self.outputs:
+        if not (self.outputs and self.parts.are_in_step):
             return False
-        is_in_step = self.writes_marc or self.facts["output_records"] == self.facts["written"]
-        return is_in_step and all(path and _checksum(path) == own for path, own in self.outputs)
+        return all(path and checksum(path) == own for path, own in self.outputs)
 
     @property
     def writes_marc(self) -> bool:
-        output = self.facts["output"]
-        return not output or format_named(output["format"]).system == "marc"
+        return self.parts.writes_marc
 
     def written(self) -> Iterator[Raw]:
         """The output's records, in the order of the input."""
-        by_kind = "kind" in (self.facts["options"].get("split") or ())
-        families: dict[str, list[Path]] = {}
-        for path, _ in self.outputs if self.has_output else ():
-            if path:
-                named = _FAMILY_IN_NAME.match(path.name) if by_kind else None
-                families.setdefault(named[1] if named else "", []).append(path)
-        return heapq.merge(*(self._written_to(*each) for each in families.items()))
+        families: dict[str, dict[Path, Part]] = {}
+        for (path, _), part in zip(self.outputs, self.parts.all, strict=False):
+            if path and part.places and self.has_output:
+                families.setdefault(part.family, {})[path] = part
+        return heapq.merge(*map(self._written_to, families.values()), key=lambda raw: raw.key[0])
 
-    def _written_to(self, family: str, paths: list[Path]) -> Iterator[Raw]:
-        keys = self.ledger.rows(
-            f"""
-            SELECT DISTINCT record, {"part" if self.writes_marc else "0"} FROM records
-            WHERE outcome = 'written' AND ? IN ('', {FAMILY}) ORDER BY 1, 2
-            """,
-            family,
-        )
-        inputs = Inputs(paths, self.facts["output"]["format"], self._reading(of_output=True))
-        for chunk in inputs.chunks() if self.facts["output_records"] else ():
+    def _written_to(self, files: dict[Path, Part]) -> Iterator[Raw]:
+        keys = self.parts.keys_in(files.values())
+        inputs = Inputs(list(files), self.parts.format.name, self._reading(of_output=True))
+        for chunk in inputs.chunks():
             for (_, data), key in zip(chunk.frames, keys, strict=False):
                 yield Raw(key, data, chunk.format, chunk.prevailing)
+
+    def settle_encoding(self, record: Record, key: Key) -> None:
+        """Read a record of the output as the run wrote it, which a short part may not show."""
+        if self.parts.format.name != "marc" or self.site.switches.get("leader.encoding") is False:
+            return
+        labelled: Encoding = "utf-8" if record.leader[9] == "a" else "marc-8"
+        if record.encoding != labelled:
+            in_doubt = ("leader.encoding", *DOUBTS)
+            rows = self.ledger.changes_of(*key)
+            if not any(row.rule in in_doubt and row.status != "applied" for row in rows):
+                record.encoding = labelled
 
 
 def _is_file(path: Path) -> bool:
@@ -195,11 +212,3 @@ def _is_file(path: Path) -> bool:
         return path.is_file()
     except OSError:
         return False
-
-
-def _checksum(path: Path) -> str:
-    try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError:
-        return ""

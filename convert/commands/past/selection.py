@@ -8,12 +8,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ....mappings.kinds import KINDS
+from ...ledger.accounts import Key as Key
 from ...ledger.queries import Ledger
 from ...ledger.schema import FAMILY
 from ...ledger.wording import shown
 from ...report.groups import group_key
-
-Key = tuple[int, int]  # a record's number in the input, and which of its MARC records
 
 ALL_KINDS = {"bibliographic": "Bibliographic records", **KINDS, "pica": "PICA+ of no known profile"}
 _MARKS = re.compile("[\u0300-\u036f\ufe20-\ufe2f\u02b9-\u02bc\x98\x9c]")
