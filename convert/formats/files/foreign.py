@@ -18,6 +18,7 @@ _SIGNATURES = (
     (_START + rb"%PDF-", f"a PDF document. {_AS_TEXT}"),
     (_START + rb"\{\\rtf", f"a Word document in RTF. {_AS_TEXT}"),
     (rb"\A\xd0\xcf\x11\xe0(?:.{508}\xec\xa5|.*W\0o\0r\0d\0D\0o\0c\0u\0m\0e\0n\0t\0)", _WORD),
+    (rb"\A\xd0\xcf\x11\xe0", "an old Excel workbook. Save it as .xlsx or CSV"),
     (rb"\APK(?=\x03\x04)(?:.*PK)?\x03\x04.{26}word/", _WORD),
     (_START + rb'<\?xml[^>]*>\s*<\?mso-application progid="Word', _WORD),
     (rb"\APK\x03\x04.{26}mimetype.{0,99}opendocument\.text", f"{_WORD} (it is OpenDocument)"),
@@ -47,10 +48,14 @@ _UNIMARC_MARKS = frozenset({"100", "101", "102", "152", "801"})
 _UNIMARC_HEADINGS = frozenset({"200", "210", "215", "216", "220", "230", "235", "240", "250"})
 
 
-def refuse_foreign(source: Source) -> None:
+def refuse_by_signature(source: Source) -> None:
     for signature, what in _SIGNATURES:
         if re.match(signature, source.head, re.S):
             raise MarcferryError(f"{source.name} is {what}.")
+
+
+def refuse_foreign(source: Source) -> None:
+    refuse_by_signature(source)
     if _are_unimarc(_tags_in(source.head[:_SAMPLE])):
         raise MarcferryError(f"{source.name} is {_UNIMARC}.")
 
