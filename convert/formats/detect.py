@@ -10,7 +10,7 @@ from .files.limits import MIB
 from .files.source import Source
 
 _TAG = TAG.encode()
-_FIELD = _TAG + rb"(?:/[0-9]{1,3})? "
+_FIELD = _TAG + rb"(?:/[0-9]{1,3})?(?: |\xc2\xa0)"
 _PICA_FIELD = re.compile(rb"(?:^|[\x1d\x1e\n])" + _FIELD + rb"\x1f")
 _DIRECTORY = re.compile(
     rb"[0-9]{9}\x1e|\A\s*[0-9]{5}[ -~]{5}22[0-9]{5}[ -~]{3}45[ -~]{2}(?:\x1e|[ -~]{3}[0-9]{9})"
@@ -34,14 +34,11 @@ _LINES = {
     rb"(?:FMT[ ,]+[A-Z]|RT[ ,]+[a-z?])[ ,]|[0-9]{3}(?:/[0-9]+)?:..?:)",
 }
 _WORKBOOK = b"PK\x03\x04"
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _SAMPLE = 128 * 1024
 
 
 def prepare(source: Source, name: str | None, reading: Reading) -> Format:
     """The source's format, as named or detected, with the source made ready for it."""
-    if source.head.startswith(_OLD_WORKBOOK):
-        raise MarcferryError(f"{source.name} is an old Excel workbook. Save it as .xlsx or CSV.")
     if source.head.startswith(_WORKBOOK) and name in (None, "notis-table"):
         return format_named("notis-table")
     sample = source.head[:_SAMPLE]
@@ -66,7 +63,7 @@ def _text_format(source: Source, reading: Reading) -> str:
 
     from ...mappings.pica.cbs.notation import NAME
 
-    if re.search(rb"^%s (?:..)?\$" % NAME.encode(), sample, re.M):
+    if re.search(rb"^%s(?: |\xc2\xa0)(?:..)?\$" % NAME.encode(), sample, re.M):
         return "cbs"
 
     from .notis.table import has_header

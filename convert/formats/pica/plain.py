@@ -28,11 +28,14 @@ _EMPTY_LINE = re.compile(rb"\n(?:[ \t\r]*+\n|\f(?=00[1-3][A-Z@] |0[12]00 |M000 |
 _TWO_EMPTY_LINES = re.compile(rb"\n(?:[ \t\r]*+\n){2}")
 _FIELD_LINE = re.compile(rb"^(%s)(?:/[0-9]+)? \$.*\n([ \t\r]*+\n)?" % TAG.encode(), re.M)
 _SET = re.compile(rb"\n\f?SET:")
-_CONTENT = re.compile(rb"\$\w|\xc6\x92|\x83|^SET:|^%s " % NAME.encode(), re.M)
+_CONTENT = re.compile(rb"\$\w|\xc6\x92|\x83|^SET:|^%s(?: |\xc2\xa0)" % NAME.encode(), re.M)
 _COMMENTED_FIELD = re.compile(rf"#[#\s]*+(?={TAG}(?:/\d+)? +\$)")
 _COMMENT = re.compile(rf"(?!{_COMMENTED_FIELD.pattern})#(?!\w\w[\w@](?:/\d+)? \$)")
 _MARK = re.compile(r"[^\w\s] ")
 _PADDED = "Every line of the record ended in these spaces, which were dropped."
+_PPN = re.compile(r"003@ |^0100 ", re.M)  # in Plain, and in the cataloguing notation
+_NO_BREAK = re.compile(r"^([0-9A-Z@/]{4,8})\xa0", re.M)
+_PASTED = "A web page had put a no-break space after a tag. Any in the values were kept."
 _WINIBW_MESSAGES = ("SET:", "Eingabe:", "Warnung:")
 
 
@@ -46,11 +49,8 @@ def _paragraphs(source: Source, start: re.Pattern[bytes]) -> Iterator[Frame]:
 def frames(source: Source, _: Reading) -> Iterator[Frame]:
     head = source.head[:8192]
     lines = head.splitlines()[:-1]
-    if (
-        len(lines) > 2
-        and b"003@" not in head
-        and all(line.endswith(b" ") for line in lines if line)
-    ):
+    is_padded = len(lines) > 2 and all(line.endswith(b" ") for line in lines if line)
+    if is_padded and not _PPN.search(head.decode("latin-1")):
         source.note("every line ends in a space, which was kept as part of its last subfield")
     if not _is_double_spaced(head):
         return _paragraphs(source, _EMPTY_LINE)
@@ -78,17 +78,24 @@ def _content_lines(text: str) -> list[str]:
 def _without_padding(text: str, journal: Journal) -> str:
     """A space at a line's end is data, unless every line has one: no PPN ends in a space."""
     lines = lines_of(text)
-    if len(lines) < 2 or "003@ " not in text or not all(line.endswith(" ") for line in lines):
+    if len(lines) < 2 or not _PPN.search(text) or not all(line.endswith(" ") for line in lines):
         return text
     width = min(len(line) - len(line.rstrip(" ")) for line in lines)
     journal.offer("file.spaces", WHOLE_RECORD, " " * width, "", _PADDED)
     return "\n".join(line[:-width] for line in lines)
 
 
-def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
+def _text_of(data: bytes, reading: Reading, journal: Journal) -> str:
+    """A record, less what a screen or a web page did to its spaces."""
     text = decode_text(data, reading, journal)
-    if text.rstrip("\r\n").endswith(" "):
-        text = _without_padding(text, journal)
+    if "\xa0" in text and _NO_BREAK.search(text):
+        journal.offer("file.spaces", WHOLE_RECORD, "\xa0", " ", _PASTED)
+        text = _NO_BREAK.sub(r"\1 ", text)
+    return _without_padding(text, journal) if text.rstrip("\r\n").endswith(" ") else text
+
+
+def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
+    text = _text_of(data, reading, journal)
     if whole := well_formed(from_dollars(text.rstrip("\n") + "\n"), "\n"):
         return _one_record(whole)
     fields = []
@@ -105,7 +112,7 @@ def _parse_plain(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
 
 def _parse_winibw(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
     fields = []
-    for line in lines_of(decode_text(data, reading, journal)):
+    for line in lines_of(_text_of(data, reading, journal)):
         if not line.startswith(_WINIBW_MESSAGES):
             head, _, text = line.partition(" ")
             fields.append(checked_field(head, text.replace("ƒ", DELIMITER), journal))
@@ -113,7 +120,7 @@ def _parse_winibw(data: bytes, reading: Reading, journal: Journal) -> PicaRecord
 
 
 def _parse_notation(data: bytes, reading: Reading, journal: Journal) -> PicaRecord:
-    return _one_record(read_notation(_content_lines(decode_text(data, reading, journal))))
+    return _one_record(read_notation(_content_lines(_text_of(data, reading, journal))))
 
 
 def _one_record(pica: PicaRecord) -> PicaRecord:

@@ -130,3 +130,16 @@ def test_records_run_together_are_not_taken_for_one():
 def test_a_space_at_the_end_of_every_line_is_dropped_with_a_row():
     outcome = through(PLAIN.replace("\n", " \n"), "pica")
     assert (outcome.output.decode(), outcome.rules) == (PLAIN, ["file.spaces"])
+
+
+@pytest.mark.parametrize(
+    ("clean", "spoilt"),
+    [
+        ("003@ $01\n021A $aEbbe\n", "003@\xa0$01\n021A\xa0$aEbbe\n"),
+        ("0100 1\nM245 00$aEbbe\n", "0100\xa01\nM245 00$aEbbe\n"),
+        ("0100 1\nM245 00$aEbbe\n", "0100 1  \nM245 00$aEbbe  \n"),
+    ],
+)
+def test_spaces_from_a_web_page_or_a_screen(clean, spoilt):
+    outcome = through(spoilt, "pica")
+    assert (outcome.output, outcome.rules) == (through(clean, "pica").output, ["file.spaces"])
