@@ -1,5 +1,6 @@
 """Opening a table that a cataloguer has filled in, as CSV or Excel."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -12,6 +13,7 @@ from ..formats.files.limits import naming
 from ..formats.files.source import Source
 from ..formats.files.spreadsheet import TableRow, open_table
 
+_BACKSLASH = r"In a configuration, put a path with a backslash in single quotes: 'tables\new.csv'."
 _REMEDY = "Save it as UTF-8 or .xlsx."
 # No Western word has four accented letters in a row, as Cyrillic or Greek would seem to have.
 _NOT_WESTERN = re.compile("[\udc80-\udcff]{4}")
@@ -26,6 +28,8 @@ def typed_table(
     path: str | Path, is_header: IsHeader, expected: str
 ) -> Iterator[tuple[str, Iterator[TableRow]]]:
     """The file's name as messages give it, and the rows under its headers."""
+    if not os.fspath(path).isprintable() and not Path(path).exists():
+        raise MarcferryError(f"There is no file {os.fspath(path)!r}. {_BACKSLASH}")
     with closing(Source(path)) as source, naming(source.name):
         refuse_by_signature(source)
         if not source.head.startswith(b"PK"):

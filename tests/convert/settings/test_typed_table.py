@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -35,3 +36,8 @@ def test_the_message_names_the_form(content, message):
 def test_what_excel_saves_in_the_west_is_read():
     table = saved("table.csv", "from;to\nG;Größe\n".encode("cp1252"))
     assert read_lookup_table(table) == {"G": "Größe"}
+
+
+def test_a_backslash_that_toml_took_for_an_escape():
+    with pytest.raises(MarcferryError, match="backslash in single quotes"):
+        read_lookup_table(Path("tables\new.csv"))
