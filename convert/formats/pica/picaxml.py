@@ -64,13 +64,19 @@ def _fields(parent: etree._Element, journal: Journal) -> PicaRecord:
 
 
 def _field(element: etree._Element, journal: Journal) -> PicaField:
-    tag, _, occurrence = element.get("fulltag", "").partition("/")
-    tag = element.get("tag") or element.get("id") or tag
-    occurrence = element.get("occurrence") or element.get("occ") or occurrence
     pairs = [
         (child.get("code") or child.get("id") or "", xml.text_of(child))
         for child in xml.children(element)
     ]
+    fulltag = element.get("fulltag", "")
+    head, _, spilt = fulltag.partition(" ƒ")
+    tag, _, occurrence = head.partition("/")
+    if spilt:  # the delivery took the space of a subfield "$0 " for the one that ends the tag
+        journal.offer("file.subfields-in-tag", Place(tag, "", "Field"), fulltag, head)
+        pairs[:0] = [(part[:1], part[1:]) for part in f"{spilt} ".split("ƒ")]
+    else:
+        tag = element.get("tag") or element.get("id") or tag
+        occurrence = element.get("occurrence") or element.get("occ") or occurrence
     return field_from_pairs(tag, occurrence, pairs, journal)
 
 

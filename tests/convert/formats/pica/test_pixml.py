@@ -59,6 +59,13 @@ def test_items_that_nothing_tells_apart_are_not_run_together():
     assert "neither an EPN nor" in through(collection(delivered(TITLE + items))).cause
 
 
+def test_subfields_that_the_delivery_left_in_the_tag():
+    spilt = field("031N ƒj1972/73ƒ0", j="1975").replace(" full", ' tag="031N ƒj1972" full')
+    outcome = through(collection(delivered(PPN + spilt)), "pica")
+    assert outcome.output == b"003@ $019\n031N $j1972/73$0 $j1975\n"
+    assert outcome.rules == ["file.subfields-in-tag"]
+
+
 def test_a_title_without_003_has_its_hrid():
     outcome = through(collection(delivered(field("021A", a="Ebbe"))), "pica")
     assert outcome.output == b"003@ $019\n021A $aEbbe\n"
