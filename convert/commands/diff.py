@@ -23,7 +23,7 @@ from ..pipeline.destination import writing
 from ..pipeline.links import looking_up
 from ..pipeline.workers import Workers
 from ..settings.config import load_site, with_profile
-from .arguments import File, file_names
+from .arguments import File, as_list, file_names
 from .past.auditing import Audit, Progress
 from .past.past_run import PastRun
 
@@ -90,7 +90,9 @@ def diff_files(
     With `brief`, an audit only counts the records that the ledger explains, which is several times
     quicker. An audit calls `progress` with the records and the bytes of BEFORE so far.
     """
-    names, keys = [*file_names(before), *file_names(after)], parse_keys(key)
+    # The name given to a split run is no file's, and stands for its parts.
+    names = [*file_names(before), *(as_list(after) if ledger else file_names(after))]
+    keys = parse_keys(key)
     if names.count("-") > 1:
         raise MarcferryError("Only one of the files can be standard input.")
     if ledger and key:

@@ -1,5 +1,6 @@
 """Undoing a run's changes, in its own output or in a later export of the same records."""
 
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -34,19 +35,19 @@ def revert_file(
     A value is restored only where the converted value still stands. In the result, `applied`
     counts the changes undone and `findings` the conflicts.
     """
-    run = plan("revert", input, report_folder(report, output))
-    aim(run, output, to_format, None)
     with closing(Ledger(fspath(ledger))) as earlier:
+        past, name, notes = PastRun(earlier), fspath(input), list[str]()
+        files = past.parts.files_named(name, (), []) or [Path(name)]
+        own = _own_parts(past, files, notes)
+        _check(past, fspath(ledger), rule, is_own=bool(own))
+        inputs: Sequence[File] = [*own] or ([name] if Path(name).exists() else files)
+        run = plan("revert", inputs, report_folder(report, output))
+        aim(run, output, to_format, None)
         if earlier.path.resolve().parent == run.report.resolve():
             raise MarcferryError(f"{run.report} holds the ledger in use. Name another --report.")
-        past = PastRun(earlier)
-        own = _own_parts(past, fspath(input), run.notes)
-        _check(past, fspath(ledger), rule, is_own=bool(own))
         if run.target is None or run.target.system != "marc":
             raise MarcferryError("revert writes MARC 21. Choose marc, marcxml, mrk, json or aleph.")
-        files = [*own] or past.parts.files_named(fspath(input), (), [])
-        if files and (own or not Path(input).is_dir()):
-            run.inputs = list(map(str, files))
+        run.notes += notes
         keys = past.parts.keys_in(own.values()) if own else None
         undoer = Undoer(past, rule, keys, run.target.name == "marc")
         run.settings = replace(run.settings, route=partial(undoing, undoer))
@@ -56,11 +57,10 @@ def revert_file(
         return run.execute()
 
 
-def _own_parts(past: PastRun, name: str, notes: list[str]) -> dict[Path, Part]:
+def _own_parts(past: PastRun, files: list[Path], notes: list[str]) -> dict[Path, Part]:
     """The files to read, if they are as the run wrote them, so that order tells which is which."""
     if not past.writes_marc:
         return {}
-    files = past.parts.files_named(name, (), []) or [Path(name)]
     own = past.parts.recognised(files)
     if not own or len(own) not in (len(files), len(past.parts.all)):
         return {}

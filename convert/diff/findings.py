@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ..ledger.database import insert_values
-from .difference import Difference, where
+from .difference import WRONG_FILE, Difference, where
 from .index import Index
 from .view import Lens
 
@@ -105,12 +105,18 @@ class Findings:
         return list(map(Place._make, self._database.execute(query)))
 
     def differences(self) -> Iterator[Difference]:
-        return map(Difference._make, self._database.execute("SELECT * FROM differences"))
+        """A wrong file comes first, since it may be the cause of all the rest."""
+        query = """
+            SELECT * FROM differences WHERE kind = ?1
+            UNION ALL SELECT * FROM differences WHERE kind != ?1
+        """
+        return map(Difference._make, self._database.execute(query, [WRONG_FILE]))
 
     def sample(self, size: int) -> list[Difference]:
         """The first differences, those that no row explains before the others."""
-        query = "SELECT * FROM differences ORDER BY rule != '', rule != ?, rowid LIMIT ?"
-        return list(map(Difference._make, self._database.execute(query, [EARLIER_VERSION, size])))
+        query = "SELECT * FROM differences ORDER BY kind != ?, rule != '', rule != ?, rowid LIMIT ?"
+        rows = self._database.execute(query, [WRONG_FILE, EARLIER_VERSION, size])
+        return list(map(Difference._make, rows))
 
     def close(self) -> None:
         self._database.close()

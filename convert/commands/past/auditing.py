@@ -17,6 +17,7 @@ from ...formats.base import Reading
 from ...pipeline.chunks import Chunk, Inputs
 from ...pipeline.folders import rereadable
 from ...pipeline.workers import Workers
+from ..arguments import file_names
 from . import checksums
 from .past_run import PastRun
 
@@ -106,7 +107,7 @@ class Audit:
         parts, reading = self._run.parts, self._terms.after
         files = parts.files_named(name, self._before_names, self._notes)
         if not files:
-            return {"": _Output(Inputs([name], None, reading, self._before_names))}
+            return {"": _Output(Inputs(file_names(name), None, reading, self._before_names))}
         family_of = {part.name: part.family for part in parts.all}
         families: dict[str, list[Path]] = {"": []}
         for file in files:

@@ -10,7 +10,7 @@ from ....mappings.changes import NO_DECISIONS, Journal
 from ....mappings.errors import RecordError
 from ...diff.difference import WRONG_FILE, Difference
 from ...formats import format_named
-from ...formats.base import Reading
+from ...formats.base import Format, Reading
 from ...pipeline.chunks import Inputs, Parser, Read
 from ...pipeline.destination import Output
 from ...report.folder import SUMMARY
@@ -74,16 +74,24 @@ def _rewritten(run: PastRun, files: list[str], reading: Reading) -> str:
         for chunk in Inputs(files, None, reading).chunks():
             parser = Parser(chunk, reading, NO_DECISIONS)
             for number, (_, data) in enumerate(chunk.frames, chunk.first):
-                try:
-                    record, journal = parser.parse(data)
-                    output.write(separator + target.write(record, number, Journal()))
-                except RecordError:
+                if (again := _written_again(data, number, parser, target)) is None:
                     return ""
-                if any(row.status == "applied" for row in journal.changes):
-                    return ""  # reading has mended it, or passed over something
+                output.write(separator + again)
                 separator = target.separator
         output.write(target.closing)
         return output.finish()
+
+
+def _written_again(data: bytes, number: int, parser: Parser, target: Format) -> bytes | None:
+    """None if reading the record mends it, or passes over some of it."""
+    try:
+        record, journal = parser.parse(data)
+        again = target.write(record, number, Journal())
+    except RecordError:
+        return None
+    # Of a label that a NOTIS screen repeats, only one is read.
+    has_more = parser.format.name == "notis" and data.split() != again.split()
+    return None if has_more or any(row.status == "applied" for row in journal.changes) else again
 
 
 def of_further_files(run: PastRun, after: Path) -> Iterator[Difference]:
