@@ -1,10 +1,13 @@
 """Ledger values in a cataloguer's words."""
 
+import re
 from functools import lru_cache
 
 from ...mappings.kinds import KIND_BY_006
 from ...mappings.marc21.layout import Element, layout_of, layouts_007, show, span_of
 from ...mappings.marc21.record import DELIMITER, FIXED_TAGS, display
+
+_MOVED = re.compile(f"[0-9]{{3}} ..{DELIMITER}")  # a field under its new tag
 
 
 def shown(field: str, position: str, value: str) -> str:
@@ -12,7 +15,11 @@ def shown(field: str, position: str, value: str) -> str:
     # A capital begins a NOTIS label with its value, reported against the 008.
     if position or (field in ("006", "007", "008") and not value[:1].isupper()):
         return show(value)
-    return display(field, value) if DELIMITER in value else value
+    if DELIMITER not in value:
+        return value
+    if _MOVED.match(value):
+        return value[:4] + display(value[:3], value[4:])
+    return display(field, value)
 
 
 @lru_cache(maxsize=1024)

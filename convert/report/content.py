@@ -3,10 +3,11 @@
 from typing import Any, NamedTuple
 
 from ...mappings.decisions import Decision
+from ...mappings.rules.fixed.batches import BlankBatch
 from .groups import Groups
 from .positions import Blank, Picture
 
-STATUSES = ("proposed", "finding", "applied", "declined")
+STATUSES = ("proposed", "finding", "applied", "declined", "seen")
 
 
 class Rejected(NamedTuple):
@@ -23,6 +24,7 @@ class Content(NamedTuple):
     facts: dict[str, Any]  # as in summary.json
     groups: Groups
     blanks: list[Blank]
+    batches: list[BlankBatch]
     pictures: list[Picture]
     rejected: list[Rejected]  # the first of them
     decisions: tuple[Decision, ...]

@@ -44,12 +44,14 @@ class ReportFolder:
             self.partial.mkdir()
 
     def keep_rejected(self, rejections: Iterable[Rejection]) -> None:
-        by_suffix: dict[str, list[bytes]] = {}
+        """And those that a decision left out."""
+        by_file: dict[str, list[bytes]] = {}
         for rejection in rejections:
-            if rejection.outcome == "rejected":
-                by_suffix.setdefault(rejection.suffix, []).append(rejection.raw)
-        for suffix, records in by_suffix.items():
-            with (self.partial / f"rejected{suffix}").open("ab") as file:
+            usual = f"rejected{rejection[6]}" if rejection.outcome == "rejected" else ""
+            if name := getattr(rejection, "file", usual):
+                by_file.setdefault(name, []).append(rejection.raw)
+        for name, records in by_file.items():
+            with (self.partial / name).open("ab") as file:
                 file.writelines(records)
 
     def checksums(self) -> dict[str, str]:
@@ -118,7 +120,10 @@ def _name_for_edited(file: Path) -> Path:
 
 
 def _is_ours(file: Path) -> bool:
-    return file.name in (PAGE, WORKBOOK, CHANGES, SUMMARY, FILE_NAME) or file.stem == "rejected"
+    return file.name in (PAGE, WORKBOOK, CHANGES, SUMMARY, FILE_NAME) or file.stem in (
+        "rejected",
+        "skipped",
+    )
 
 
 def output_of(folder: Path) -> str | None:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...mappings.catalogue import Rule, rules
+from ...mappings.catalogue import Rule, covers, rules
+from ...mappings.decisions import CORRECTION, Decision
 from ...mappings.kinds import KINDS, family_of
 from ...mappings.marc21.layout import MATERIAL, span_of
-from ...mappings.marc21.record import FIXED_TAGS
+from ...mappings.marc21.record import CONTROL_TAGS, DELIMITER, FIXED_TAGS
 from ..ledger.queries import Ledger
 from ..ledger.wording import element_for, in_words, shown
 
@@ -21,7 +22,7 @@ _GROUPS_A_RULE = 2000  # bounds memory when nearly every value is different
 _EDITS_BETWEEN_TRIMS = 100_000
 
 
-class Row(NamedTuple):
+class ReportedChange(NamedTuple):
     """A change with what the report says of its record."""
 
     record: int
@@ -42,7 +43,8 @@ class Row(NamedTuple):
     typed: str
 
 
-_COLUMNS = ", ".join(Row._fields)
+Row = ReportedChange  # until the app has the new name
+_COLUMNS = ", ".join(ReportedChange._fields)
 # CROSS JOIN keeps SQLite to the order of the steps, so that it has nothing to sort.
 _JOINED = "steps CROSS JOIN edits USING (edit) CROSS JOIN records USING (record, part)"
 _IN_ORDER = "ORDER BY steps.record, steps.part, step"
@@ -59,9 +61,14 @@ _EDITS = f"""
 """
 
 
-def rows_of(ledger: Ledger, statuses: Iterable[str]) -> Iterator[Row]:
-    query = f"SELECT {_COLUMNS} FROM {_JOINED} WHERE status {_AMONG} {_IN_ORDER}"
-    return map(Row._make, ledger.rows(query, json.dumps(list(statuses))))
+def rows_of(
+    ledger: Ledger, statuses: Iterable[str], without: Iterable[str] = ()
+) -> Iterator[ReportedChange]:
+    """But for those of some rules."""
+    wanted = f"SELECT edit FROM edits WHERE status {_AMONG} AND rule NOT {_AMONG}"
+    query = f"SELECT {_COLUMNS} FROM {_JOINED} WHERE +steps.edit IN ({wanted}) {_IN_ORDER}"
+    found = ledger.rows(query, json.dumps(list(statuses)), json.dumps(list(without)))
+    return map(ReportedChange._make, found)
 
 
 @lru_cache(maxsize=1024)
@@ -83,19 +90,46 @@ def group_key(rule: str, status: str, kind: str, *about: str) -> tuple[str, ...]
     return rule, status, scope_of(field, position, kind), *about
 
 
-def key_of(row: Row, record_id: str = "") -> tuple[str, ...]:
+def key_of(row: ReportedChange, record_id: str = "", number: int = 0) -> tuple[str, ...]:
     """What a decision on this row's group is about, or on that group in one record alone."""
-    by_value = rules()[row.rule].by_value and not row.typed
-    before, after = (shown(row.field, row.position, v) if by_value else "" for v in row[5:7])
-    if not row.position:
-        return row.rule, "", before, record_id, "", "", ""
-    if row.typed:
-        before = shown(row.field, row.position, row.before)
-    kind = "" if record_id else scope_of(row.field, row.position, row.kind)
-    return row.rule, row.position, before, record_id, kind, row.field, after
+    rule = rules()[row.rule]
+    by_value = rule.by_value and not row.typed
+    before = shown(row.field, row.position, row.before) if by_value or row.typed else ""
+    about = Decision(row.rule, row.position, before, record_id, True, "", record=number)
+    if row.position:
+        kind = "" if record_id or number else scope_of(row.field, row.position, row.kind)
+        after = shown(row.field, row.position, row.after) if by_value else ""
+        return about._replace(kind=kind, field=row.field, proposed=after).key
+    if rule.default == "finding":
+        return about._replace(field=row.field, element=row.element).key
+    return about._replace(before=before if by_value else "").key
 
 
-def takes_value(row: Row) -> bool:
+def known_by_number(ledger: Ledger, ids: Iterable[str]) -> set[str]:
+    """Of these ids, the empty one and those that several records share.
+
+    A decision gives a number only for such a record, since an id holds for the next export too.
+    """
+    query = f"SELECT id FROM records WHERE id {_AMONG} GROUP BY id HAVING min(record) < max(record)"
+    return {"", *(found for [found] in ledger.rows(query, json.dumps(list(set(ids) - {""}))))}
+
+
+def takes_correction(row: ReportedChange) -> bool:
+    """Whether it is a finding on a whole field, or on the lack of one."""
+    if row.position or row.field == "LDR" or row.stage != "clean":
+        return False
+    is_whole = not row.before or row.before[2:3] == DELIMITER or row.field in CONTROL_TAGS
+    is_tag = len(row.field) == 3 and "X" not in row.field
+    return is_whole and is_tag and row.status == "finding" and not covers(CORRECTION, row.rule)
+
+
+def nothing_after(row: ReportedChange) -> str:
+    """What it means that a row has no value after."""
+    rule = rules()[row.rule]
+    return "(left as it is)" if rule.default == "finding" or rule.effect == "none" else "(removed)"
+
+
+def takes_value(row: ReportedChange) -> bool:
     """Whether a cataloguer can type a value in its place."""
     is_fixed = bool(row.position) and row.field in FIXED_TAGS and row.stage != "write"
     return is_fixed and row.element != "Length" and rules()[row.rule].default != "required"
@@ -106,12 +140,12 @@ class Group:
     rule: Rule
     number: int
     kind: str  # as a decision names it; empty for any
-    examples: list[Row]
+    examples: list[ReportedChange]
     count: int = 0
     edits: list[tuple[int, str, int]] = field(default_factory=list)  # with a kind, and its rows
     fields: dict[str, None] = field(default_factory=dict)  # their tags, in order
 
-    def take_examples(self, rows: Iterable[Row]) -> None:
+    def take_examples(self, rows: Iterable[ReportedChange]) -> None:
         for row in rows:
             if all(row.record != example.record for example in self.examples):
                 self.examples.append(row)
@@ -119,7 +153,7 @@ class Group:
                 return
 
     @property
-    def first(self) -> Row:
+    def first(self) -> ReportedChange:
         return self.examples[0]
 
     @property
@@ -158,7 +192,7 @@ class Group:
             in_words(element, row.field, row.position, value) for value in (row.before, row.after)
         )
         before = self.rule.formerly or before
-        if row.status == "finding":
+        if self.rule.default == "finding" and not row.typed:
             return f"{name}: {before}"
         return f"{name}: {before}, recoded" if before == after else f"{name}: {before} to {after}"
 
@@ -187,7 +221,9 @@ class Groups:
             if len(group.examples) < EXAMPLES:
                 own = "steps.record BETWEEN ? AND ? AND edit = ? AND kind = ?"
                 query = f"SELECT {_COLUMNS} FROM {_JOINED} WHERE {own} {_IN_ORDER}"
-                group.take_examples(map(Row._make, ledger.rows(query, first, last, edit, kind)))
+                group.take_examples(
+                    map(ReportedChange._make, ledger.rows(query, first, last, edit, kind))
+                )
 
     def _group_for(self, name: str, status: str, kind: str, *about: str) -> Group | None:
         key = group_key(name, status, kind, *about)
@@ -226,7 +262,7 @@ class Groups:
         """How many rows `listed` gives."""
         return sum(share for _, share in self._shares(most))
 
-    def listed(self, ledger: Ledger, most: int) -> Iterator[tuple[Group, Row]]:
+    def listed(self, ledger: Ledger, most: int) -> Iterator[tuple[Group, ReportedChange]]:
         """Up to so many of the rows that need a person, and at most `MOST_LISTED`."""
         room, owners = {}, {}
         for group, wanted in self._shares(most):
@@ -238,7 +274,7 @@ class Groups:
         # The + has each step tested against the list, rather than the list tried for each step.
         query = f"SELECT {_COLUMNS}, edit FROM {_JOINED} WHERE +steps.edit {_AMONG} {_IN_ORDER}"
         for values in ledger.rows(query, json.dumps([edit for edit, _ in owners])):
-            row = Row._make(values[:-1])
+            row = ReportedChange._make(values[:-1])
             if (owner := owners.get((values[-1], row.kind))) and room[owner.number]:
                 room[owner.number] -= 1
                 yield owner, row

@@ -9,8 +9,10 @@ from pathlib import Path
 from ..ledger.queries import Ledger
 from ..ledger.wording import shown
 from ..visible import as_text, visible
+from .groups import known_by_number
 
 _ABOUT_EDIT = ("field", "position", "element", "before", "after", "rule", "status", "reason")
+_COLUMNS = ("record", "id", *_ABOUT_EDIT, "title", "kind", "known_by")
 _ROWS_A_WRITE = 250
 
 
@@ -50,10 +52,13 @@ def write_changes(path: Path, ledger: Ledger) -> None:
     """)
     with path.open("wb") as file:
         # The byte-order mark is how Excel knows UTF-8.
-        file.write(f"\ufeff{_cells('record', 'id', *_ABOUT_EDIT, 'title', 'kind')}\r\n".encode())
+        file.write(f"\ufeff{_cells(*_COLUMNS)}\r\n".encode())
         while lot := list(islice(steps, _ROWS_A_WRITE)):
             edits = _edits(ledger, {step[0] for step in lot})
-            file.writelines(
-                f"{record},{_cell(record_id)},{edits[edit]},{_cell(heading)},{kind}\r\n".encode()
+            by_number = known_by_number(ledger, (step[2] for step in lot))
+            lines = [
+                f"{record},{_cell(record_id)},{edits[edit]},{_cell(heading)},{kind},"
+                f"{'record' if record_id in by_number else 'id'}\r\n"
                 for edit, record, record_id, heading, kind in lot
-            )
+            ]
+            file.write("".join(lines).encode())

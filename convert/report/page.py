@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, MutableMapping
 from functools import cache
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,17 +13,35 @@ from jinja2 import BaseLoader, Environment, StrictUndefined, Template
 from ...mappings.catalogue import Rule, rules
 from ...mappings.compiled import compiled
 from ...mappings.marc21.layout import show, span_of
+from ...mappings.rules.corrections import as_typed
+from ...mappings.rules.fixed.blanks import meaningful_blanks
+from ...mappings.rules.fixed.evidence import TESTS
+from ...mappings.rules.fixed.tally import Witness
+from ..ledger.across import first_named_in
+from ..ledger.queries import Ledger
 from ..ledger.wording import shown
 from ..settings.decisions import cells_of
 from ..visible import counted, visible
 from .content import STATUSES, Content
-from .groups import NEED_A_PERSON, Group, Row, key_of, takes_value
+from .groups import (
+    MOST_LISTED,
+    NEED_A_PERSON,
+    Group,
+    ReportedChange,
+    key_of,
+    known_by_number,
+    nothing_after,
+    takes_correction,
+    takes_value,
+)
+from .needs import Needs, advice_in_words
 from .positions import STATES
 
 _GROUPS_SHOWN = 500
 _MOST_BYTES_LISTED = 7_000_000  # which leaves the whole page under 10 MB
 _DECISIONS_EMBEDDED = 5000
 _LONGEST_TEXT = 240
+_LONGEST_CORRECTED = 2000
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
@@ -50,7 +68,22 @@ def _clipped(text: str, longest: int = _LONGEST_TEXT) -> str:
     return text if len(text) <= longest else text[:longest] + "…"
 
 
-def _marked(row: Row) -> list[tuple[str, list[tuple[str, str]]]]:
+def _tested_by(kind: str, position: str) -> str:
+    """What in a record contradicts its blank there."""
+    test = meaningful_blanks(kind)[position].test
+    return TESTS[test].description if test else ""
+
+
+def _has_its_008(row: ReportedChange) -> bool:
+    """The ledger keeps a record's first 008, and the row may be about another."""
+    if not (row.field == "008" and row.position and row.after_008):
+        return False
+    start = span_of(row.position)[0]
+    is_there = any(text.startswith(row.before, start) for text in (row.before_008, row.after_008))
+    return is_there or row.status == "applied"
+
+
+def _marked(row: ReportedChange) -> list[tuple[str, list[tuple[str, str]]]]:
     """The 008 before and after, in runs marked `this` (the row's place), `also` changed, or not."""
     before, after = row.before_008[:60], row.after_008[:60]
     here = range(*span_of(row.position)) if row.position else range(0)
@@ -58,7 +91,7 @@ def _marked(row: Row) -> list[tuple[str, list[tuple[str, str]]]]:
     if row.status in ("proposed", "declined") and row.position:
         offered = after[: here.start] + row.after + after[here.start + len(row.before) :]
         lines = {"Now": after, "If accepted": offered}
-    elif row.status == "finding":
+    elif row.status in ("finding", "seen"):
         lines = {"Now": after}
     elif (
         here
@@ -115,6 +148,11 @@ def environment() -> Environment:
         "shown": shown,
         "key_of": key_of,
         "takes_value": takes_value,
+        "nothing_after": nothing_after,
+        "has_its_008": _has_its_008,
+        "tested_by": _tested_by,
+        "Needs": Needs,
+        "advice_in_words": advice_in_words,
         "marked": _marked,
         "STATES": STATES,
     }
@@ -152,7 +190,10 @@ class _Lists(NamedTuple):
 
 
 def _lists(
-    content: Content, listed: Iterable[tuple[Group, Row]], sections: dict[str, list[RuleSection]]
+    content: Content,
+    listed: Iterable[tuple[Group, ReportedChange]],
+    sections: dict[str, list[RuleSection]],
+    cells: "_Cells",
 ) -> _Lists:
     on_page = {g.number for status in NEED_A_PERSON for s in sections[status] for g in s.groups}
     lists: dict[int | str, dict[str, Any]] = {}
@@ -160,9 +201,8 @@ def _lists(
         rule = group.rule
         key = group.number if group.number in on_page else f"{rule.name} {row.status}"
         if key not in lists:
-            about = {"rule": rule.name, "decidable": rule.decidable, "byValue": rule.by_value}
-            lists[key] = about | {"rows": []}
-        lists[key]["rows"].append(_cells(row, rule))
+            lists[key] = _about(rule) | {"rows": []}
+        lists[key]["rows"].append(cells.of(row))
     while True:
         # Nothing in a record can then end the script element that holds this.
         text = json.dumps(
@@ -177,31 +217,80 @@ def _lists(
     return _Lists(text, counts, needing - sum(counts.values()))
 
 
-def _cells(row: Row, rule: Rule) -> tuple[Any, ...]:
-    return (
-        row.record,
-        _clipped(row.id, 80),
-        _clipped(row.heading, 90),
-        visible(row.field),
-        row.position,
-        _clipped(shown(row.field, row.position, row.before), 140),
-        _clipped(shown(row.field, row.position, row.after), 140),
-        "" if row.reason == rule.reason else _clipped(row.reason, 160),
-        int(takes_value(row)),
-    )
+def _about(rule: Rule) -> dict[str, Any]:
+    return {
+        "rule": rule.name,
+        "decidable": rule.decidable,
+        "isFinding": rule.default == "finding",
+        "byValue": rule.by_value,
+    }
 
 
-def report_page(content: Content, listed: Iterable[tuple[Group, Row]]) -> bytes:
-    """`listed` are the rows that need a person, as far as a page has room."""
+class _Cells:
+    """A row as the page's script takes it. `rowFrom` there names the cells."""
+
+    def __init__(self, ledger: Ledger, ids: Iterable[str]) -> None:
+        self._ledger = ledger
+        self._by_number = known_by_number(ledger, ids)
+
+    def of(self, row: ReportedChange) -> list[Any]:
+        rule, is_correctable = rules()[row.rule], takes_correction(row)
+        # A decision on a value needs all of it.
+        longest = _LONGEST_CORRECTED if is_correctable or rule.by_value else 140
+        before = shown(row.field, row.position, row.before)
+        cells: list[Any] = [
+            *self._record(row.record, row.id, row.heading, self._by_number),
+            visible(row.field),
+            row.position,
+            _clipped(before, longest),
+            _clipped(shown(row.field, row.position, row.after), 140),
+            "" if row.reason == rule.reason else _clipped(row.reason, 160),
+            int(takes_value(row)),
+        ]
+        if rule.default == "finding":
+            is_correctable &= len(before) <= longest
+            typed = visible(as_typed(row.field, row.before)) if is_correctable else None
+            cells += [visible(row.element), typed, self._twin(row)]
+        return cells
+
+    def only(self, witness: Witness) -> list[str]:
+        """The end of a key that names its record, from the id on."""
+        number, record_id, by_number, _ = self._record(*witness[:3], self._by_number)
+        return [record_id, "", "", "", str(number) * by_number]
+
+    def _twin(self, row: ReportedChange) -> list[Any] | None:
+        """The earlier title that has the same number."""
+        if not (row.rule.startswith("id.") and (first := first_named_in(row.reason))):
+            return None
+        query = "SELECT id, heading FROM records WHERE record = ? ORDER BY part"
+        record_id, heading = next(self._ledger.rows(query, first))
+        return self._record(first, record_id, heading, known_by_number(self._ledger, [record_id]))
+
+    @staticmethod
+    def _record(number: int, record_id: str, heading: str, by_number: set[str]) -> list[Any]:
+        """An id that no decision could repeat is left out."""
+        is_plain = len(record_id) < 80 and record_id.isprintable()
+        needs_number = record_id in by_number or not is_plain
+        return [number, record_id * is_plain, int(needs_number), _clipped(heading, 90)]
+
+
+def report_page(content: Content, ledger: Ledger) -> bytes:
     decisions = list(map(cells_of, content.decisions[:_DECISIONS_EMBEDDED]))
-    sections = _sections(content)
+    sections, listed = _sections(content), list(content.groups.listed(ledger, MOST_LISTED))
+    groups = [group for own in sections.values() for each in own for group in each.groups]
+    examples = [row for group in groups for row in group.examples]
+    witnesses = [witness for blank in content.blanks for witness in blank.witnesses]
+    ids = [row.id for row in chain(examples, (row for _, row in listed))]
+    cells = _Cells(ledger, [*ids, *(witness.id for witness in witnesses)])
     page = (
         environment()
         .get_template("report.html")
         .render(
             content._asdict(),
             sections=sections,
-            lists=_lists(content, listed, sections),
+            lists=_lists(content, listed, sections, cells),
+            for_script=lambda row: _about(rules()[row.rule]) | {"rows": [cells.of(row)]},
+            only=cells.only,
             earlier=json.dumps(decisions),
             decisions_left_out=len(content.decisions) - len(decisions),
         )

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ...mappings.rules.fixed.batches import BlankBatch
 from ...mappings.site import Site
 from ..formats import format_named
 from ..ledger.queries import Ledger
@@ -14,9 +15,10 @@ from ..pipeline.workers import Workers
 from ..version import VERSION
 from .content import STATUSES, Content, Rejected
 from .folder import CHANGES, PAGE, SUMMARY, WORKBOOK
-from .groups import MOST_LISTED, Groups
+from .groups import Groups
 from .inventory import inventory_of
 from .listing import write_changes
+from .needs import Needs, open_blanks
 from .positions import Blank, Positions
 from .readiness import readiness
 from .reliability import reliability_of
@@ -30,6 +32,7 @@ def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:
     groups, positions = Groups(ledger), Positions(ledger)
     from_notis = all(format_named(read["format"]).system == "notis" for read in facts["inputs"])
     blanks = positions.blanks(site, from_notis)
+    still_open = open_blanks([*positions.batches, *blanks], ledger.decisions(), site)
     by_rule: dict[str, dict[str, int]] = {}
     for (rule, status), count in sorted(groups.totals.items()):
         by_rule.setdefault(rule, {})[status] = count
@@ -41,17 +44,21 @@ def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:
             status: sum(counts.get(status, 0) for counts in by_rule.values()) for status in STATUSES
         },
         "rules": by_rule,
-        "blanks": list(map(_facts_of, blanks)),
+        "blanks": [_facts_of(blank) | {"open": blank in still_open} for blank in blanks],
         **{key: facts[key] for key in _LATER_KEYS if key in facts},
         "target": readiness(ledger, site.target) if site.target else None,
         "inventory": inventory_of(ledger),
+        "batches": [_batch_facts(b) | {"open": b in still_open} for b in positions.batches],
+        "open_blanks": len(still_open),
     }
+    facts["needs"] = Needs.of(facts).total
     query = "SELECT * FROM rejections ORDER BY outcome, record LIMIT ?"
     rejected = [Rejected(*row) for row in ledger.rows(query, _REJECTED_SHOWN)]
     return Content(
         facts,
         groups,
         blanks,
+        positions.batches,
         positions.pictures(),
         rejected,
         ledger.decisions(),
@@ -70,6 +77,20 @@ def _facts_of(blank: Blank) -> dict[str, Any]:
         "confirmed": blank.evidence.confirmed,
         "cleared": blank.cleared,
         "advice": blank.advice,
+        "in_batches": blank.in_batches,
+    }
+
+
+def _batch_facts(batch: BlankBatch) -> dict[str, Any]:
+    return {
+        "kind": batch.kind,
+        "batch": batch.name,
+        "about": batch.about,
+        "words": batch.words,
+        **batch.case._asdict(),
+        "blank": sum(each.blank for each in batch.positions.values()),
+        "cleared": sum(each.cleared for each in batch.positions.values()),
+        "advice": batch.advice,
     }
 
 
@@ -98,7 +119,7 @@ class Views:
         self._begun.append(self._workers.meanwhile(workbook, self._folder))
         summary = json.dumps(content.facts, indent=2) + "\n"
         (self._folder / SUMMARY).write_text(summary, encoding="utf-8")
-        page = report_page(content, content.groups.listed(ledger, MOST_LISTED))
+        page = report_page(content, ledger)
         (self._folder / PAGE).write_bytes(page)
         for wait in self._begun:
             wait()

@@ -10,7 +10,7 @@ from ..kinds import KIND_BY_006, REAL_KINDS, family_of
 from ..marc21.layout import BLANK, FILL, Element, Layout, layout_of, show, span_of
 from ..marc21.record import Record
 
-Run = tuple[Element, ...]  # the whole elements that one position, such as 06-14, spans
+Elements = tuple[Element, ...]  # the whole elements that one position, such as 06-14, spans
 
 _007_CATEGORIES = "acdfghkmoqrstvz"
 _BLANK_SIGNS = str.maketrans("#^\\_\xa0", BLANK * 5)
@@ -18,7 +18,7 @@ _NUMERIC = ("year", "date", "yymm", "number")
 _MOST_LISTED = 25
 
 
-def run_at(layout: Layout | None, position: str) -> Run:
+def elements_at(layout: Layout | None, position: str) -> Elements:
     """Empty unless the position begins and ends where elements do."""
     start, end = span_of(position)
     found = layout.within(start, end) if layout and start < end else ()
@@ -26,7 +26,7 @@ def run_at(layout: Layout | None, position: str) -> Run:
     return found if fits and all(each.type != "length" for each in found) else ()
 
 
-def runs_for(position: str, field: str, kind: str) -> list[Run]:
+def candidates_for(position: str, field: str, kind: str) -> list[Elements]:
     """All that a decision with these cells could be about, the likeliest first."""
     kinds = [k for k in REAL_KINDS if kind in ("", k, family_of(k))]
     layouts = {
@@ -36,15 +36,15 @@ def runs_for(position: str, field: str, kind: str) -> list[Run]:
         "007": [layout_of("007", category, "") for category in _007_CATEGORIES],
     }
     chosen = [layout for tag, own in layouts.items() if field in ("", tag) for layout in own]
-    return [run for layout in chosen if (run := run_at(layout, position))]
+    return [elements for layout in chosen if (elements := elements_at(layout, position))]
 
 
-def is_valid(run: Run, value: str) -> bool:
-    text = BLANK * run[0].start + value
-    return len(text) == run[-1].end and all(
+def is_valid(elements: Elements, value: str) -> bool:
+    text = BLANK * elements[0].start + value
+    return len(text) == elements[-1].end and all(
         (each.allows(each.of(text)) and each.type != "text" and _is_aligned(each, each.of(text)))
-        or (len(run) > 1 and each.holds_month(text))
-        for each in run
+        or (len(elements) > 1 and each.holds_month(text))
+        for each in elements
     )
 
 
@@ -52,9 +52,9 @@ def _is_aligned(element: Element, value: str) -> bool:
     return element.type != "codes" or element.is_sound(value)
 
 
-def _readings(typed: str, run: Run) -> Iterator[str]:
+def _readings(typed: str, elements: Elements) -> Iterator[str]:
     """What may have been meant, given capitals, lost blanks, and Excel's way with numbers."""
-    width, element = run[-1].end - run[0].start, run[0]
+    width, element = elements[-1].end - elements[0].start, elements[0]
     text = typed.strip("'\"").translate(_BLANK_SIGNS).rstrip(BLANK)
     if text == FILL:
         yield FILL * width
@@ -63,7 +63,7 @@ def _readings(typed: str, run: Run) -> Iterator[str]:
     if number := re.fullmatch(r"([0-9]{1,3}(?:[,. ]?[0-9]{3})*)(?:[.,]0{1,2})?", text):
         text = re.sub("[,. ]", "", number[1])
     yield from (text.ljust(width), text.lower().ljust(width))
-    if len(run) == 1 and text.isdecimal() and (element.type in _NUMERIC or width > 1):
+    if len(elements) == 1 and text.isdecimal() and (element.type in _NUMERIC or width > 1):
         # Excel drops leading zeros, but a short year is more likely a slip than the year 198.
         yield from () if element.type == "year" else (text.zfill(width),)
     if element.type == "year":
@@ -72,23 +72,23 @@ def _readings(typed: str, run: Run) -> Iterator[str]:
 
 def checked(typed: str, position: str, field: str, kind: str) -> str:
     """A typed value as the record will have it. Raises MarcferryError if it fits nowhere."""
-    if not (runs := runs_for(position, field, kind)):
+    if not (candidates := candidates_for(position, field, kind)):
         raise MarcferryError(f'"{typed}" cannot be typed in: {position} is no element\'s position.')
-    for run in runs:
-        for value in _readings(typed, run):
-            if is_valid(run, value):
+    for elements in candidates:
+        for value in _readings(typed, elements):
+            if is_valid(elements, value):
                 return value
-    name = ", ".join(element.name for element in runs[0])
+    name = ", ".join(element.name for element in candidates[0])
     raise MarcferryError(
-        f'"{typed}" is not a code for {runs[0][0].tag}/{position} ({name}). '
-        + _advice(typed, runs[0])
+        f'"{typed}" is not a code for {candidates[0][0].tag}/{position} ({name}). '
+        + _advice(typed, candidates[0])
     )
 
 
-def _advice(typed: str, run: Run) -> str:
-    element, word = run[0], typed.lower().strip(" #")
-    if len(run) > 1 or not element.codes:
-        widths = " + ".join(str(each.width) for each in run)
+def _advice(typed: str, elements: Elements) -> str:
+    element, word = elements[0], typed.lower().strip(" #")
+    if len(elements) > 1 or not element.codes:
+        widths = " + ".join(str(each.width) for each in elements)
         return f"It takes {widths} characters, with # for a blank and u for an unknown digit."
     codes, lead = list(element.codes), "The codes are"
     if len(codes) > _MOST_LISTED:
@@ -116,8 +116,8 @@ def _written(record: Record, row: Change) -> Change:
     indexes = record.indexes(row.field)[row.occurrence :]
     text = record.leader if row.field == "LDR" else record.text(indexes[0]) if indexes else ""
     start, end = span_of(row.position)
-    run = run_at(layout_of(row.field, text, record.kind), row.position)
-    if not (run and len(text) >= end and is_valid(run, row.after)):
+    elements = elements_at(layout_of(row.field, text, record.kind), row.position)
+    if not (elements and len(text) >= end and is_valid(elements, row.after)):
         reason = f"{row.reason} It is not valid here, in this kind of record, and was not used."
         return row._replace(status="declined", reason=reason)
     changed = text[:start] + row.after + text[end:]
@@ -126,3 +126,6 @@ def _written(record: Record, row: Change) -> Change:
     else:
         record.set(indexes[0], changed)
     return row._replace(status="applied", stage="clean", before=text[start:end])
+
+
+runs_for = candidates_for  # until the app has the new name

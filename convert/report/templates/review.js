@@ -1,5 +1,5 @@
 "use strict";
-const COLUMNS = ["rule", "position", "before", "id", "decision", "after", "kind", "field", "proposed"];
+const COLUMNS = ["rule", "position", "before", "id", "decision", "after", "kind", "field", "proposed", "record", "element", "batch"];
 const FORMULA = /^'*(\s*[=+\-@]|[\t\r])/;
 const byId = (id) => document.getElementById(id);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
@@ -8,15 +8,27 @@ const all = (selector, within = document) => [...within.querySelectorAll(selecto
 const decisions = new Map();
 let unsaved = false;
 const keyOf = ({ dataset }) => JSON.stringify(JSON.parse(dataset.key));
-const remember = (row) => decisions.set(JSON.stringify([...row.slice(0, 4), ...row.slice(6)]), row);
+function remember(row) {
+  const about = [...row.slice(0, 4), ...row.slice(6)], earlier = decisions.get(JSON.stringify(about));
+  // A group of rules can be both accepted and seen, and a record can get several new fields.
+  const isBoth = earlier && (earlier[4] === "seen") !== (row[4] === "seen") && !earlier[5] && !row[5];
+  const addsAnother = earlier && row[0] === "correction" && !row[2] && earlier[5] !== row[5];
+  decisions.set(JSON.stringify(isBoth || addsAnother ? [...about, row[4], row[5]] : about), row);
+}
 
 function showDecisions(message) {
   for (const control of all(".decide")) {
     const [word, typed] = decisions.get(keyOf(control))?.slice(4) ?? [];
     for (const button of all("button", control)) {
-      button.setAttribute("aria-pressed", button.value === word && !typed);
+      button.setAttribute("aria-pressed", button.value === word);
     }
     for (const input of all("input", control)) input.value = typed ?? "";
+  }
+  for (const box of all(".correction")) {
+    const [word, typed] = decisions.get(keyOf(box))?.slice(4) ?? [];
+    if (word && box !== document.activeElement?.closest(".correction")) box.querySelector("textarea").value = typed;
+    box.hidden &&= !word;
+    box.querySelector("[role=status]").textContent = word !== "accept" ? "" : typed ? "Will be corrected." : "Will be deleted.";
   }
   const count = `${decisions.size} decision${decisions.size === 1 ? "" : "s"}`;
   byId("state").textContent = message ?? count + (unsaved ? ", not saved" : "");
@@ -24,8 +36,10 @@ function showDecisions(message) {
 
 function decide(control, word, typed) {
   const key = keyOf(control), about = JSON.parse(key), earlier = decisions.get(key);
-  if (!word || (earlier?.[4] === word && earlier[5] === typed)) decisions.delete(key);
-  else remember([...about.slice(0, 4), word, typed, ...about.slice(4)]);
+  // Pressing a button again takes it back, but a typed value goes only when its box is emptied.
+  const isTakenBack = earlier?.[4] === word && !earlier[5] && !typed && about[0] !== "correction";
+  if (!word || isTakenBack) decisions.delete(key);
+  else decisions.set(key, [...about.slice(0, 4), word, typed, ...about.slice(4)]);
   unsaved = true;
   showDecisions();
 }
@@ -59,15 +73,21 @@ function load(text) {
     const names = rows.map((row) => row.map((cell) => cell.toLowerCase()));
     const at = names.findIndex((row) => row.includes("rule") && row.includes("decision"));
     if (at < 0) continue;
-    const found = rows.slice(at + 1).map((row) => COLUMNS.map((name) => row[names[at].indexOf(name)] ?? ""));
+    const found = rows.slice(at + 1).map((row) => [...COLUMNS, "known_by"].map((name) => row[names[at].indexOf(name)] ?? ""));
     const decided = found.filter((row) => row[4]);
-    const wrong = decided.find((row) => !/^(accept|decline|clear|keep)$/i.test(row[4]));
-    if (wrong) return showDecisions(`Not loaded: "${wrong[4]}" is neither accept nor decline.`);
+    const wrong = decided.find((row) => !/^(accept|decline|clear|keep|seen|skip)$/i.test(row[4]));
+    if (wrong) return showDecisions(`Not loaded: "${wrong[4]}" is not accept, decline, seen or skip.`);
     for (const row of decided) {
       row[1] = row[1].replace(/^\d$/, "0$&");
       row[0] ||= /^(clear|keep)$/i.test(row[4]) ? "blank.clear" : "";
-      row[4] = /^(accept|clear)$/i.test(row[4]) ? "accept" : "decline";
-      if (names[at].includes("status") && !names[at].includes("kind")) row[5] = row[7] = "";
+      row[4] = { clear: "accept", keep: "decline" }[row[4].toLowerCase()] ?? row[4].toLowerCase();
+      // In a copy of changes.csv, some cells only describe the row.
+      const settles = /seen|skip/.test(row[4]), knownBy = row.pop() || (settles ? "record" : "id");
+      if (names[at].includes("status")) {
+        if (knownBy !== "record") row[9] = "";
+        if (settles || !row[1]) row[5] = "";
+        if (!settles && !names[at].includes("kind")) row[5] = row[7] = "";
+      }
       if (row[5] === row[8]) row[5] = "";
       remember(row);
     }
@@ -91,31 +111,75 @@ function element(name, properties, ...children) {
   return made;
 }
 
-function controlFor({ rule, decidable, byValue }, [, id, , field, position, before, after, , takesValue]) {
-  if (!id || id.length >= 80 || !(decidable || takesValue)) return null;
-  const key = [rule, position, byValue ? before : "", id, "", position && field, position && byValue ? after : ""];
-  const input = takesValue && element("input", { size: 6, placeholder: "value", ariaLabel: "Type a value" });
-  const buttons = decidable ? ["Accept", "Decline"].map((word) => element("button", { value: word.toLowerCase() }, word)) : [];
-  const control = element("span", { className: "decide", role: "group", ariaLabel: `Only ${id}` }, input, ...buttons);
-  control.dataset.key = JSON.stringify(key);
-  return control;
+const recordFrom = ([record, id, byNumber, heading]) => ({ record, id, heading, number: byNumber ? String(record) : "" });
+
+function rowFrom(cells) {
+  const [field, position, before, after, reason, takesValue, part, wholeField, twin] = cells.slice(4);
+  return { ...recordFrom(cells), field, position, before, after, reason, takesValue, part, wholeField, twin };
 }
 
-function rowOf(list, row) {
-  const [record, id, heading, field, position, before, after, reason] = row;
-  const code = (text) => text && element("code", {}, text);
+// `about` names the cells of a decision on one record.
+function keyed(made, { id, number }, about) {
+  const cells = { id, record: number, ...about };
+  made.dataset.key = JSON.stringify(COLUMNS.filter((name) => !/decision|after/.test(name)).map((name) => cells[name] || ""));
+  return made;
+}
+
+function control(row, about, buttons, takesValue) {
+  const input = takesValue && element("input", { size: 6, placeholder: "value", ariaLabel: "Type a value" });
+  const own = Object.entries(buttons).map(([value, label]) => element("button", { value }, label));
+  const properties = { className: "decide", role: "group", ariaLabel: `Only record ${row.record}` };
+  return keyed(element("span", properties, input, ...own), row, about);
+}
+
+const leaveOut = (row) => control(row, { rule: "record" }, { skip: "Leave out" });
+
+function nameOf({ record, id, heading }) {
   const name = element("span", { className: "soft" }, ` record ${record.toLocaleString("en")}${id && ", " + id}`);
-  return element("div", { className: "example listed" },
-    element("div", { className: "line" }, element("span", {}, element("b", {}, heading), name), controlFor(list, row)),
+  return element("span", {}, element("b", {}, heading), name);
+}
+
+function correctionOf(row) {
+  const hint = row.wholeField ? "Empty the box to delete the field." : "Type it like 10$aTitle, with # for a blank indicator.";
+  const box = element("label", { className: "correction soft", hidden: true }, `The ${row.field} as it should be. ${hint}`,
+    element("textarea", { defaultValue: row.wholeField, spellcheck: false }), element("b", { role: "status" }));
+  return keyed(box, row, { rule: "correction", field: row.field, before: row.wholeField });
+}
+
+function addControls(example, { rule, decidable, isFinding, byValue }, row) {
+  const { field, position } = row, line = example.firstElementChild;
+  const about = { rule, position, before: byValue && row.before };
+  if (position) Object.assign(about, { field, proposed: byValue && row.after });
+  else if (isFinding) Object.assign(about, { field, element: row.part });
+  const buttons = decidable ? { accept: "Accept", decline: "Decline" } : isFinding ? { seen: "Seen" } : {};
+  const isCorrectable = typeof row.wholeField === "string";
+  line.append(element("span", { className: "controls" },
+    (decidable || isFinding) && control(row, about, buttons, row.takesValue),
+    isCorrectable && element("button", { className: "correct" }, row.wholeField ? "Correct" : "Add"),
+    isFinding && leaveOut(row)));
+  if (isCorrectable) example.append(correctionOf(row));
+  if (row.twin) {
+    const twin = recordFrom(row.twin), first = element("div", { className: "line" }, nameOf(twin), leaveOut(twin));
+    example.prepend(element("div", { className: "twins" }, first, line));
+  }
+}
+
+function rowOf(list, cells) {
+  const row = rowFrom(cells), { field, position, before, after, reason } = row;
+  const code = (text) => text && element("code", {}, text);
+  const example = element("div", { className: "example listed" },
+    element("div", { className: "line" }, nameOf(row)),
     element("p", {}, `${field}${position && "/" + position} `, code(before), after && (before ? " to " : "gets "), code(after)),
-    reason && element("p", { className: "soft" }, reason));
+    reason && !row.twin && element("p", { className: "soft" }, reason));
+  addControls(example, list, row);
+  return example;
 }
 
 function matching(details) {
   const { rows } = lists[details.dataset.list];
   if (!details.wanted?.length) return rows;
   return rows.filter((row) => {
-    if (!searchTexts.has(row)) searchTexts.set(row, folded(row.slice(0, 8).join(" ")));
+    if (!searchTexts.has(row)) searchTexts.set(row, folded(row.slice(0, 9).join(" ")));
     return details.wanted.every((word) => searchTexts.get(row).includes(word));
   });
 }
@@ -171,7 +235,15 @@ document.addEventListener("toggle", ({ target }) => {
   if (target.dataset.list && target.open) showRows(target);
 }, true);
 document.addEventListener("click", ({ target }) => {
-  if (target.matches(".decide button")) decide(target.parentNode, target.value, "");
+  if (target.matches(".decide button")) {
+    const typed = target.parentNode.querySelector("input")?.value.trim() ?? "";
+    decide(target.parentNode, target.value, target.value === "accept" ? typed : "");
+  }
+  if (target.matches(".correct")) {
+    const box = target.closest(".example").querySelector(".correction");
+    box.hidden = false;
+    box.querySelector("textarea").focus();
+  }
   if (target.matches(".agenda a")) {
     byId("search").value = byId("part").value = "";
     filter();
@@ -181,6 +253,11 @@ document.addEventListener("click", ({ target }) => {
 document.addEventListener("change", ({ target }) => {
   const typed = target.matches(".decide input") ? target.value.trim() : null;
   if (typed !== null) decide(target.parentNode, typed && "accept", typed);
+});
+document.addEventListener("input", ({ target }) => {
+  if (!target.matches(".correction textarea")) return;
+  const typed = target.value.replace(/\s*\n\s*/g, " ").trim();
+  decide(target.parentNode, typed === target.defaultValue.trim() ? "" : "accept", typed);
 });
 byId("search").addEventListener("input", filter);
 byId("part").addEventListener("change", filter);
@@ -199,6 +276,10 @@ addEventListener("beforeprint", () => {
 addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
 
 for (const option of all("#part option")) option.hidden = option.value && !byId(option.value);
+for (const example of all(".example[data-row]")) {
+  const list = JSON.parse(example.dataset.row);
+  addControls(example, list, rowFrom(list.rows[0]));
+}
 JSON.parse(byId("tools").dataset.decisions).forEach(remember);
 byId("tools").hidden = false;
 showDecisions();

@@ -13,6 +13,8 @@ from ..fixed.blanks import meaningful_blanks
 from ..fixed.census import is_unfilled, is_wrong
 from ..fixed.codes import TOO_MANY_INVALID
 from ..fixed.dates import DATES, NO_DATE, contradiction
+from ..fixed.impossible_year import DATE_1, NO_YEAR, why_impossible
+from ..fixed.repeated import is_first_unjudged
 from .derived import Derived
 from .subjects import Target, targets
 
@@ -24,6 +26,7 @@ _FINDINGS = (
     "language.split",
     "language.mismatch",
     "date.contradiction",
+    "date.impossible",
 )
 
 
@@ -31,7 +34,7 @@ def propose(record: Record, journal: Journal, *, completing: bool) -> None:
     """With `completing`, fill is replaced too."""
     kind, text = record.kind, record.first("008")
     layout = layout_008(kind)
-    if len(text) != layout.length:
+    if len(text) != layout.length or is_first_unjudged(journal.changes):
         return
     rows = [row for row in journal.changes if _is_about_a_position(row)]
     text = _without_general_remedies(text, rows)
@@ -89,6 +92,8 @@ def _code(record: Record, target: Target, value: str, completing: bool) -> Deriv
 
 def _dates(record: Record, target: Target, text: str, completing: bool) -> Derived | None:
     """The elements that are sound stay, and must be what the record shows."""
+    if why_impossible(text[DATE_1], record, text):
+        return _possible_dates(record, target, text)
     of_type, _, of_date_2 = target.elements
 
     def is_open(element: Element) -> bool:
@@ -117,6 +122,17 @@ def _dates(record: Record, target: Target, text: str, completing: bool) -> Deriv
             return None
         values.append(new if element in open_elements else old)
     return None if contradiction(*values) else found._replace(value="".join(values))
+
+
+def _possible_dates(record: Record, target: Target, text: str) -> Derived | None:
+    """The imprint's year in place of one that cannot be. The rest stays, if it still fits."""
+    found = target.derive(record)
+    if not found or why_impossible(found.value[1:5], record, text):
+        return None
+    of_type, _, date_2 = (element.of(text) for element in target.elements)
+    kept = of_type, found.value[1:5], date_2
+    is_sound = date_2 != NO_YEAR and not any(map(is_wrong, target.elements, kept))
+    return found._replace(value="".join(kept)) if is_sound and not contradiction(*kept) else found
 
 
 def _keeps_digits(old: str, new: str) -> bool:

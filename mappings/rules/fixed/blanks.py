@@ -11,6 +11,8 @@ from ...site import Clearing
 from ...tables import table
 from .draft import Draft
 
+ADVISED = "advised"  # among the positions to clear: those that the evidence says to
+
 
 class MeaningfulBlank(NamedTuple):
     test: str
@@ -28,6 +30,10 @@ def meaningful_blanks(kind: str) -> dict[str, MeaningfulBlank]:
     return dict(sorted(found.items()))
 
 
+def is_seldom_coded(kind: str) -> bool:
+    return bool(table("rules/fixed/blanks").get(kind, {}).get("seldom_coded"))
+
+
 def clearable_position(text: str) -> str:
     """A position as a user typed it (6, 06, 008/06), in MARC's notation."""
     known = sorted({position for kind in KINDS for position in meaningful_blanks(kind)})
@@ -35,17 +41,17 @@ def clearable_position(text: str) -> str:
     if position not in known:
         raise MarcferryError(
             f'"{text}" is not a position in which a blank has a meaning. '
-            f"Those are {', '.join(known)}."
+            f"Those are {', '.join(known)}; or write all, or advised."
         )
     return position
 
 
 def clearing_of(option: str | Iterable[str]) -> tuple[Clearing, ...]:
-    """What `--clear-blanks` asks for: all, or a list of positions."""
+    """What `--clear-blanks` asks for: all, advised, or a list of positions."""
     words = [word.strip() for word in (option.split(",") if isinstance(option, str) else option)]
     if "all" in words:
         return (Clearing(),)
-    positions = frozenset(clearable_position(word) for word in words if word)
+    positions = frozenset(w if w == ADVISED else clearable_position(w) for w in words if w)
     return (Clearing(positions),) if positions else ()
 
 
@@ -63,6 +69,8 @@ def clear_blanks(draft: Draft) -> list[Element]:
     ]
     if wanted is None:
         return asserting
+    if ADVISED in wanted:
+        wanted |= policy.advised
     for element in asserting:
         blank, fill = draft.values[element], FILL * element.width
         decision = policy.verdict(rule, element.position, blank, fill, "008")

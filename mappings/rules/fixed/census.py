@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from ...marc21.layout import BLANK, FILL, Element, span_of
+from .blanks import meaningful_blanks
 
 
 def is_wrong(element: Element, value: str) -> bool:
@@ -27,7 +28,7 @@ def bits_of(positions: Iterable[str]) -> int:
 class Census:
     """`keys` go into the counts. The rest are positions, as `bits_of` gives them."""
 
-    __slots__ = ("asserting", "cleared", "keys", "unfilled", "wrong")
+    __slots__ = ("asserting", "cleared", "coded", "keys", "unfilled", "wrong")
 
     def __init__(
         self, kind: str, seen: tuple[tuple[str, str], ...], wrong: int, unfilled: int
@@ -35,6 +36,8 @@ class Census:
         self.keys = [(kind, *each) for each in seen]
         self.asserting = bits_of(position for position, state in seen if state == "asserting")
         self.cleared = bits_of(position for position, state in seen if state == "cleared")
+        coded = (position for position, state in seen if state in ("coded", "obsolete"))
+        self.coded = bits_of(set(coded) & meaningful_blanks(kind).keys())
         self.wrong, self.unfilled = wrong, unfilled
 
 

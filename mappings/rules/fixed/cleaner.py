@@ -12,13 +12,15 @@ from ...marc21.record import ITEM_TAGS, Record
 from ...site import Site
 from .biography import BIOGRAPHY, codes_biography_as_h
 from .blanks import meaningful_blanks
-from .census import Census
+from .census import Census, bits_of, census_of
 from .crosschecks import crosscheck, mark_missing_characters
 from .draft import Context
 from .evidence import agency_of
+from .impossible_year import check_date_1
 from .length import fit_008
 from .materials import clean_material
 from .notation import ALWAYS_PLACEHOLDERS, placeholders_in
+from .repeated import keep_fullest
 from .stretches import Stretch
 
 # Where the stretches of an 008 begin and end.
@@ -80,11 +82,22 @@ class Cleaner:
     def _clean_008(
         self, record: Record, layout: Layout, serial: bool | None, journal: Journal
     ) -> tuple[Census, ...]:
-        original = text = record.first("008")
-        if not text and not record.has("008"):
+        if not record.has("008"):
             if not journal.offer("008.missing", Place("008", "", "Field"), "", layout.unfilled()):
                 return ()
-            original = text = record.text(record.add("008", layout.unfilled()))
+            record.add("008", layout.unfilled())
+        occurrence = keep_fullest(record, layout, journal) if record.tagline.count("008") > 1 else 0
+        earlier, index = len(journal.changes), record.indexes("008")[occurrence]
+        censuses = self._judge_008(record, index, layout, serial, journal)
+        if occurrence:
+            own = journal.changes[earlier:]
+            journal.changes[earlier:] = [row._replace(occurrence=occurrence) for row in own]
+        return censuses
+
+    def _judge_008(
+        self, record: Record, index: int, layout: Layout, serial: bool | None, journal: Journal
+    ) -> tuple[Census, ...]:
+        original = text = record.text(index)
         if len(text) != layout.length:
             text, trusted = fit_008(text, layout, journal)
             if not trusted:
@@ -101,12 +114,15 @@ class Cleaner:
                 journal.changes += cleaned.changes
                 text = text[: stretch.span.start] + cleaned.text + text[stretch.span.stop :]
         crosscheck(record, text, layout, journal)
+        is_title = family_of(layout.kind) == "bibliographic"
+        if is_title and check_date_1(record, text, layout, journal):
+            censuses.append(census_of(layout.kind, (), bits_of(["07-10"]), 0))  # for derivations
         for change in journal.changes:
             if change.rule == "encoding.unmappable":
                 text = mark_missing_characters(text, layout, journal)
                 break
         if text != original:
-            record.set(record.indexes("008")[0], text)
+            record.set(index, text)
         return tuple(censuses)
 
     def plain_stretches(self, plan: Plan, policy: Policy) -> list[Stretch]:

@@ -1,6 +1,6 @@
 """Rules that hold the 008 against the rest of its record."""
 
-from ...changes import Journal, Place
+from ...changes import Journal
 from ...marc21.layout import FILL, Element, Layout
 from ...marc21.legacy import leading_modification
 from ...marc21.record import Record, subfield
@@ -11,9 +11,6 @@ REPEATED = ((15, "044", ("vp ",)), (35, "041", ("mul", "zxx", "   ")))
 
 def crosscheck(record: Record, text: str, layout: Layout, journal: Journal) -> None:
     tags = record.tagline
-    if tags.count("008") > 1:
-        for occurrence, extra in enumerate(record.texts("008")[1:], 1):
-            journal.offer("008.repeated", Place("008", "", "Field", occurrence), extra)
     if layout.kind == "holdings":
         return
     if text[39] == "c" and "040" not in tags:

@@ -12,6 +12,7 @@ from ...tables import table
 from ..derive.clues import DOUBTFUL, Clue, Reading, having, quoted
 from ..derive.derived import Derived
 from ..derive.subjects import CLUES
+from .batches import contradicted_in_some
 
 if TYPE_CHECKING:
     from ...marc21.scan import Column, Mask, Scan
@@ -112,7 +113,7 @@ TESTS = {
     ),
 }
 
-ENOUGH_BLANKS = 10
+ENOUGH_BLANKS, HUNDREDS = 10, 200
 MOSTLY, OFTEN, SELDOM = 0.5, 0.1, 0.05
 
 
@@ -128,17 +129,20 @@ class Evidence(NamedTuple):
 
 
 def advise(evidence: Evidence) -> tuple[Literal["keep", "clear", "unsure"], str]:
-    """Keep, clear or unsure, and why. Advice never acts."""
+    """Keep, clear or unsure, and why."""
     blank, coded, contradicted, confirmed, testable, workform_default = evidence
     against = contradicted / blank
     if blank < ENOUGH_BLANKS:
         return "unsure", f"Fewer than {ENOUGH_BLANKS} blanks are too few to judge by."
     if against >= MOSTLY:
         return "clear", "Most of these blanks are contradicted by their own records."
-    if not coded and against >= OFTEN:
+    is_clear_in_many = blank >= HUNDREDS and contradicted_in_some(contradicted, blank)
+    if not coded and (against >= OFTEN or is_clear_in_many):
         return "clear", "The position is never coded, even in records that call for a code."
     if confirmed / blank >= MOSTLY and against < OFTEN:
         return "keep", "Most of these blanks are borne out by their own records."
+    if not coded and contradicted and blank >= HUNDREDS:
+        return "keep", "The position is never coded, but hardly any record calls for a code."
     if coded and against <= SELDOM:
         seldom = ", and few blanks are contradicted" if testable else ""
         return "keep", f"Other records have a code here, so somebody was choosing{seldom}."

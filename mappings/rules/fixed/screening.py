@@ -14,6 +14,7 @@ from .biography import BIOGRAPHY
 from .census import Census
 from .cleaner import Cleaner, Plan
 from .crosschecks import REPEATED
+from .impossible_year import may_be_impossible
 from .notation import ALWAYS_PLACEHOLDERS
 
 _LONGEST_008 = 40
@@ -30,6 +31,7 @@ def untouched(
     texts = scan.window(scan.start.take(field), _LONGEST_008)
     inside = np.arange(_LONGEST_008) < lengths[:, None]
     sound = (scan.count(scan.tagged("008")) == 1) & _passes_crosschecks(scan, texts)
+    sound &= ~may_be_impossible(scan, texts)
     sound &= ~((texts - np.uint8(32) > 94) & inside).any(axis=1)
     # With no blank at all, other signs may stand for one.
     sound &= ((texts == _BLANK) & inside).any(axis=1) & (scan.leaders == _BLANK).any(axis=1)

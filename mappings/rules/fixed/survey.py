@@ -15,6 +15,7 @@ from .census import Census, bits_of
 from .evidence import TESTS
 
 _ANY_SUBJECT = ""
+_STATES = 5
 
 
 class Blanks(NamedTuple):
@@ -31,8 +32,10 @@ class Survey008:
     def __init__(self, scan: Scan, censuses: Sequence[tuple[Census, ...]]) -> None:
         """`censuses` are each record's, and none if its positions cannot be trusted."""
         self.scan, self.censuses = scan, censuses
-        states = np.frombuffer(b"".join(map(_states, censuses)), np.int64).reshape(-1, 3)
-        self._asserting, self._wrong, self._unfilled = states.T
+        states = np.frombuffer(b"".join(map(_states, censuses)), np.int64)
+        self.asserting, self.coded, self.cleared, self._wrong, self._unfilled = states.reshape(
+            -1, _STATES
+        ).T
 
     def _where(self, states: Column, subject: str) -> Mask:
         """The records in which this subject's position is in one of these states."""
@@ -44,7 +47,7 @@ class Survey008:
         return {
             name: {clue: clue.suspects(self.scan, among) for clue in test.clues}
             for name, test in TESTS.items()
-            if (among := self._where(self._asserting, name)).any()
+            if (among := self._where(self.asserting, name)).any()
         }
 
     def blanks(self) -> Iterator[Blanks]:
@@ -53,7 +56,7 @@ class Survey008:
             kind, of_kind = KIND_NAMES[index], scan.kind == index
             for position, (name, _) in meaningful_blanks(kind).items():
                 if name in self._suspects:
-                    among = of_kind & self._where(self._asserting, name)
+                    among = of_kind & self._where(self.asserting, name)
                     suspected = among & np.logical_or.reduce([*self._suspects[name].values()])
                     supports = TESTS[name].supports
                     supported = supports(scan, among) if supports else nobody
@@ -73,9 +76,9 @@ class Survey008:
 
 @lru_cache(maxsize=4096)
 def _states(censuses: tuple[Census, ...]) -> bytes:
-    """A record's row of three numbers. Its stretches do not overlap, so their bits add up."""
-    rows = [(census.asserting, census.wrong, census.unfilled) for census in censuses]
-    return bytes(np.array(rows, np.int64).reshape(-1, 3).sum(axis=0).tobytes())
+    """A record's row of numbers. Its stretches do not overlap, so their bits add up."""
+    rows = [(c.asserting, c.coded, c.cleared, c.wrong, c.unfilled) for c in censuses]
+    return bytes(np.array(rows, np.int64).reshape(-1, _STATES).sum(axis=0).tobytes())
 
 
 @cache

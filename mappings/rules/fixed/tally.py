@@ -1,19 +1,21 @@
 """Counts of what each 008 position holds, of the evidence on its blanks, and of agreement."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, compress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from ...marc21.layout import FILL, span_of
 from ...marc21.record import Record
-from .census import Census
+from ...marc21.scan import Column
+from ..oclc import numbers_of
+from .census import bits_of
 from .evidence import TESTS
-
-if TYPE_CHECKING:
-    from ...marc21.scan import Column
-    from .survey import Blanks, Survey008
+from .outlines import outlines_of
+from .survey import Blanks, Survey008
 
 EXAMPLES = 5
 
@@ -37,55 +39,82 @@ class Tally:
 
     counts: Counter[Key] = field(default_factory=Counter)
     witnesses: dict[Key, list[Witness]] = field(default_factory=dict)
+    # Arrays of one chunk's records, on their way to the ledger.
+    outlines: bytes = b""
+    oclc_numbers: bytes = b""
 
-    def count(self, survey: "Survey008", which: "list[int] | Column", fetch: Fetch) -> None:
-        """Add some records of a survey. Only suspects and witnesses are fetched."""
-        wanted = survey.scan.records_at(which)
+    def count(
+        self, survey: Survey008, numbers: Mapping[int, int] | list[int], fetch: Fetch
+    ) -> None:
+        """Add some records of a survey, given each one's number in the run by its index.
+
+        Only suspects and witnesses are fetched.
+        """
+        scan, records = survey.scan, np.zeros(survey.scan.size, np.int64)
+        records[list(numbers)] = 1 if isinstance(numbers, list) else list(numbers.values())
+        wanted = records > 0
         censuses = compress(survey.censuses, wanted.tolist())
         for census, times in Counter(chain.from_iterable(censuses)).items():
             for key in census.keys:
                 self.counts[key] += times
+        states = {state: np.zeros(scan.size, np.int64) for state in ("contradicted", "confirmed")}
         for blanks in survey.blanks():
             suspects = (blanks.suspected & wanted).nonzero()[0].tolist()
-            against = self._contradicted(blanks, suspects, fetch)
-            confirmed = blanks.supported & wanted
-            confirmed[against] = False
-            for state, times in (("contradicted", len(against)), ("confirmed", confirmed.sum())):
-                if times:
-                    self.counts[blanks.kind, blanks.position, state] += int(times)
+            against = scan.records_at(self._contradicted(blanks, suspects, fetch))
+            confirmed = blanks.supported & wanted & ~against
+            for state, own in (("contradicted", against), ("confirmed", confirmed)):
+                if times := int(own.sum()):
+                    self.counts[blanks.kind, blanks.position, state] += times
+                    states[state][own] |= bits_of([blanks.position])
             if not TESTS[blanks.test].is_exact:
-                for index in against:
-                    self._discount_mended(blanks, survey.censuses[index], fetch(index)[1])
+                cleared = against & (survey.cleared & bits_of([blanks.position]) != 0)
+                self._discount_mended(blanks, (fetch(at)[1] for at in cleared.nonzero()[0]))
+        states |= {"asserting": survey.asserting, "coded": survey.coded, "cleared": survey.cleared}
+        outlines = outlines_of(scan, records, states)[wanted & ~scan.is_family("holdings")]
+        self.outlines = _merged(self.outlines, outlines)
+        self.oclc_numbers = _merged(self.oclc_numbers, numbers_of(scan, records))
 
-    def _contradicted(self, blanks: "Blanks", suspects: list[int], fetch: Fetch) -> list[int]:
+    def _contradicted(self, blanks: Blanks, suspects: list[int], fetch: Fetch) -> list[int]:
         test = TESTS[blanks.test]
         against: list[int] = []
-        key = (blanks.kind, blanks.position, "contradicted")
+        witnesses: list[Witness] = []
         for at, index in enumerate(suspects):
-            has_room = len(self.witnesses.get(key, ())) < EXAMPLES
+            has_room = len(witnesses) < EXAMPLES
             if test.is_exact and not has_room:
-                return against + suspects[at:]
+                against += suspects[at:]
+                break
             number, record = fetch(index)
             if evidence := test.against(record):
                 against.append(index)
                 if has_room:
-                    witness = Witness(number, record.id, record.heading, evidence)
-                    self.witnesses.setdefault(key, []).append(witness)
+                    witnesses.append(Witness(number, record.id, record.heading, evidence))
+        if witnesses:
+            self._keep_first((blanks.kind, blanks.position, "contradicted"), witnesses)
         return against
 
-    def _discount_mended(self, blanks: "Blanks", seen: Sequence[Census], record: Record) -> None:
+    def _discount_mended(self, blanks: Blanks, cleared: Iterable[Record]) -> None:
         """A blank that was to be cleared is not, if it got a derived code instead."""
         start = span_of(blanks.position)[0]
-        was_cleared = any(census.cleared >> start & 1 for census in seen)
-        if was_cleared and not record.first("008").startswith(FILL, start):
-            self.counts[blanks.kind, blanks.position, "cleared"] -= 1
+        if mended := sum(not record.first("008").startswith(FILL, start) for record in cleared):
+            self.counts[blanks.kind, blanks.position, "cleared"] -= mended
 
     def note_agreements(self, kind: str, agreements: Iterable[tuple[str, bool]]) -> None:
         for rule, agrees in agreements:
             self.counts[kind, rule, "agrees" if agrees else "differs"] += 1
 
     def add(self, other: "Tally") -> None:
+        """Only the totals, which do not grow with the run."""
         self.counts.update(other.counts)
         for key, witnesses in other.witnesses.items():
-            both = self.witnesses.get(key, []) + witnesses
-            self.witnesses[key] = sorted(both, key=lambda witness: witness.record)[:EXAMPLES]
+            self._keep_first(key, witnesses)
+
+    def _keep_first(self, key: Key, witnesses: list[Witness]) -> None:
+        both = self.witnesses.get(key, []) + witnesses
+        self.witnesses[key] = sorted(both, key=lambda witness: witness.record)[:EXAMPLES]
+
+
+def _merged(earlier: bytes, rows: Column) -> bytes:
+    """In the order of their records, however the screen has parted those."""
+    if earlier:
+        rows = np.concatenate((np.frombuffer(earlier, rows.dtype), rows))
+    return rows.take(np.argsort(rows["record"], kind="stable")).tobytes()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import openpyxl
 
-from marcferry.convert.report import page, views, workbook
+from marcferry.convert.report import page, workbook
 
 from support import BOOK_008, CHROMIUM, book, changes_csv, needs_chromium, put, run, saved
 
@@ -30,7 +30,7 @@ def test_any_record_can_be_found_on_the_page_and_given_a_value():
         tab.goto(convert().resolve().as_uri())
         assert "Every proposal and finding is on this page" in tab.inner_text("header")
         tab.get_by_label("Search").fill("ECLUSE f149")
-        tab.get_by_role("group", name="Only f149").get_by_label("Type a value").fill("NYU")
+        tab.get_by_role("group", name="Only record 150").get_by_label("Type a value").fill("NYU")
         assert "Écluse </script> 149" in tab.inner_text(".listed")
         with tab.expect_download() as download:
             tab.get_by_role("button", name="Save decisions").click()
@@ -42,7 +42,7 @@ def test_any_record_can_be_found_on_the_page_and_given_a_value():
 
 
 def test_the_page_cuts_its_largest_groups_and_says_so(monkeypatch):
-    monkeypatch.setattr(views, "MOST_LISTED", 21)
+    monkeypatch.setattr(page, "MOST_LISTED", 21)
     text = convert().read_text("utf-8")
     assert ("no room for 130 of" in text, '"rare"' in text) == (True, True)
     monkeypatch.setattr(page, "_MOST_BYTES_LISTED", 1000)

@@ -163,7 +163,6 @@ def test_proposed_until_accepted(kind, position, value, rule, after):
         ("book", 0, "", ("041 1#$afreeng",), "language.mismatch"),
         ("book", 39, "c", (), "source.no-040"),
         ("authority", 9, "|", (), "fill.kind-of-record"),
-        ("book", 0, "", (f"008 {BOOK_008}",), "008.repeated"),
     ],
 )
 def test_findings_change_nothing(kind, position, value, lines, rule):
