@@ -6,7 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 PROFILE_NAMES = ("cbs", "gnd", "k10plus")
 TARGET_NAMES = ("koha", "folio", "evergreen", "alma", "oclc")
+TAKE_COPIES = ("koha", "folio", "evergreen")
 DIALECT_NAMES = ("k10plus", "gbv", "zdb", "dnb")
+ITEM_SOURCE = r"([0-9]{3})\$([a-z0-9]+)"  # subfields of a holdings record, in [target.items]
 
 
 class Clearing(NamedTuple):
@@ -36,6 +38,22 @@ class Recoding(NamedTuple):
     reason: str
 
 
+@dataclass(frozen=True)
+class CopyPlan:
+    """What a site says of its copies. docs/copies.md describes it."""
+
+    layout: str = ""  # a layout's name, "auto" or "none"
+    tag: str = ""
+    tables: tuple[str, ...] = ()  # files of copies
+    only: tuple[str, ...] = ()
+    needs_copies: bool = False  # or else a title is skipped
+    date_order: str = ""
+    sources: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    code_files: Mapping[str, str] = field(default_factory=dict)
+    defaults: Mapping[str, str] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, eq=False)
 class Site:
     """A library's settings. docs/configuration.md describes each."""
@@ -52,6 +70,7 @@ class Site:
     target: str = ""  # the system that the records are for
     target_moves: Mapping[str, str] = field(default_factory=dict)  # for tags that it overwrites
     target_items: Mapping[str, str] = field(default_factory=dict)  # by subfield of Koha's 952
+    copies: CopyPlan = field(default_factory=CopyPlan)
 
     pica_profile: str = ""
     pica_profile_overrules: bool = True  # or else it only settles what is not recognized
@@ -79,6 +98,11 @@ class Site:
     notis_aliases: Mapping[str, str] = field(default_factory=dict)
     notis_recodings: tuple[Recoding, ...] = ()
     notis_diacritics: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def moves_copies(self) -> bool:
+        asked = self.target in TAKE_COPIES or self.copies.layout or self.copies.tables
+        return bool(asked) and self.copies.layout != "none"
 
 
 DEFAULT_SITE = Site()

@@ -18,6 +18,8 @@ from .terminal import guarded, progress_bar
 @options.decisions
 @options.profile
 @options.target
+@options.copies
+@options.copies_from
 @options.derive
 @options.config
 @options.full_workbook

@@ -1,10 +1,13 @@
 """The closing summary of a run: what happened, and what to look at next."""
 
 from contextlib import closing
+from pathlib import Path
+from typing import Any
 
 from ..commands.running.summary import Summary
 from ..ledger.queries import Ledger
 from ..pipeline.chunks import describe
+from ..report.copies import COPIES, copies_counted, layout_in_words
 from ..report.folder import CHANGES, PAGE
 from ..visible import counted
 from .terminal import say
@@ -33,16 +36,38 @@ def say_accounts(summary: Summary, done: str) -> None:
     if merged := facts["merged_holdings"]:
         titles = "its title" if merged == 1 else "their titles"
         say(f"{counted(merged, 'holdings record')} became items of {titles}.")
-    elif summary.output_records not in (0, summary.written):
-        say(
-            "A PICA+ title holds its copies, so the output has "
-            f"{counted(summary.output_records, 'record')}."
-        )
+    if joined := facts["copies"]["joined_records"]:
+        say(f"{counted(joined, 'record')} only continued a title, and joined it.")
+    if summary.output_records not in (0, summary.written):
+        why = "" if facts["copies"]["moved"] else "A PICA+ title holds its copies. "
+        say(f"{why}The output has {counted(summary.output_records, 'record')}.")
     parts = (facts["output"] or {}).get("parts", [])
     for part in parts[:_LISTED]:
         say(f"  {part['file']}: {counted(part['records'], 'record')}")
     if len(parts) > _LISTED:
         say(f"  ... and {len(parts) - _LISTED:,} more files.")
+    if facts["command"] != "revert":
+        _say_copies(facts["copies"], summary.report)
+
+
+def _say_copies(copies: dict[str, Any], report: Path) -> None:
+    layouts = ", ".join(map(layout_in_words, copies["layouts"]))
+    if not copies["moved"]:
+        seen = [f"{copies_counted(each['copies'])} ({layouts})" for each in copies["layouts"]]
+        seen += [counted(copies["holdings"], "holdings record")] if copies["holdings"] else []
+        if seen:
+            say(f"Saw {' and '.join(seen)}. Copies move only with --for or --copies.")
+        return
+    say(
+        f"Read {copies_counted(copies['read'])}{f' ({layouts})' if layouts else ''}: "
+        f"{copies['carried']:,} carried, {copies['skipped']:,} skipped, "
+        f"{copies['left']:,} left behind."
+    )
+    for each in copies["reasons"][:_LISTED]:
+        fate = "left behind" if each["outcome"] == "left" else "skipped"
+        say(f"  {each['copies']:,} {fate}: {each['reason']}")
+    if copies["reasons"]:
+        say(f"  Each is listed in {report / COPIES}")
 
 
 def say_changes(summary: Summary, made: str) -> None:
@@ -70,6 +95,9 @@ def say_changes(summary: Summary, made: str) -> None:
             f"NOTIS hid {counted(facts['suppressed'], 'record')} from the public; MARC 21 has no "
             "flag for that."
         )
+    hidden = facts["rules"].get("copy.hidden", {}).get("finding")
+    if hidden and not facts["copies"]["moved"]:
+        say(f"{copies_counted(hidden)} hidden from the public; MARC 21 has no flag for that.")
     if blanks := facts["blanks"]:
         cleared = sum(blank["cleared"] for blank in blanks)
         kept = sum(blank["blank"] for blank in blanks) - cleared

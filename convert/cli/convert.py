@@ -27,6 +27,8 @@ from .terminal import guarded, progress_bar, say
 @options.decisions
 @options.profile
 @options.target
+@options.copies
+@options.copies_from
 @options.derive
 @click.option(
     "--split",

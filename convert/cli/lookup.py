@@ -10,10 +10,11 @@ from .terminal import guarded, say
 @options.output
 @guarded
 def lookup(subfield: str, output: str, ledger: str) -> bool:
-    """Write a subfield's values as a CSV table to fill in.
+    """Write the codes in use as a CSV table to fill in.
 
-    SUBFIELD is a location, an item type or a local field, such as '852$b'. Once its column "to" is
-    filled in, the table serves a lookup edit in --config. An existing file is never replaced.
+    SUBFIELD is a part of the copies (library, location, type, status, loan, hidden, scheme), or a
+    subfield such as '852$b'. Once its column "to" is filled in, the table serves [copies.codes] or
+    a lookup edit in --config. An existing file is never replaced.
     """
     from ..commands.lookup import write_lookup
     from ..visible import counted

@@ -61,6 +61,18 @@ target = click.option(
     type=click.Choice(TARGET_NAMES, case_sensitive=False),
     help="Ready the records for this system, and report what it would refuse or lose.",
 )
+copies = click.option(
+    "--copies",
+    metavar="LAYOUT",
+    help="Carry the copies, as Koha, Evergreen and FOLIO do unasked. LAYOUT is auto, none, or the "
+    "old system: symphony, sierra, koha, evergreen, aleph, alma, 852-876, ...",
+)
+copies_from = click.option(
+    "--copies-from",
+    metavar="FILE",
+    multiple=True,
+    help="A table of copies in CSV, TSV or Excel, with the title's or the holdings' number.",
+)
 derive = click.option(
     "--derive",
     is_flag=True,

@@ -23,6 +23,8 @@ def check_file(
     profile: str | None = None,
     target: str | None = None,
     derive: bool = False,
+    copies: str | None = None,
+    copies_from: File | Sequence[File] | None = None,
     report: File | None = None,
     force: bool = False,
     full_workbook: bool = False,
@@ -44,6 +46,8 @@ def check_file(
         profile=profile,
         target=target,
         derive=derive,
+        copies=copies,
+        copies_from=copies_from,
         jobs=jobs,
         executor=executor,
     )

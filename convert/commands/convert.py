@@ -25,6 +25,8 @@ def convert_file(
     profile: str | None = None,
     target: str | None = None,
     derive: bool = False,
+    copies: str | None = None,
+    copies_from: File | Sequence[File] | None = None,
     split: str | int | Iterable[str | int] = (),
     report: File | None = None,
     dry_run: bool = False,
@@ -54,6 +56,8 @@ def convert_file(
         profile=profile,
         target=target,
         derive=derive,
+        copies=copies,
+        copies_from=copies_from,
         jobs=jobs,
         executor=executor,
     )

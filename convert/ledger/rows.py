@@ -26,5 +26,11 @@ class Rows:
     steps: list[int] = field(default_factory=list)
     edits: dict[Change, int] = field(default_factory=dict)  # each once, numbered from 0
     merged: list[Any] = field(default_factory=list)
+    made: list[Any] = field(default_factory=list)
+    copies: list[Any] = field(default_factory=list)
+    hidden: list[Any] = field(default_factory=list)
+    bound: list[Any] = field(default_factory=list)
+    # Barcodes and titles' numbers: the record and part, its 003, and the copy's place in `copies`.
+    claims: dict[str, tuple[int, int, str, int | None]] = field(default_factory=dict)
     keys: list[Any] = field(default_factory=list)  # for the checks across records
     rejections: list[Rejection] = field(default_factory=list)

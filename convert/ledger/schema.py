@@ -1,9 +1,10 @@
 """The tables of a ledger, and their format version."""
 
 from ...mappings.changes import Change
+from ...mappings.copies.copy import PARTS
 
 FILE_NAME = "ledger.sqlite"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = int.from_bytes(b"MFRY")
 
 SCHEMA = """
@@ -30,7 +31,8 @@ CREATE TABLE rejections (
 );
 CREATE TABLE decisions (
     rule TEXT, position TEXT, before TEXT, id TEXT, accept INTEGER, source TEXT,
-    kind TEXT, field TEXT, proposed TEXT, after TEXT
+    kind TEXT, field TEXT, proposed TEXT, after TEXT,
+    record INTEGER, element TEXT, batch TEXT, action TEXT
 );
 CREATE TABLE counts (kind TEXT, position TEXT, state TEXT, records INTEGER);
 CREATE TABLE witnesses (
@@ -41,14 +43,28 @@ _ADDED_IN_2 = """
 -- An empty code stands for the field. `complete` says whether field_values has all the values.
 CREATE TABLE inventory (family TEXT, tag TEXT, code TEXT, records INTEGER, complete INTEGER);
 CREATE TABLE field_values (family TEXT, tag TEXT, code TEXT, value TEXT, records INTEGER);
--- Holdings records that became items, as they were just before, and the title that has them.
+-- Records whose copies went to a title, as they were just before, and that title.
 CREATE TABLE merged (
     record INTEGER, part INTEGER, title INTEGER, title_part INTEGER, content BLOB,
     PRIMARY KEY (record, part)
 );
 CREATE INDEX merged_by_title ON merged (title, title_part);
 """
-SCHEMA += _ADDED_IN_2
+COPY_COLUMNS = ("record", "part", "id", *PARTS, "outcome", "reason", "holdings", "item", "source")
+_ADDED_IN_3 = f"""
+-- A line for each copy. `record` and `part` are its title's, or those of its holdings record if it
+-- has no title, or 0 for a row of a table with none. `source` is all that was read, unless carried.
+CREATE TABLE copies (
+    record INTEGER, part INTEGER, {", ".join(f"{name} TEXT" for name in COPY_COLUMNS[2:])}
+);
+-- The codes of the copies as they came, before the site's tables.
+CREATE TABLE copy_codes (part TEXT, code TEXT, copies INTEGER);
+CREATE TABLE made (record INTEGER, part INTEGER, content BLOB, PRIMARY KEY (record, part));
+CREATE TABLE hidden (record INTEGER, part INTEGER, PRIMARY KEY (record, part)) WITHOUT ROWID;
+-- The further titles of a holdings record whose volume has several bound in it.
+CREATE TABLE bound (holdings TEXT, id TEXT);
+"""
+SCHEMA += _ADDED_IN_2 + _ADDED_IN_3
 # What makes an earlier format read like this one. Temporary views hide the tables of their name,
 # so the file is never written to.
 MIGRATIONS = {
@@ -59,7 +75,8 @@ MIGRATIONS = {
         SELECT *, '' AS kind, '' AS field, '' AS proposed, '' AS after FROM main.decisions;
     CREATE TEMP VIEW changes AS SELECT * FROM steps JOIN edits USING (edit);
     """
-    + _ADDED_IN_2.replace("CREATE TABLE", "CREATE TEMP TABLE")
+    + (_ADDED_IN_2 + _ADDED_IN_3).replace("CREATE TABLE", "CREATE TEMP TABLE"),
+    2: _ADDED_IN_3.replace("CREATE TABLE", "CREATE TEMP TABLE"),
 }
 CHANGE_COLUMNS = ", ".join(Change._fields)
 # Bibliographic, authority and holdings records are numbered apart, so their ids may coincide.

@@ -2,18 +2,30 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ...mappings.changes import Change
+from ...mappings.copies.copy import PARTS
 from ...mappings.decisions import Decision
 from ...mappings.marc21.inventory import Inventory, unpacked
 from ...mappings.rules.fixed.tally import Tally
 from .across import KEYS, find_across
 from .database import insert_values
 from .rows import Rows
-from .schema import APPLICATION_ID, FORMAT_VERSION, SCHEMA
+from .schema import APPLICATION_ID, COPY_COLUMNS, FORMAT_VERSION, SCHEMA
+
+_CLAIMS = """
+PRAGMA temp.cache_size = -48000;
+CREATE TEMP TABLE claims (key TEXT PRIMARY KEY, record, part, agency, copy) WITHOUT ROWID;
+"""
+_HOLDERS = f"""
+SELECT claims.key, claims.record, coalesce(output_id, records.id), agency, heading,
+       coalesce(holdings, ''), {", ".join(f"coalesce(copies.{part}, '')" for part in PARTS)}
+FROM json_each(?) AS asked CROSS JOIN claims ON claims.key = asked.value
+JOIN records USING (record, part) LEFT JOIN copies ON copies.rowid = claims.copy
+"""
 
 
 class LedgerWriter:
@@ -23,11 +35,11 @@ class LedgerWriter:
         self.database.executescript(
             f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
             "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;"
-            f"BEGIN; {SCHEMA} {KEYS}"
+            f"BEGIN; {SCHEMA} {KEYS} {_CLAIMS}"
             "CREATE INDEX renumbered ON records (output_id) WHERE output_id IS NOT NULL;"
             "COMMIT;"  # workers are yet to be forked, and must inherit no lock
         )
-        self._edits = 0
+        self._edits = self._copies = 0
 
     def _insert(self, table: str, rows: Iterable[tuple[Any, ...]], columns: int) -> None:
         self.database.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * columns)})", rows)
@@ -37,12 +49,33 @@ class LedgerWriter:
         insert_values(self.database, "records", rows.records, 9)
         insert_values(self.database, "merged", rows.merged, 5)
         insert_values(self.database, "keys", rows.keys, 5)
+        insert_values(self.database, "made", rows.made, 3)
+        self._add_copies(rows)
         self._add_changes(rows.steps, rows.edits)
         rejections = (
             (*found[:6], f"rejected{found.suffix}" if found.outcome == "rejected" else "")
             for found in rows.rejections
         )
         self._insert("rejections", rejections, 7)
+
+    def _add_copies(self, rows: Rows) -> None:
+        insert_values(self.database, "copies", rows.copies, len(COPY_COLUMNS))
+        insert_values(self.database, "hidden", rows.hidden, 2)
+        insert_values(self.database, "bound", rows.bound, 2)
+        claims: list[Any] = []
+        for key, (record, part, agency, at) in rows.claims.items():
+            claims += (key, record, part, agency, None if at is None else self._copies + at + 1)
+        insert_values(self.database, "claims", claims, 5)
+        self._copies += len(rows.copies) // len(COPY_COLUMNS)
+
+    def holders(self, rows: Rows) -> list[Any]:
+        """The earlier titles, each with any copy, that have what these rows claim."""
+        if not rows.claims:
+            return []
+        return self.database.execute(_HOLDERS, (json.dumps(list(rows.claims)),)).fetchall()
+
+    def take_codes(self, codes: Mapping[tuple[str, str], int]) -> None:
+        self._insert("copy_codes", ((*key, copies) for key, copies in sorted(codes.items())), 3)
 
     def _add_changes(self, steps: list[int], edits: dict[Change, int]) -> None:
         """Steps, end to end, and the edits that they name by numbers from 0."""
@@ -58,7 +91,7 @@ class LedgerWriter:
 
     def finish(self, tally: Tally, decisions: Iterable[Decision], across: Iterable[str]) -> None:
         """`across` are the rules to run that hold one record against the others."""
-        self._insert("decisions", (each[:10] for each in decisions), 10)
+        self._insert("decisions", ((*each, None, "", "", "")[:14] for each in decisions), 14)
         self._insert("counts", ((*key, count) for key, count in sorted(tally.counts.items())), 4)
         witnesses = sorted(tally.witnesses.items())
         self._insert(

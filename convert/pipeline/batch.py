@@ -4,15 +4,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from ...mappings.changes import Journal
+from ...mappings.copies.recognition import forms_in
+from ...mappings.copies.tally import CopyTally
 from ...mappings.errors import ForeignProfile, SkippedRecord
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.inventory import Inventory
 from ...mappings.marc21.marc8 import ESCAPE_BYTE
 from ...mappings.marc21.packing import packed
-from ...mappings.marc21.record import Record
-from ...mappings.marc21.replay import is_replayable, redo
+from ...mappings.marc21.playing import play
+from ...mappings.marc21.record import Record, subfield
 from ...mappings.marc21.scan import Scan
 from ...mappings.pica.usage import Usage, Use
 from ...mappings.rules.fixed.survey import Survey008
@@ -21,7 +24,8 @@ from ...mappings.systems import system_named
 from ..formats import format_named
 from ..ledger.rows import Rejection, Rows
 from .chunks import Chunk, cause_of
-from .passage import Passage
+from .copies.rows import CopyRows
+from .passage import Passage, Work
 from .routes import Settings
 from .screen import Sifted
 
@@ -35,6 +39,8 @@ class Batch(Rows):
 
     head: int = 0
     tail: int = 0
+    holds_ends: bool = False
+    chunk: Chunk | None = None  # once it is complete
     output: bytes = b""
     # For `complete`: the output is the chunk's frames, with these in place of some.
     instead: dict[int, bytes] | None = None
@@ -51,6 +57,12 @@ class Batch(Rows):
     inventory: Inventory = field(default_factory=Inventory)
     kinds: list[str] = field(default_factory=list)  # of the MARC records written
     sizes: list[int] = field(default_factory=list)  # of the output records, if asked for
+    merged_holdings: int = 0
+    copy_tally: CopyTally = field(default_factory=CopyTally)
+    form: tuple[str, str] | None = None  # in which its titles' copies were read
+    needs_survey: bool = False
+    noted: dict[str, list[Any]] = field(default_factory=dict)
+    _copies: CopyRows = field(default_factory=CopyRows)
     _scanned: dict[Scan, list[int]] = field(default_factory=lambda: defaultdict(list))
     _surveyed: dict[Survey008, dict[int, tuple[int, Record]]] = field(
         default_factory=lambda: defaultdict(dict)
@@ -61,8 +73,14 @@ class Batch(Rows):
 
     def add(self, passages: Iterable[Passage], chunk: Chunk) -> None:
         for passage in passages:
-            if passage.error:
-                self._reject(passage, passage.error, chunk)
+            error = passage.error or (passage.continues or passage).error
+            for part, entry in enumerate(passage.entries):
+                if entry.copies or entry.claim or entry.hidden or entry.bound_into or entry.stating:
+                    self._copies.add(self, passage.number, part, entry, error)
+                elif entry.skipped:
+                    self._note_library(entry)
+            if error:
+                self._reject(passage, error, chunk)
                 continue
             self.written += 1
             self._output += passage.output
@@ -71,9 +89,19 @@ class Batch(Rows):
                 self.foreign += 1
                 self.quiet_records += (number, 0, _id_of(passage, chunk), "pica")
                 changed = self._log(number, 0, passage.journal)
-            for part, entry in enumerate(passage.entries):
+            own = [entry for entry in passage.entries if not entry.is_made]
+            for part, entry in enumerate(own):
                 changed |= self._add_entry(number, part, entry)
+            for part, entry in enumerate(passage.entries[len(own) :], len(own) * _MADE_PARTS):
+                self.kinds.append(entry.record.kind)
+                self._add_made(number, part, _as_read_back(entry))
+                self._log(number, part, entry.journal)
             self.changed += changed
+
+    def _note_library(self, skipped: Entry) -> None:
+        """Whose copies a filter left out, where copies do not move."""
+        if skipped.record.kind == "holdings":
+            self.copy_tally.filtered[subfield(skipped.record.first("852"), "a")] += 1
 
     def _add_entry(self, number: int, part: int, entry: Entry) -> bool:
         """Account for one MARC record, and say whether it was changed."""
@@ -86,6 +114,7 @@ class Batch(Rows):
         if entry.merged_into:
             outcome = "merged"
             self.merged += (number, part, *entry.merged_into, packed(record))
+            self.merged_holdings += kind == "holdings"
         else:
             self.kinds.append(kind)
             self.deleted += record.leader[5] in "dsx" and record.deleted
@@ -100,9 +129,9 @@ class Batch(Rows):
             self._surveyed[entry.surveyed[0]][entry.surveyed[1]] = number, record
         if entry.agreements:
             self.tally.note_agreements(kind, entry.agreements)
-        if entry.made:
-            self._add_made(number, part, entry)
-        if not entry.journal.changes:
+        for own_part, made in enumerate(entry.made, (part + 1) * _MADE_PARTS) if entry.made else ():
+            self._add_made(number, own_part, made)
+        if not entry.journal.changes and outcome == "written" and not entry.copies:
             self.quiet_records += (number, part, entry.id, kind)
             return False
         applied = self._log(number, part, entry.journal)
@@ -137,6 +166,7 @@ class Batch(Rows):
 
     def complete(self, chunk: Chunk) -> "Batch":
         """Put the output together, where it is mostly the input."""
+        self.chunk = chunk
         if self.instead is not None:
             output = [data for _, data in chunk.frames]
             for at, own in self.instead.items():
@@ -144,16 +174,22 @@ class Batch(Rows):
             self.output, self.instead = b"".join(output), None
         return self
 
-    def _add_made(self, number: int, part: int, entry: Entry) -> None:
-        for own_part, record in enumerate(entry.made, (part + 1) * _MADE_PARTS):
-            self.records += (number, own_part, record.id, record.kind, "made", *_NO_DETAILS)
+    def _add_made(self, number: int, part: int, record: Record) -> None:
+        self.records += (number, part, record.id, record.kind, "made", *_NO_DETAILS)
+        self.made += (number, part, packed(record))
 
-    def finish(self, settings: Settings) -> None:
+    def finish(self, settings: Settings, work: Work) -> None:
         self.output = settings.separator.join(self._output) if self.instead is None else b""
         self.output_records += len(self._output)
         self.sizes = list(map(len, self._output)) if settings.apart else []
         for scan, indexes in self._scanned.items():
             self.inventory.count(scan, indexes, settings.site.local_field)
+            if not work.setup:
+                forms = forms_in(scan, scan.records_at(indexes))
+                work.tally.forms.update({(work.chunk.source, *f): n for f, n in forms.items()})
+        self.copy_tally.add(work.tally)
+        self._copies.finish(self.copy_tally, work)
+        self.form, self.needs_survey, self.noted = work.form, work.needs_survey, dict(work.noted)
         self._count_008s()
         self._scanned, self._surveyed, self._sifted = {}, {}, None
         for usage, times in Counter(self._usage).items():
@@ -191,7 +227,7 @@ class Batch(Rows):
         self.rejections.append(Rejection(*where, cause, outcome, suffix, passage.frame[1]))
         if isinstance(error, ForeignProfile):
             self.refusal = self.refusal or cause
-        for part, entry in enumerate(passage.entries):
+        for part, entry in enumerate(e for e in passage.entries if not e.is_made):
             self.records += (
                 passage.number,
                 part,
@@ -211,16 +247,19 @@ def _is_plain_ascii(record: Record) -> bool:
     return body.isascii() and ESCAPE_BYTE not in body
 
 
+def _as_read_back(entry: Entry) -> Record:
+    """A writer's rows state what will be read from the output."""
+    record = entry.record.copy()
+    play(record, [row for row in entry.journal.changes if row.stage == "write"])
+    return record
+
+
 def _new_id(entry: Entry) -> str | None:
     """The id by which a record will be read from the output, if that is another."""
-    rows = [row for row in entry.journal.changes if row.field == "001" and row.stage != "read"]
-    if not rows:
+    if not any(row.field == "001" and row.stage != "read" for row in entry.journal.changes):
         return None
-    record = entry.record.copy()
-    for row in rows:
-        if row.stage == "write" and is_replayable(row):
-            redo(record, row)
-    return record.id if record.id != entry.id else None
+    new_id = _as_read_back(entry).id
+    return new_id if new_id != entry.id else None
 
 
 def _id_of(passage: Passage, chunk: Chunk) -> str:

@@ -1,7 +1,7 @@
 """Input files as chunks of raw records, and a raw record as MARC 21."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path
@@ -44,6 +44,7 @@ class Chunk(NamedTuple):
     first: int  # the number of its first record in the run
     frames: list[Frame]
     prevailing: str = ""  # the encoding of its file
+    taken: Mapping[str, Any] = {}  # the barcodes in it that earlier chunks have, and who has each
 
     def part(self, start: int, end: int) -> "Chunk":
         return self._replace(first=self.first + start, frames=self.frames[start:end])

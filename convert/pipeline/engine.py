@@ -4,12 +4,11 @@ Nothing here touches a file or shared state, so a chunk can be run in any proces
 """
 
 import pickle
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
-from itertools import chain, groupby
+from itertools import chain
 from operator import attrgetter
-from typing import cast
 
 from ...mappings.changes import Journal
 from ...mappings.decisions import Decisions
@@ -18,24 +17,30 @@ from ..formats import format_named
 from ..formats.files.limits import naming
 from .batch import Batch
 from .chunks import AT_A_TIME, Chunk
-from .passage import Passage
+from .passage import Passage, Work
 from .routes import Route, Settings
 from .screen import Sifted
-from .stages import Stage, Step, Survey
+from .stages import ForChunk, Stage, Step
 from .titles import Title, titles, without_ends
 from .workers import keep_freed_memory
 
 
-def take_through(stages: Sequence[Stage], passages: list[Passage]) -> list[Passage]:
-    """A survey sees them all at once. Other stages take a lot at a time."""
-    for is_survey, run in groupby(stages, lambda stage: isinstance(stage, Survey)):
-        if not is_survey:
-            steps = cast(list[Step], list(run))
-            for start in range(0, len(passages), AT_A_TIME):
-                _take_lot(steps, passages[start : start + AT_A_TIME])
-        elif entries := [e for passage in passages if not passage.error for e in passage.entries]:
-            for survey in cast(Iterator[Survey], run):
-                survey.look_at(entries)
+def take_through(stages: Sequence[Stage], passages: list[Passage], work: Work) -> list[Passage]:
+    """Steps take a lot at a time. The other stages see the whole chunk."""
+    steps: list[Step] = []
+    for stage in (*stages, None):
+        if callable(stage):
+            steps.append(stage)
+            continue
+        for start in range(0, len(passages), AT_A_TIME) if steps else ():
+            _take_lot(steps, passages[start : start + AT_A_TIME])
+        steps = []
+        if isinstance(stage, ForChunk):
+            steps += filter(None, [stage.begin(passages, work)])
+        elif stage and (
+            entries := [e for each in passages if not each.error for e in each.entries]
+        ):
+            stage.look_at(entries)
     return passages
 
 
@@ -72,37 +77,38 @@ class Engine:
 
     def work_on(self, chunk: Chunk, *, hold_ends: bool = True) -> Batch:
         """The same, but the batch must still be completed."""
-        batch, route = Batch(), self._route_for(chunk.format, chunk.prevailing)
+        batch, work = Batch(holds_ends=hold_ends), Work(chunk)
+        route = self._route_for(chunk.format, chunk.prevailing)
         with naming(chunk.source):
             sifted = route.screen.sift(chunk) if route.screen else None
-            passages = take_through(route.closing, self._opened(chunk, route, sifted))
+            passages = take_through(route.closing, self._opened(work, route, sifted), work)
             if route.joins:
                 found = titles(passages, route.joins)
                 found = without_ends(found, batch) if hold_ends else found
-                passages = _as_titles(list(found), route.title_stages)
+                passages = _as_titles(list(found), route.title_stages, work)
             batch.add(passages, chunk)
         if sifted and sifted.passed:
             batch.pass_over(sifted, passages, written=route.writes)
-        batch.finish(self._settings)
+        batch.finish(self._settings, work)
         return batch
 
-    def _opened(self, chunk: Chunk, route: Route, sifted: Sifted | None) -> list[Passage]:
+    def _opened(self, work: Work, route: Route, sifted: Sifted | None) -> list[Passage]:
         """The records that need the closing stages, in order."""
-        decisions, frames = self._decisions, chunk.frames
+        decisions, chunk, frames = self._decisions, work.chunk, work.chunk.frames
         places = sifted.unsound if sifted else range(len(frames))
         passages = [Passage(chunk.first + at, frames[at], Journal(decisions)) for at in places]
-        take_through(route.opening, passages)
+        take_through(route.opening, passages, work)
         if sifted:
             passages += sifted.passages(decisions)
             passages.sort(key=attrgetter("number"))
         return passages
 
 
-def _as_titles(found: list[Title], stages: Sequence[Stage]) -> list[Passage]:
+def _as_titles(found: list[Title], stages: Sequence[Stage], work: Work) -> list[Passage]:
     """Take each title through its further stages, with its copies."""
     for first, *copies in found:
         first.copies = copies
-    for first in take_through(stages, [title[0] for title in found]):
+    for first in take_through(stages, [title[0] for title in found], work):
         for copy in first.copies:
             copy.error = copy.error or first.error
     return list(chain.from_iterable(found))

@@ -14,7 +14,7 @@ from ..formats.files.source import STANDARD_STREAM
 from ..ledger.schema import FILE_NAME as LEDGER
 from .destination import is_stream
 
-_PARTIAL = re.compile(r"\.(.+)\.[0-9a-f]{8}\.partial", re.S)
+_PARTIAL = re.compile(r"\..+\.[0-9a-f]{8}\.partial", re.S)
 
 
 def files_in(folder: Path, own: Iterable[str | Path], notes: list[str]) -> list[Path]:
@@ -24,11 +24,9 @@ def files_in(folder: Path, own: Iterable[str | Path], notes: list[str]) -> list[
     def walk(parent: Path) -> Iterator[Path]:
         with reading(str(parent)):
             for path in sorted(parent.iterdir(), key=lambda path: path.name):
-                if unfinished := _PARTIAL.fullmatch(path.name):
-                    left_out.add(parent.resolve() / unfinished[1])
-                elif is_mac_metadata(path.name):
+                if _PARTIAL.fullmatch(path.name) or is_mac_metadata(path.name):
                     continue
-                elif path.is_file():
+                if path.is_file():
                     yield path
                 elif why := _why_not_entered(path, entered):
                     notes.append(f"{path} was not read: {why}")
@@ -52,6 +50,8 @@ def _why_not_entered(path: Path, entered: set[Path]) -> str:
         return "it leads back to a folder that is read already"
     if path.name.startswith("."):
         return "it is a hidden folder"
+    if path.suffix == ".load" and (path / "README.txt").exists():
+        return "it is the load folder of a run"
     return "it is the report of a run" if (path / LEDGER).exists() else ""
 
 

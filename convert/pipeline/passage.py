@@ -1,12 +1,19 @@
 """One input record on its way through the stages."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from ...mappings.changes import Journal
+from ...mappings.copies.tally import CopyTally
 from ...mappings.marc21.conversion import Conversion
 from ...mappings.marc21.entry import Entry
 from ..formats.base import Frame
+from .chunks import Chunk
+
+if TYPE_CHECKING:
+    from ...mappings.copies.setup import Setup
 
 
 class Passage:
@@ -16,6 +23,7 @@ class Passage:
     """
 
     __slots__ = (
+        "continues",
         "conversion",
         "copies",
         "entries",
@@ -38,6 +46,20 @@ class Passage:
         self.entries: Sequence[Entry] = ()
         self.output: Sequence[bytes] = ()
         self.error: Exception | None = None
+        self.continues: Passage | None = None  # the title to which it only adds copies
 
     def kept(self) -> Sequence[Entry]:
         return [entry for entry in self.entries if not entry.skipped]
+
+
+@dataclass
+class Work:
+    """What the stages share, and leave behind, while one chunk goes through them."""
+
+    chunk: Chunk
+    setup: "Setup | None" = None  # where copies move
+    form: tuple[str, str] | None = None  # the layout and tag of its titles' copies
+    continuations: dict[int, list[Entry]] = field(default_factory=dict)  # by their title's number
+    tally: CopyTally = field(default_factory=CopyTally)
+    needs_survey: bool = False  # it has holdings records, and there is no index of their titles
+    noted: dict[str, list[Any]] = field(default_factory=lambda: defaultdict(list))  # for that index

@@ -1,7 +1,7 @@
 """Each job as its list of stages."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...mappings.changes import Journal
@@ -12,15 +12,14 @@ from ...mappings.marc21.encoding import correct_label, transcode
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Encoding, Record
 from ...mappings.rules.fixed.cleaner import Cleaner
-from ...mappings.rules.items import ITEM_TAG
 from ...mappings.rules.keys import KEY_TAGS
 from ...mappings.rules.screen import Checks
 from ...mappings.rules.typed import write_values
-from ...mappings.site import Site
+from ...mappings.site import TAKE_COPIES, Site
 from ...mappings.systems import system_named
 from ..formats import format_named
 from ..formats.base import Format, Reading
-from . import items, stages
+from . import stages
 from .passage import Passage
 from .screen import Screen
 from .side_index import SideIndex
@@ -70,9 +69,16 @@ def checking(settings: "Settings", source: Format) -> Route:
     return _rules(settings, source, as_read=True).after(*reading)
 
 
-def noting_items(settings: "Settings", source: Format) -> Route:
-    """The pass before a run for Koha. It writes too, to learn which titles cannot be written."""
-    return _written(settings, source, _rules(settings, source)).then(items.noting(settings.site))
+def surveying(settings: "Settings", source: Format) -> Route:
+    """The pass before a run whose copies do not all stand in their titles."""
+    from .copies.routes import CopyStages
+
+    target, site, copies = format_named(settings.target), settings.site, CopyStages(settings)
+    reading = _reading(settings, source, foreign_passes=True)
+    route = [*reading, *_as_wanted(settings, source), *copies.reading]
+    if target.system == "marc":  # to learn which records cannot be written
+        route.append(stages.writing_each(target, system_named("marc"), site))
+    return Route([*route, copies.noting], [])
 
 
 def undoing(undo: Stage, settings: "Settings", source: Format) -> Route:
@@ -91,7 +97,9 @@ class Settings:
     target: str = "marc"
     separator: bytes = b""
     to_encoding: Encoding | None = None
-    items: SideIndex | None = None  # once a first pass has noted them
+    # What a survey has found: which copies belong to which title, and each file's layout.
+    copies_index: SideIndex | None = None
+    forms: Mapping[str, tuple[str, str] | None] = field(default_factory=dict)
     apart: bool = False  # whether each output record is needed by itself
     decided: Decisions | None = None  # `decisions`, once a worker has indexed them
     screened: bool = True  # False gives the same result, more slowly
@@ -101,6 +109,11 @@ class Settings:
     def output_encoding(self) -> Encoding | None:
         """Only ISO 2709 can keep the encoding that each record has."""
         return self.to_encoding if self.target == "marc" else "utf-8"
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether a record must fit into ISO 2709."""
+        return self.target == "marc" and self.route is not checking
 
     @property
     def reading(self) -> Reading:
@@ -133,18 +146,28 @@ def _recoding(settings: Settings) -> list[Stage]:
     return [for_each_record(recode)]
 
 
-def _attaching(settings: Settings) -> list[Stage]:
-    if settings.items is None:
-        return []
-    return [items.attaching(settings.items, settings.site, limited=settings.target == "marc")]
+def _as_wanted(settings: Settings, source: Format) -> list[Stage]:
+    """The stages that make of a record what the site wants to be judged and carried."""
+    site = settings.site
+    return [
+        *_preparing(settings, source),
+        for_each_record(correct_label),
+        for_each_record(mend_garbled_text),
+        *_recoding(settings),
+        # The inventory is of the fields as they came, which is what a site writes its edits for.
+        *([stages.taking_inventory] if site.edits or site.moves_copies else []),
+        *(for_each_record(edit.apply) for edit in site.edits),
+        *([stages.skip_deleted] if site.skip_deleted else []),
+    ]
 
 
-def _editing(site: Site) -> list[Stage]:
-    """The inventory is of the fields as they came, which is what a site writes its edits for."""
-    if not site.edits:
+def _carrying_copies(settings: Settings) -> list[Stage]:
+    if not (settings.site.moves_copies or settings.site.target in TAKE_COPIES):
         return []
-    edits = [for_each_record(edit.apply) for edit in site.edits]
-    return [stages.taking_inventory, *edits]
+    from .copies.routes import CopyStages
+
+    copies = CopyStages(settings)
+    return [*copies.reading, *copies.carrying]
 
 
 def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Route:
@@ -154,13 +177,10 @@ def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Rout
     cleaner, checks = Cleaner(site), Checks(site, decided)
     any_typed = any(decision.after for decision in settings.decisions)
     write_typed_values = [for_each_record(write_values)] if any_typed else []
-    item_tag = ITEM_TAG if site.target == "koha" else ""
+    carrying = _carrying_copies(settings)
     opening = [
-        *_preparing(settings, source),
-        for_each_record(correct_label),
-        for_each_record(mend_garbled_text),
-        *_recoding(settings),
-        *_editing(site),
+        *_as_wanted(settings, source),
+        *carrying,
         stages.cleaning_fixed_fields(cleaner),
         *write_typed_values,
         stages.scanning(checks if settings.screened else None),
@@ -169,18 +189,15 @@ def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Rout
         stages.checking(checks),
         *write_typed_values,
         *([stages.skip_deleted] if site.skip_deleted else []),
-        *_attaching(settings),
         *([stages.sampling] if checks.derives else []),
-        stages.noting_keys(item_tag),
+        stages.note_keys,
         stages.seal,
     ]
     # An edit, a stated encoding or an agency's own blanks could touch any record.
-    is_plain = not (site.edits or settings.encoding or cleaner.needs_agency)
+    is_plain = not (site.edits or carrying or settings.encoding or cleaner.needs_agency)
     if not (settings.screened and source.name == "marc" and is_plain):
         return Route(opening, closing)
-    key_tags = (*KEY_TAGS, *filter(None, [item_tag]))
-    as_read = as_read and settings.items is None
-    screen = Screen(cleaner, checks, decided, settings.output_encoding, key_tags, as_read)
+    screen = Screen(cleaner, checks, decided, settings.output_encoding, KEY_TAGS, as_read)
     return Route(opening, closing, screen)
 
 

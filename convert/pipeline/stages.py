@@ -21,7 +21,7 @@ from ...mappings.rules.screen import Checks
 from ...mappings.site import Site
 from ...mappings.systems import System
 from ..formats.base import Format, Reading
-from .passage import Passage
+from .passage import Passage, Work
 
 
 class Survey(NamedTuple):
@@ -31,7 +31,15 @@ class Survey(NamedTuple):
 
 
 Step = Callable[[Passage], None]
-Stage = Step | Survey
+
+
+class ForChunk(NamedTuple):
+    """A stage that sees a whole chunk first, rejected records too. It may then return a step."""
+
+    begin: Callable[[list[Passage], Work], Step | None]
+
+
+Stage = Step | Survey | ForChunk
 
 
 def parsing(source: Format, reading: Reading) -> Stage:
@@ -93,7 +101,8 @@ def for_each_record(rule: Callable[[Record, Journal], None]) -> Stage:
 def cleaning_fixed_fields(cleaner: Cleaner) -> Stage:
     def clean(passage: Passage) -> None:
         for entry in passage.entries:
-            entry.censuses = cleaner.clean(entry.record, entry.journal)
+            if entry.is_judged:
+                entry.censuses = cleaner.clean(entry.record, entry.journal)
 
     return clean
 
@@ -110,7 +119,9 @@ taking_inventory = Survey(_scan_for_inventory)
 def scanning(checks: Checks | None) -> Survey:
     """The scan serves the inventory too, unless that was taken earlier."""
 
-    def look_at(entries: list[Entry]) -> None:
+    def look_at(every_entry: list[Entry]) -> None:
+        if not (entries := [entry for entry in every_entry if entry.is_judged]):
+            return
         scan = Scan.of([entry.record for entry in entries])
         survey = Survey008(scan, [entry.censuses for entry in entries])
         for index, entry in enumerate(entries):
@@ -125,7 +136,7 @@ def scanning(checks: Checks | None) -> Survey:
 def checking(checks: Checks) -> Stage:
     def check(passage: Passage) -> None:
         for entry in passage.entries:
-            if entry.suspicions and not entry.skipped:
+            if entry.suspicions and entry.is_judged and not entry.skipped:
                 checks.run(entry.record, entry.journal, entry.suspicions)
 
     return check
@@ -139,14 +150,11 @@ def sampling(passage: Passage) -> None:
                 entry.agreements = list(agreements(entry.record, entry.first_008))
 
 
-def noting_keys(item_tag: str) -> Stage:
-    def note(passage: Passage) -> None:
-        for entry in passage.entries:
-            tags = entry.record.tagline
-            if "004" in tags or "852" in tags or "87" in tags or (item_tag and item_tag in tags):
-                entry.keys = keys_of(entry.record, item_tag)
-
-    return note
+def note_keys(passage: Passage) -> None:
+    for entry in passage.entries:
+        tags = entry.record.tagline
+        if ("004" in tags or "852" in tags or "87" in tags) and entry.is_judged:
+            entry.keys = keys_of(entry.record)
 
 
 def seal(passage: Passage) -> None:
@@ -177,7 +185,7 @@ def writing_each(target: Format, system: System, site: Site) -> Stage:
         passage.output = [
             target.write(system.from_marc((entry,), site), passage.number, entry.journal)
             for entry in passage.entries
-            if not (entry.skipped or entry.merged_into)
+            if entry.is_written
         ]
 
     return write
@@ -187,6 +195,8 @@ def writing_titles(target: Format, system: System, site: Site) -> Stage:
     """One output record for a passage's entries and those of its copies."""
 
     def write(passage: Passage) -> None:
+        if passage.continues:
+            return
         copies = [entry for copy in passage.copies if not copy.error for entry in copy.kept()]
         title = system.from_marc([*passage.kept(), *copies], site)
         passage.output = (target.write(title, passage.number, passage.journal),)

@@ -127,3 +127,4 @@ class Workers:
             self._own.shutdown()
         for end in self._dismissal:
             end.close()
+        self._own, self._dismissal = None, ()

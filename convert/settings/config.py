@@ -32,13 +32,15 @@ if TYPE_CHECKING:
     from ...mappings.notis.labels import Label
     from ...mappings.rules.edits.edit import Edit
 
+_ESCAPING = re.compile(r'"[^"]*\\')
+_BACKSLASH = r"Put a path or a pattern with a backslash in single quotes, as in 'C:\Users'"
 FORMAT_VERSION = 1
 _LABEL = r"[A-Z][A-Z0-9/]+"
 _ISIL = r"[A-Za-z0-9]{1,4}-[A-Za-z0-9/:-]{1,11}", "an ISIL such as DE-21"
 _LOCAL_TAG = r"9[0-9]{2}|[0-9]9[0-9]|[0-9]{2}9(?<!009)"
 # The settings that each table may have.
 _TOP = """version organization local_field skip_deleted derive
-rules blanks pica k10plus cbs notis edit target"""
+rules blanks pica k10plus cbs notis edit target copies"""
 _PICA = "profile local_field links link_files"
 _K10PLUS = "dialect isil own_copies_only embed libraries"
 _NOTIS = "unit date_order use_defaults defaults labels aliases recode diacritics"
@@ -70,7 +72,7 @@ def with_profile(site: Site, profile: str | None) -> Site:
 def parse_config(text: str, name: str, *, with_edits: bool = True) -> Site:
     """Files that the text names are taken to lie beside `name`.
 
-    An audit does without the edits, whose look-up tables may have moved since the run.
+    An audit does without the edits and the look-up tables, which may have moved since the run.
     """
     try:
         return _site(_values_of(text), Path(name).absolute().parent, with_edits=with_edits)
@@ -89,6 +91,11 @@ def _values_of(text: str) -> dict[str, Any]:
         values = tomllib.loads(text)
     except RecursionError:
         raise too_deep("TOML") from None
+    except ValueError as error:
+        line = re.search(r"at line ([0-9]+)", str(error))
+        if line and _ESCAPING.search(text.split("\n")[int(line[1]) - 1]):
+            raise ValueError(f"{error}. {_BACKSLASH}") from None
+        raise
     level: list[Any] = [values]
     for _ in range(NESTING + 1):
         nested = (
@@ -133,6 +140,10 @@ def _site(values: dict[str, Any], folder: Path, *, with_edits: bool) -> Site:
     if site.cbs_ppn_links and not site.organization:
         raise cbs.error("ppn_links", "needs organization, to write a link as $0 (ORG)ppn.")
     site = with_target(replace(site, edits=edits), top)
+    if "copies" in values:
+        from .copies import plan_in
+
+        site = replace(site, copies=plan_in(top, folder, with_tables=with_edits))
     site = _with_pica(site, top.table("pica", _PICA.split()), folder)
     site = _with_k10plus(site, top.table("k10plus", _K10PLUS.split()))
     return _with_notis(site, top.table("notis", _NOTIS.split())) if "notis" in values else site

@@ -3,9 +3,8 @@
 import re
 from dataclasses import replace
 
-from ...mappings.rules.items import SOURCE
 from ...mappings.rules.targets.target import owned_tags
-from ...mappings.site import TARGET_NAMES, Site
+from ...mappings.site import ITEM_SOURCE, TARGET_NAMES, Site
 from .table import Table
 
 _DATA_TAG = r"(?!00|880)[0-9]{3}", "the tag of a data field, such as 945"
@@ -47,5 +46,5 @@ def _item_sources(table: Table) -> dict[str, str]:
             raise table.error(code, "must be the code of a subfield of Koha's 952, such as y.")
     shape = 'a subfield of the holdings record such as "852$c", or a value with no $ in it'
     return {
-        code: table.text(code, rf"{SOURCE.pattern}|[^$\x00-\x1f]*", shape) for code in table.values
+        code: table.text(code, rf"{ITEM_SOURCE}|[^$\x00-\x1f]*", shape) for code in table.values
     }

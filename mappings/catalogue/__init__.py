@@ -5,9 +5,9 @@ default   applied: takes effect unless declined     proposed: takes effect once 
           required: the record cannot be carried without it, so it cannot be declined
 basis     stated by the standard or the system's documentation; inferred from it; or this
           project's own decision
-effect    what undoing the row means: a value (the default), a tag, a move (`after` is a tag, a space
-          and a text, which take the field's place), the order of fields, the encoding, or none
-          (the row describes the file, not the record)
+effect    what undoing the row means: a value (the default), a tag, a move (`after` is a tag, a
+          space and a text, which take the field's place), the order of fields, the encoding, or
+          none (the row describes the file, not the record)
 by_value  false where values seldom repeat, so that the report groups by position alone
 formerly  what the replaced code meant, where it now means something else
 opt_in    true if it is silent until switched on, or accepted by its full name

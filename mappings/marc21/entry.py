@@ -20,7 +20,12 @@ class Entry:
     skipped = False  # left out on request, while the rest of its title is written
     hidden = False  # the old system hid it from the public
     made: Sequence[Record] = ()  # further records that the output will be read as
-    merged_into: tuple[int, int] | None = None  # the record and part that has it as items
+    merged_into: tuple[int, int] | None = None  # the record and part that has its copies
+    is_made = False  # from a title's copies: the input has no such record
+    copies: Sequence[Any] = ()  # what became of each
+    stating: Sequence[Any] = ()  # what was read of holdings records that gave only statements
+    claim = ""  # its number, where no later title may have the same
+    bound_into: Sequence[str] = ()  # the holdings records of other titles that have its volumes
     suspicions = -1  # a bit for each check that must look at it
 
     # For the run's totals.
@@ -35,3 +40,12 @@ class Entry:
         self, record: Record, journal: Journal, seal: Callable[[], None] | None = None
     ) -> None:
         self.record, self.journal, self.seal, self.id = record, journal, seal, record.id
+
+    @property
+    def is_written(self) -> bool:
+        return not (self.skipped or self.merged_into)
+
+    @property
+    def is_judged(self) -> bool:
+        """Nothing is asked about a record that becomes items, or that the run itself made."""
+        return not (self.merged_into or self.is_made)

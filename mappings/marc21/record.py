@@ -170,6 +170,15 @@ class Record:
         self.set(index, text)
         return index
 
+    def add_all(self, tag: str, texts: list[str]) -> int:
+        """Add fields where their tag belongs, at one go, and return the index of the first."""
+        first = self.place_for(tag)
+        self._splice_tags(first, first, (tag + _TAG_END) * len(texts))
+        self.data[first:first] = [b""] * len(texts)
+        for index, text in enumerate(texts, first):
+            self.set(index, text)
+        return first
+
     def remove(self, index: int) -> None:
         self._splice_tags(index, index + 1, "")
         del self.data[index]

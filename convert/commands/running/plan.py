@@ -45,6 +45,8 @@ def plan(
     profile: str | None = None,
     target: str | None = None,
     derive: bool = False,
+    copies: str | None = None,
+    copies_from: File | Sequence[File] | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
 ) -> Run:
@@ -57,6 +59,11 @@ def plan(
     text = read_config(fspath(config)) if config else ""
     site, clearings = parse_config(text, fspath(config or "")), clearing_of(clear_blanks)
     site = _for_target(replace(site, derive=True) if derive else site, target)
+    tables = as_list(copies_from or ())
+    if copies or tables:
+        from ...settings.copies import with_copies
+
+        site = with_copies(site, copies, tables)
     decisions_files = as_list(decisions or ())
     settings = Settings(
         replace(with_profile(site, profile), clearings=site.clearings + clearings),
@@ -90,9 +97,12 @@ def plan(
             *as_list(config or ()),
             *site.pica_link_files,
             *_lookup_tables(site),
+            *site.copies.tables,
+            *site.copies.code_files.values(),
         ],
         config=text,
         options=options,
+        later_options={"copies": copies, "copies_from": tables or None},
     )
 
 

@@ -3,7 +3,7 @@
 import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -16,21 +16,24 @@ from ...ledger import across
 from ...ledger.queries import Ledger
 from ...ledger.schema import FILE_NAME
 from ...ledger.store import LedgerWriter
-from ...pipeline import items
 from ...pipeline.batch import Batch
 from ...pipeline.chunks import Chunk, Inputs
+from ...pipeline.copies.claims import settled
+from ...pipeline.copies.reading import kept_together
 from ...pipeline.delivery import Delivery, Split, parts_beside
 from ...pipeline.destination import Moves, check_target, writing
 from ...pipeline.engine import Engine, run_chunk
 from ...pipeline.folders import rereadable
 from ...pipeline.links import looking_up
-from ...pipeline.routes import Settings, noting_items
-from ...pipeline.side_index import side_index
+from ...pipeline.routes import Settings
+from ...pipeline.side_index import SideIndex, side_index
 from ...pipeline.titles import stitched
 from ...pipeline.workers import Workers
+from ...report.copies import copies_facts, copies_notes, write_copies
 from ...report.folder import ReportFolder, output_of
 from ...report.unused import idle_edits, unused_decisions
 from ...report.views import Views, content_of
+from .copies import SurveyNeeded, in_one_pass, list_unmatched_rows, opens_with_holdings, surveyed
 from .encoding_notes import encoding_notes
 from .second_run import blanks_cleared_twice
 from .summary import Summary
@@ -64,11 +67,42 @@ class Run:
     also_read: Sequence[str] = ()  # decisions and the like, which the output must not replace
     config: str = ""
     options: dict[str, Any] = field(default_factory=dict)
+    later_options: dict[str, Any] = field(default_factory=dict)  # which summary.json has last
 
     def execute(self) -> Summary:
         given = [str(name) for name in self.inputs]
         if self.output is not None:
             self._check_output(self.output)
+        # Windows cannot remove a file that a worker has open, so the workers go first.
+        with ExitStack() as temporary, closing(Workers(self.jobs, self.executor)) as workers:
+            site = temporary.enter_context(looking_up(self.settings.site, workers, self.notes))
+            self.settings = replace(self.settings, site=site)
+            if site.moves_copies:
+                self.inputs = [temporary.enter_context(rereadable(name)) for name in self.inputs]
+            with suppress(SurveyNeeded):
+                if not self._starts_with_survey():
+                    return self._make(given, workers)
+            self._survey(temporary.enter_context(side_index()), workers)
+            return self._make(given, workers)
+
+    def _starts_with_survey(self) -> bool:
+        site = self.settings.site
+        return site.moves_copies and (
+            bool(site.copies.tables)
+            or opens_with_holdings(self.inputs, self.settings, self.source_format)
+        )
+
+    def _survey(self, index: SideIndex, workers: Workers) -> None:
+        def batches(settings: Settings) -> Iterator[Batch]:
+            inputs, read = self._inputs(), 0
+            for batch in self._batches(settings, inputs, workers):
+                yield batch
+                if self.progress:
+                    self.progress(read := read + batch.written, inputs.position)
+
+        self.settings = surveyed(self.settings, index, batches, self.notes)
+
+    def _make(self, given: list[str], workers: Workers) -> Summary:
         with ExitStack() as stack:
             folder = stack.enter_context(
                 closing(ReportFolder(self.report, self.inputs, self.output, self.force))
@@ -77,15 +111,14 @@ class Run:
             if self.output is not None and self.target:
                 delivery = Delivery(self.output, self.target, self.split, dry_run=self.dry_run)
                 stack.callback(delivery.close)
-            with (
-                writing(self.report),
-                closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger,
-                closing(Workers(self.jobs, self.executor)) as workers,
-                self._side_indexes(workers),
-            ):
-                facts = self._carry(folder, delivery, ledger, workers)
+            with writing(self.report), closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger:
+                totals = Totals()
+                facts = self._carry(folder, delivery, ledger, workers, totals)
                 ledger.store(inputs_given=given)
-                summary = self._report(folder, facts, ledger, workers)
+                try:
+                    summary = self._report(folder, facts, ledger, workers, totals)
+                finally:
+                    workers.close()  # some may be writing into the folder
             # The output goes last, since what has gone down a pipe cannot be taken back.
             with Moves() as moves:
                 folder.commit(moves)
@@ -99,29 +132,15 @@ class Run:
             place = Path(name).resolve()
             # A file in an input folder is an input, unless this report shows that a run wrote it.
             inside = any(place.is_relative_to(Path(given).resolve()) for given in self.inputs)
-            if inside and place.is_file() and output_of(self.report) != str(place):
+            if inside and place.is_file() and str(place) not in _written_with(self.report):
                 raise MarcferryError(f"{name} lies in an input folder, and is never overwritten.")
 
     def _inputs(self) -> Inputs:
         own = [path for path in (self.output, self.report) if path]
+        own += _written_with(self.report)  # such as the parts of an earlier output
+        plan = self.settings.site.copies
+        own += [*plan.tables, *plan.code_files.values()]
         return Inputs(self.inputs, self.source_format, self.settings.reading, own)
-
-    @contextmanager
-    def _side_indexes(self, workers: Workers) -> Iterator[None]:
-        """Index what one record needs of others: the headings of links, and Koha's items."""
-        with ExitStack() as stack:
-            site = stack.enter_context(looking_up(self.settings.site, workers, self.notes))
-            self.settings = replace(self.settings, site=site)
-            if site.target == "koha":
-                self.inputs = [stack.enter_context(rereadable(name)) for name in self.inputs]
-                index = stack.enter_context(side_index())
-                first_pass = replace(self.settings, route=noting_items, separator=b",")
-                batches = stack.enter_context(
-                    closing(self._batches(first_pass, self._inputs(), workers))
-                )
-                items.fill(index, (batch.output for batch in batches))
-                self.settings = replace(self.settings, items=index)
-            yield
 
     def _carry(
         self,
@@ -129,11 +148,13 @@ class Run:
         delivery: Delivery | None,
         ledger: LedgerWriter,
         workers: Workers,
+        totals: Totals,
     ) -> dict[str, Any]:
         """Fill the output and the ledger, and return the accounting."""
-        inputs, totals = self._inputs(), Totals()
-        with closing(self._batches(self.settings, inputs, workers)) as batches:
-            for batch in batches:
+        inputs, settings = self._inputs(), self.settings
+        with closing(self._batches(settings, inputs, workers)) as batches:
+            checked = batches if settings.copies_index else in_one_pass(batches)
+            for batch in settled(checked, ledger, Engine(settings).run):
                 if delivery:
                     delivery.add(batch)
                 ledger.add(batch)
@@ -147,6 +168,8 @@ class Run:
             raise MarcferryError(" ".join(f"{note}." for note in inputs.notes))
         written = delivery and delivery.finish()
 
+        list_unmatched_rows(settings, ledger, totals.copies)
+        ledger.take_codes(totals.copies.codes)
         ledger.finish(totals.tally, self.settings.decisions, self._rules_across(totals))
         ledger.take_inventory(totals.inventory)
         config = self.options.get("config")
@@ -160,18 +183,12 @@ class Run:
         notes = [*self.notes, *inputs.notes, *self.closing_notes(), *totals.notes(self.target)]
         if delivery:
             notes += delivery.notes()
-            if (
-                self.settings.site.target == "folio"
-                and not self.split.by_kind
-                and len(totals.families) > 1
-            ):
-                notes.append("FOLIO takes one kind of record to a file. Use --split kind")
         return {
             "command": self.command,
             "dry_run": self.dry_run,
             **totals.accounts(),
             "warnings": [f"{note}." for note in notes],
-            "options": self.options,
+            "options": self.options | self.later_options,
             "inputs": [read._asdict() for read in inputs.read],
             "output": written,
             "skipped_parts": totals.counts["skipped_parts"],
@@ -182,19 +199,33 @@ class Run:
     def _rules_across(self, totals: Totals) -> list[str]:
         site = self.settings.site
         switches = dict(site.switches)
-        # Holdings in a run of their own are no orphans, and for Koha they have their own rule.
-        if site.target == "koha" or not (site.target or "bibliographic" in totals.families):
+        # Holdings in a run of their own are no orphans. Copies that move are checked on the way.
+        if site.moves_copies or not (site.target or "bibliographic" in totals.families):
             switches["field.orphan"] = False
+        if site.moves_copies:
+            switches["field.barcode"] = False
         return [rule for rule in across.RULES if switches.get(rule, not self.in_process)]
 
     def _report(
-        self, folder: ReportFolder, facts: dict[str, Any], ledger: LedgerWriter, workers: Workers
+        self,
+        folder: ReportFolder,
+        facts: dict[str, Any],
+        ledger: LedgerWriter,
+        workers: Workers,
+        totals: Totals,
     ) -> Summary:
+        site = self.settings.site
         views = Views(folder.partial, workers, full_workbook=self.full_workbook)
+        listing = (
+            self.views and totals.copies.read_as and workers.meanwhile(write_copies, folder.partial)
+        )
         if self.views:
             views.begin()
         with closing(Ledger(folder.partial)) as finished:
-            notes = encoding_notes(finished, self.settings.encoding, facts["read"])
+            copies = copies_facts(finished, totals.copies, site, totals.kinds["holdings"])
+            copies["joined_records"] = totals.counts["joined"]
+            notes = list(copies_notes(copies, totals.copies, site))
+            notes += encoding_notes(finished, self.settings.encoding, facts["read"])
             notes += blanks_cleared_twice(finished, self.inputs)
             notes += [
                 f"{old.name} was edited, and is kept as {new.name}"
@@ -204,8 +235,11 @@ class Run:
             facts["warnings"] += unused_decisions(finished, self.settings.site)
             facts["warnings"] += idle_edits(finished, self.settings.site)
             content = content_of(finished, facts, self.settings.site)
+            content.facts["copies"] = copies
             if self.views:
                 views.finish(finished, content)
+        if listing:
+            listing()
         ledger.store(files=folder.checksums())
         ledger.seal(content.facts)
         return Summary.of(content.facts, self.report)
@@ -215,8 +249,20 @@ class Run:
     ) -> Generator[Batch, None, None]:
         engine = Engine(settings)
         work = engine.run if self.in_process else partial(run_chunk, pickle.dumps(settings))
-        with closing(workers.in_order(work, inputs.chunks())) as results:
+        chunks: Iterator[Chunk] = inputs.chunks()
+        if settings.site.moves_copies:
+            chunks = kept_together(chunks, settings.reading)
+        with closing(workers.in_order(work, chunks)) as results:
             yield from stitched(_unless_foreign(results), partial(engine.run, hold_ends=False))
+
+
+def _written_with(report: Path) -> set[str]:
+    """The files that the run of an earlier report wrote, if they are still there."""
+    if not (first := output_of(report)):
+        return set()
+    with closing(Ledger(report)) as ledger:
+        parts = ledger.value("summary")["output"].get("parts", [])
+    return {first, *(str(Path(first).with_name(Path(part["file"]).name)) for part in parts)}
 
 
 def _unless_foreign(results: Iterator[tuple[Chunk, Batch]]) -> Iterator[tuple[Chunk, Batch]]:

@@ -11,7 +11,8 @@ class Summary:
 
     These four, and `changed`, count input records. `output_records` differs from `written` where
     a PICA+ title and its copies are one record on one side and several on the other. `applied`,
-    `proposed`, `declined` and `findings` count ledger rows.
+    `proposed`, `declined` and `findings` count ledger rows. Where copies move, those read are
+    carried, skipped or left behind.
     """
 
     read: int
@@ -26,6 +27,10 @@ class Summary:
     findings: int
     warnings: tuple[str, ...]
     report: Path
+    copies_read: int = 0
+    copies_carried: int = 0
+    copies_skipped: int = 0
+    copies_left: int = 0
 
     @classmethod
     def of(cls, facts: dict[str, Any], report: Path) -> "Summary":
@@ -37,4 +42,5 @@ class Summary:
             findings=facts["rows"]["finding"],
             warnings=tuple(facts["warnings"]),
             report=report,
+            **{f"copies_{n}": facts["copies"][n] for n in ("read", "carried", "skipped", "left")},
         )

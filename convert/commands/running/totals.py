@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from ....mappings.copies.tally import CopyTally
 from ....mappings.kinds import family_of
 from ....mappings.marc21.inventory import Inventory
 from ....mappings.pica.usage import Use
@@ -22,6 +23,7 @@ class Totals:
     pica_uses: Counter[Use] = field(default_factory=Counter)
     inventory: Inventory = field(default_factory=Inventory)
     kinds: Counter[str] = field(default_factory=Counter)
+    copies: CopyTally = field(default_factory=CopyTally)
     encodings: set[str] = field(default_factory=set)
 
     def add(self, batch: Batch) -> None:
@@ -32,11 +34,13 @@ class Totals:
             changed=batch.changed,
             output_records=batch.output_records,
             skipped_parts=batch.skipped_parts,
-            merged=len(batch.merged) // 5,
+            merged=batch.merged_holdings,
+            joined=len(batch.merged) // 5 - batch.merged_holdings,
             foreign=batch.foreign,
             deleted=batch.deleted,
         )
         self.inventory.add(batch.inventory)
+        self.copies.add(batch.copy_tally)
         self.kinds.update(batch.kinds)
         self.tally.add(batch.tally)
         self.pica_uses.update(batch.pica_uses)

@@ -1,0 +1,1 @@
+"""A library's copies: one model, each system's layout for it, and carrying them to a target."""

@@ -1,0 +1,71 @@
+"""Dates, prices and counts in their plain forms. None stands for a value that cannot be read."""
+
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+
+_NO_DATE = re.compile(r"[\W0]*|NEVER")
+_YEAR_FIRST = re.compile(r"([0-9]{4})([-/.])([0-9]{1,2})\2([0-9]{1,2})(?:[ T].*)?")
+_COMPACT = re.compile(r"([0-9]{4}|[0-9]{2})([0-9]{2})([0-9]{2})")
+_YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?: .*)?")
+_FIRST_YEAR = 1969  # that two digits can stand for
+_CURRENCY = r"(?:[A-Z]{0,3} ?[$€£¥]?|EUR|DM) ?"
+_PRICE = re.compile(rf"{_CURRENCY}([0-9][0-9.,' ]*?|[.,][0-9]+)(?:[.,]-+)? ?{_CURRENCY}")
+_AMOUNTS = (  # the whole units, with any marks between their thousands, and the fraction
+    re.compile(r"([0-9]*)(?:[.,]([0-9]{1,2}|[0-9]{2}00+))?"),
+    re.compile(r"([0-9]{1,3}(?:[,' ][0-9]{3})+)\.([0-9]{1,2})"),
+    re.compile(r"([0-9]{1,3}(?:[.' ][0-9]{3})+),([0-9]{1,2})"),
+)
+
+
+def order_shown_by(text: str) -> str:
+    """mdy or dmy, if this date can only be read in one way."""
+    if not (found := _YEAR_LAST.fullmatch(text)):
+        return ""
+    first, second = int(found[1]), int(found[3])
+    return "dmy" if first > 12 >= second else "mdy" if second > 12 >= first else ""
+
+
+@lru_cache(maxsize=16384)
+def plain_date(text: str, order: str) -> str | None:
+    """`order` is mdy, dmy or days. Without it, a date that could be either is not guessed."""
+    if _NO_DATE.fullmatch(text):
+        return ""
+    if order == "days" and re.fullmatch("[0-9]{1,5}", text):
+        return str(date(1970, 1, 1) + timedelta(int(text)))
+    if found := _YEAR_FIRST.fullmatch(text):
+        return _date(found[1], found[3], found[4])
+    if found := _COMPACT.fullmatch(text):
+        return _date(*found.groups())
+    if not (found := _YEAR_LAST.fullmatch(text)):
+        return None
+    first, mark, second, year = found.groups()
+    order = order or order_shown_by(text) or ("dmy" if mark == "." or first == second else "")
+    if order == "mdy":
+        return _date(year, first, second)
+    return _date(year, second, first) if order == "dmy" else None
+
+
+def _date(year: str, month: str, day: str) -> str | None:
+    full_year = int(year) if len(year) == 4 else _FIRST_YEAR + (int(year) - _FIRST_YEAR) % 100
+    try:
+        return str(date(full_year, int(month), int(day)))
+    except ValueError:
+        return None
+
+
+@lru_cache(maxsize=16384)
+def plain_price(text: str) -> str | None:
+    """A price of nothing is none. 1,250 and 1.250 are not guessed."""
+    if not (price := _PRICE.fullmatch(text)):
+        return None
+    for amount in _AMOUNTS:
+        if found := amount.fullmatch(price[1]):
+            units = int(re.sub("[^0-9]", "", found[1]) or 0)
+            cents = (found[2] or "")[:2].ljust(2, "0")
+            return f"{units}.{cents}" if units or int(cents) else ""
+    return None
+
+
+def plain_count(text: str) -> str | None:
+    return (text.lstrip("0") or "0") if text.isascii() and text.isdigit() else None
