@@ -103,6 +103,8 @@ class Journal:
     ) -> None:
         field, position, element, occurrence, field_index = place
         reason = why or rules()[rule].reason
+        if status == "finding" and self.policy.has_seen(rule, position, before, field, element):
+            status = "seen"
         self.changes.append(
             Change(
                 field,

@@ -9,18 +9,20 @@ from ..ledger.queries import Ledger
 from ..pipeline.chunks import describe
 from ..report.copies import COPIES, copies_counted, layout_in_words
 from ..report.folder import CHANGES, PAGE
+from ..report.needs import Needs, advice_in_words
 from ..visible import counted
 from .terminal import say
 
-_LISTED = 10
+_LISTED, _BATCHES = 10, 3
 
 
 def say_accounts(summary: Summary, done: str) -> None:
     with closing(Ledger(summary.report)) as ledger:
         facts = ledger.value("summary")
-        query = (
-            "SELECT source, record, id, place, cause, file FROM rejections WHERE file != '' LIMIT ?"
-        )
+        query = """
+            SELECT source, record, id, place, cause, file FROM rejections
+            WHERE outcome = 'rejected' LIMIT ?
+        """
         for *about, file in ledger.rows(query, _LISTED):
             say(f"{describe(*about)} Kept in {file}.")
     if summary.rejected > _LISTED:
@@ -74,9 +76,10 @@ def say_changes(summary: Summary, made: str) -> None:
     with closing(Ledger(summary.report)) as ledger:
         facts = ledger.value("summary")
     declined = f", {summary.declined:,} declined" if summary.declined else ""
+    seen = f", {facts['rows']['seen']:,} seen" if facts["rows"]["seen"] else ""
     say(
         f"{counted(summary.applied, 'change')} {made} in {counted(summary.changed, 'record')}; "
-        f"{summary.proposed:,} proposed{declined}; {counted(summary.findings, 'finding')}."
+        f"{summary.proposed:,} proposed{declined}; {counted(summary.findings, 'finding')}{seen}."
     )
     if target := facts["target"]:
         say(
@@ -84,7 +87,7 @@ def say_changes(summary: Summary, made: str) -> None:
             f"in {target['lost']:,}."
         )
     if facts["skipped_parts"]:
-        say(f"{counted(facts['skipped_parts'], 'part')} of titles skipped, as configured.")
+        say(f"{counted(facts['skipped_parts'], 'part')} of titles skipped, as asked.")
     if unresolved := facts["rules"].get("link.no-heading", {}).get("finding"):
         say(
             f"{counted(unresolved, 'link')} with no heading. Name files of the linked records as "
@@ -101,13 +104,12 @@ def say_changes(summary: Summary, made: str) -> None:
     if blanks := facts["blanks"]:
         cleared = sum(blank["cleared"] for blank in blanks)
         kept = sum(blank["blank"] for blank in blanks) - cleared
-        advised = dict.fromkeys(
-            f"008/{b['position']}"
-            for b in blanks
-            if b["advice"] == "clear" and b["cleared"] < b["blank"]
-        )
-        advice = f" The evidence says to clear {', '.join(advised)}." if advised else ""
-        say(f"Blanks with a meaning: {kept:,} kept, {cleared:,} cleared.{advice}")
+        say(f"Blanks with a meaning: {kept:,} kept, {cleared:,} cleared.")
+        for batch in facts["batches"][:_BATCHES]:
+            say(f"  {batch['words']}")
+        if advice := advice_in_words(facts):
+            say(f"  {advice}{' --clear-blanks advised does so.' * bool(facts['open_blanks'])}")
+    say(Needs.of(facts).words)
     folder = f'"{summary.report}"' if " " in str(summary.report) else summary.report
     say(f"Next: open {summary.report / PAGE}")
     say(f"  or: marcferry review {folder}")

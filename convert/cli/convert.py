@@ -21,8 +21,9 @@ from .terminal import guarded, progress_bar, say
     "--clear-blanks",
     multiple=True,
     callback=options.added_up,
-    metavar="all|06,28,...",
-    help="Turn blanks with a meaning in these 008 positions into fill (|).",
+    metavar="advised|all|06,28,...",
+    help="Turn blanks with a meaning into fill (|): those that the evidence advises, all of them, "
+    "or those in these 008 positions.",
 )
 @options.decisions
 @options.profile

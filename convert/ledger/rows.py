@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...mappings.changes import Change
+from ...mappings.rules.fixed.tally import Tally
 
 
 class Rejection(NamedTuple):
@@ -13,7 +14,7 @@ class Rejection(NamedTuple):
     place: str
     cause: str
     outcome: str  # rejected or skipped
-    suffix: str
+    file: str  # in which the report keeps it, if it does
     raw: bytes
 
 
@@ -23,6 +24,7 @@ class Rows:
 
     quiet_records: list[Any] = field(default_factory=list)  # written, with nothing to report
     records: list[Any] = field(default_factory=list)
+    tally: Tally = field(default_factory=Tally)
     steps: list[int] = field(default_factory=list)
     edits: dict[Change, int] = field(default_factory=dict)  # each once, numbered from 0
     merged: list[Any] = field(default_factory=list)

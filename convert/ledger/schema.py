@@ -34,6 +34,8 @@ CREATE TABLE decisions (
     kind TEXT, field TEXT, proposed TEXT, after TEXT,
     record INTEGER, element TEXT, batch TEXT, action TEXT
 );
+-- The records of each batch of blanks. The run's "batches" describes them, and they count from 1.
+CREATE TABLE batched (record INTEGER PRIMARY KEY, batch INTEGER);
 CREATE TABLE counts (kind TEXT, position TEXT, state TEXT, records INTEGER);
 CREATE TABLE witnesses (
     kind TEXT, position TEXT, record INTEGER, id TEXT, heading TEXT, evidence TEXT

@@ -2,17 +2,18 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ...mappings.changes import Change
 from ...mappings.copies.copy import PARTS
-from ...mappings.decisions import Decision
+from ...mappings.decisions import Decision, Decisions
 from ...mappings.marc21.inventory import Inventory, unpacked
 from ...mappings.rules.fixed.tally import Tally
 from .across import KEYS, find_across
 from .database import insert_values
+from .outlines import Outlines
 from .rows import Rows
 from .schema import APPLICATION_ID, COPY_COLUMNS, FORMAT_VERSION, SCHEMA
 
@@ -40,6 +41,7 @@ class LedgerWriter:
             "COMMIT;"  # workers are yet to be forked, and must inherit no lock
         )
         self._edits = self._copies = 0
+        self._outlines = Outlines(self.database)
 
     def _insert(self, table: str, rows: Iterable[tuple[Any, ...]], columns: int) -> None:
         self.database.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * columns)})", rows)
@@ -51,11 +53,9 @@ class LedgerWriter:
         insert_values(self.database, "keys", rows.keys, 5)
         insert_values(self.database, "made", rows.made, 3)
         self._add_copies(rows)
+        self._outlines.add(rows.tally)
         self._add_changes(rows.steps, rows.edits)
-        rejections = (
-            (*found[:6], f"rejected{found.suffix}" if found.outcome == "rejected" else "")
-            for found in rows.rejections
-        )
+        rejections = ((*found[:6], found.file) for found in rows.rejections)
         self._insert("rejections", rejections, 7)
 
     def _add_copies(self, rows: Rows) -> None:
@@ -89,17 +89,28 @@ class LedgerWriter:
         insert_values(self.database, "edits", values, 13)
         self._edits += len(edits)
 
-    def finish(self, tally: Tally, decisions: Iterable[Decision], across: Iterable[str]) -> None:
-        """`across` are the rules to run that hold one record against the others."""
-        self._insert("decisions", ((*each, None, "", "", "")[:14] for each in decisions), 14)
+    def finish(
+        self,
+        tally: Tally,
+        decisions: Sequence[Decision],
+        across: Iterable[str],
+        inputs: Sequence[tuple[str, int]],
+    ) -> None:
+        """`across` are the rules to run that hold one record against the others.
+
+        `inputs` are each file's name, and how many records it has.
+        """
+        self._insert("decisions", decisions, len(Decision._fields))
         self._insert("counts", ((*key, count) for key, count in sorted(tally.counts.items())), 4)
         witnesses = sorted(tally.witnesses.items())
         self._insert(
             "witnesses", ((*key[:2], *each) for key, found in witnesses for each in found), 6
         )
         self.database.execute("CREATE INDEX records_by_id ON records (id)")
+        decided = Decisions(decisions)
         for rule in across:
-            self._edits += find_across(self.database, rule, self._edits)
+            self._edits += find_across(self.database, rule, self._edits, decided, self._outlines)
+        self.store(batches=self._outlines.find_batches(inputs, decisions))
 
     def take_inventory(self, inventory: Inventory) -> None:
         for key, records in sorted(inventory.records.items()):

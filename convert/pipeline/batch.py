@@ -19,7 +19,6 @@ from ...mappings.marc21.record import Record, subfield
 from ...mappings.marc21.scan import Scan
 from ...mappings.pica.usage import Usage, Use
 from ...mappings.rules.fixed.survey import Survey008
-from ...mappings.rules.fixed.tally import Tally
 from ...mappings.systems import system_named
 from ..formats import format_named
 from ..ledger.rows import Rejection, Rows
@@ -28,6 +27,7 @@ from .copies.rows import CopyRows
 from .passage import Passage, Work
 from .routes import Settings
 from .screen import Sifted
+from .skipping import SkippedByDecision
 
 _MADE_PARTS = 1_000_000  # from which those that the input does not have are numbered
 _NO_DETAILS = ("", "", "", None)
@@ -51,7 +51,6 @@ class Batch(Rows):
     deleted: int = 0  # written, though marked as deleted
     foreign: int = 0  # PICA+ records of another profile, passed through as they are
     refusal: str = ""  # why such records could not be
-    tally: Tally = field(default_factory=Tally)
     pica_uses: Counter[Use] = field(default_factory=Counter)
     encodings: set[str] = field(default_factory=set)  # of written text beyond ASCII
     inventory: Inventory = field(default_factory=Inventory)
@@ -149,7 +148,7 @@ class Batch(Rows):
         self.kinds += kinds
         self.encodings |= sifted.beyond_ascii
         rows: list[object] = [0] * (4 * len(passed))
-        rows[0::4] = [chunk.first + sifted.made.indexes[at] for at in passed]
+        rows[0::4] = sifted.numbers(passed)
         rows[2::4], rows[3::4] = [sifted.ids[at] for at in passed], kinds
         self.quiet_records += rows
         self._scanned[sifted.survey.scan] += passed
@@ -200,13 +199,13 @@ class Batch(Rows):
     def _count_008s(self) -> None:
         sifted = self._sifted
         for survey in dict.fromkeys([*self._surveyed, *([sifted.survey] if sifted else [])]):
-            records, own = self._surveyed[survey], Tally()
+            records = self._surveyed[survey]
+            numbers = {at: number for at, (number, _) in records.items()}
             if sifted and survey is sifted.survey:
-                fetch = partial(_fetch, records, sifted)
-                own.count(survey, [*records, *sifted.passed], fetch)
+                numbers.update(zip(sifted.passed, sifted.numbers(sifted.passed), strict=True))
+                self.tally.count(survey, numbers, partial(_fetch, records, sifted))
             else:
-                own.count(survey, list(records), records.__getitem__)
-            self.tally.add(own)
+                self.tally.count(survey, numbers, records.__getitem__)
 
     def _log(self, number: int, part: int, journal: Journal) -> bool:
         """Take a journal's rows, and say whether any was applied."""
@@ -223,8 +222,9 @@ class Batch(Rows):
             cause_of(error),
         )
         where = (passage.number, record_id, chunk.source, chunk.place(passage.frame))
-        suffix = format_named(chunk.format).suffix
-        self.rejections.append(Rejection(*where, cause, outcome, suffix, passage.frame[1]))
+        is_kept = outcome == "rejected" or isinstance(error, SkippedByDecision)
+        file = outcome + format_named(chunk.format).suffix if is_kept else ""
+        self.rejections.append(Rejection(*where, cause, outcome, file, passage.frame[1]))
         if isinstance(error, ForeignProfile):
             self.refusal = self.refusal or cause
         for part, entry in enumerate(e for e in passage.entries if not e.is_made):

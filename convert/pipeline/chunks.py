@@ -85,6 +85,9 @@ class Inputs:
         """The notes that name a member of an archive or folder as left out."""
         return [note for note in self.notes if " was not read: " in note]
 
+    def each_alone(self) -> list["Inputs"]:
+        return [Inputs([path], self._format, self.reading, self._own) for path in self._paths]
+
     def chunks(self) -> Iterator[Chunk]:
         for path in self._paths:
             reads, notes = len(self.read), len(self.notes)
@@ -178,13 +181,14 @@ class Parser:
         self.reading = reading._replace(prevailing=chunk.prevailing)
         self.system = system_named(self.format.system)
 
-    def parse(self, data: bytes) -> tuple[Any, Journal]:
-        journal = Journal(self.decisions)
+    def parse(self, data: bytes, number: int = 0) -> tuple[Any, Journal]:
+        """`number` is the record's in the run, which a decision may name."""
+        journal = Journal(self.decisions.for_record(number))
         return self.format.read(data, self.reading, journal), journal
 
-    def entries(self, data: bytes) -> list[Entry]:
+    def entries(self, data: bytes, number: int = 0) -> list[Entry]:
         """A frame's MARC records as read, before any rule."""
-        record, journal = self.parse(data)
+        record, journal = self.parse(data, number)
         try:
             return self.system.to_marc(record, self.reading.site, journal)
         except RecordError as error:

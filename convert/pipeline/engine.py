@@ -20,6 +20,7 @@ from .chunks import AT_A_TIME, Chunk
 from .passage import Passage, Work
 from .routes import Route, Settings
 from .screen import Sifted
+from .skipping import excuse_faults
 from .stages import ForChunk, Stage, Step
 from .titles import Title, titles, without_ends
 from .workers import keep_freed_memory
@@ -63,7 +64,7 @@ class Engine:
     def __init__(self, settings: Settings) -> None:
         keep_freed_memory()
         self._settings = settings
-        self._decisions = Decisions(settings.decisions, settings.site.switches)
+        self._decisions = Decisions(settings.decisions, settings.site.switches, settings.foresight)
         self._route_for = cache(
             lambda name, prevailing: settings.route(
                 replace(settings, prevailing=prevailing, decided=self._decisions),
@@ -86,6 +87,7 @@ class Engine:
                 found = titles(passages, route.joins)
                 found = without_ends(found, batch) if hold_ends else found
                 passages = _as_titles(list(found), route.title_stages, work)
+            excuse_faults(passages)
             batch.add(passages, chunk)
         if sifted and sifted.passed:
             batch.pass_over(sifted, passages, written=route.writes)
@@ -96,7 +98,10 @@ class Engine:
         """The records that need the closing stages, in order."""
         decisions, chunk, frames = self._decisions, work.chunk, work.chunk.frames
         places = sifted.unsound if sifted else range(len(frames))
-        passages = [Passage(chunk.first + at, frames[at], Journal(decisions)) for at in places]
+        passages = [
+            Passage(chunk.first + at, frames[at], Journal(decisions.for_record(chunk.first + at)))
+            for at in places
+        ]
         take_through(route.opening, passages, work)
         if sifted:
             passages += sifted.passages(decisions)

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...mappings.changes import Journal
-from ...mappings.decisions import Decision, Decisions
+from ...mappings.decisions import CORRECTION, Decision, Decisions
+from ...mappings.foresight import NO_FORESIGHT, Foresight
 from ...mappings.marc21.charsets.field066 import name_character_sets
 from ...mappings.marc21.charsets.garbled import mend_garbled_text
 from ...mappings.marc21.encoding import correct_label, transcode
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Encoding, Record
+from ...mappings.rules.corrections import correct
 from ...mappings.rules.fixed.cleaner import Cleaner
 from ...mappings.rules.keys import KEY_TAGS
 from ...mappings.rules.screen import Checks
@@ -23,6 +25,7 @@ from . import stages
 from .passage import Passage
 from .screen import Screen
 from .side_index import SideIndex
+from .skipping import skip_decided
 from .stages import Stage, for_each_record
 
 
@@ -100,6 +103,7 @@ class Settings:
     # What a survey has found: which copies belong to which title, and each file's layout.
     copies_index: SideIndex | None = None
     forms: Mapping[str, tuple[str, str] | None] = field(default_factory=dict)
+    foresight: Foresight = NO_FORESIGHT  # once a trial pass has been made
     apart: bool = False  # whether each output record is needed by itself
     decided: Decisions | None = None  # `decisions`, once a worker has indexed them
     screened: bool = True  # False gives the same result, more slowly
@@ -149,6 +153,7 @@ def _recoding(settings: Settings) -> list[Stage]:
 def _as_wanted(settings: Settings, source: Format) -> list[Stage]:
     """The stages that make of a record what the site wants to be judged and carried."""
     site = settings.site
+    any_corrected = any(decision.rule == CORRECTION for decision in settings.decisions)
     return [
         *_preparing(settings, source),
         for_each_record(correct_label),
@@ -157,7 +162,15 @@ def _as_wanted(settings: Settings, source: Format) -> list[Stage]:
         # The inventory is of the fields as they came, which is what a site writes its edits for.
         *([stages.taking_inventory] if site.edits or site.moves_copies else []),
         *(for_each_record(edit.apply) for edit in site.edits),
-        *([stages.skip_deleted] if site.skip_deleted else []),
+        *([for_each_record(correct)] if any_corrected else []),
+        *(_skipping(settings) if site.moves_copies else []),  # a skipped title takes no copies
+    ]
+
+
+def _skipping(settings: Settings) -> list[Stage]:
+    return [
+        *([skip_decided] if settings.foresight.left_out else []),
+        *([stages.skip_deleted] if settings.site.skip_deleted else []),
     ]
 
 
@@ -188,7 +201,7 @@ def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Rout
     closing = [
         stages.checking(checks),
         *write_typed_values,
-        *([stages.skip_deleted] if site.skip_deleted else []),
+        *_skipping(settings),
         *([stages.sampling] if checks.derives else []),
         stages.note_keys,
         stages.seal,

@@ -48,6 +48,10 @@ class Sifted:
     def number(self, at: int) -> int:
         return self.chunk.first + self.made.indexes[at]
 
+    def numbers(self, places: list[int]) -> list[int]:
+        first, indexes = self.chunk.first, self.made.indexes
+        return [first + indexes[at] for at in places]
+
     def record(self, at: int) -> Record:
         return self.made.record(at, _ENCODINGS[self.made.frames[at][9]])
 
@@ -97,6 +101,8 @@ class Screen:
         )
         if sound.sum() <= enough:
             return None
+        if self.decisions.name_numbers:
+            sound &= [not self.decisions.singles_out(chunk.first + at) for at in made.indexes]
         ids, is_ascii = self._ids(scan, sound), _sift_text(made, sound, chunk.prevailing)
 
         survey = Survey008(scan, censuses)

@@ -1,10 +1,9 @@
 """A run's part in carrying copies: the survey before it, and the account after it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 from ....mappings.changes import NO_DECISIONS
 from ....mappings.copies.carrier import OTHER_LIBRARY
@@ -28,14 +27,12 @@ class SurveyNeeded(Exception):
     """One pass turns out not to be enough, and the run must begin again."""
 
 
-def opens_with_holdings(
-    names: Sequence[str | Path], settings: Settings, format: str | None
-) -> bool:
+def opens_with_holdings(inputs: Inputs) -> bool:
     """Whether a later file does, which spares a run that would have to begin again."""
-    for name in names[1:]:
+    for later in inputs.each_alone()[1:]:
         with suppress(MarcferryError, RecordError, StopIteration):
-            chunk = next(Inputs([name], format, settings.reading).chunks())
-            entries = Parser(chunk, settings.reading, NO_DECISIONS).entries(chunk.frames[0][1])
+            chunk = next(later.chunks())
+            entries = Parser(chunk, later.reading, NO_DECISIONS).entries(chunk.frames[0][1])
             if entries and entries[0].record.kind == "holdings":
                 return True
     return False

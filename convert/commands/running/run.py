@@ -1,9 +1,8 @@
 """A run from start to end: chunks in, output and ledger out, and all of it or nothing."""
 
-import pickle
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -12,34 +11,28 @@ from typing import Any
 from ....mappings.errors import MarcferryError
 from ....mappings.pica.usage import table_of
 from ...formats.base import Format
-from ...ledger import across
 from ...ledger.queries import Ledger
 from ...ledger.schema import FILE_NAME
 from ...ledger.store import LedgerWriter
 from ...pipeline.batch import Batch
-from ...pipeline.chunks import Chunk, Inputs
-from ...pipeline.copies.claims import settled
-from ...pipeline.copies.reading import kept_together
+from ...pipeline.chunks import Inputs
 from ...pipeline.delivery import Delivery, Split, parts_beside
 from ...pipeline.destination import Moves, check_target, writing
-from ...pipeline.engine import Engine, run_chunk
 from ...pipeline.folders import rereadable
 from ...pipeline.links import looking_up
 from ...pipeline.routes import Settings
-from ...pipeline.side_index import SideIndex, side_index
-from ...pipeline.titles import stitched
 from ...pipeline.workers import Workers
 from ...report.copies import copies_facts, copies_notes, write_copies
 from ...report.folder import ReportFolder, output_of
 from ...report.unused import idle_edits, unused_decisions
 from ...report.views import Views, content_of
-from .copies import SurveyNeeded, in_one_pass, list_unmatched_rows, opens_with_holdings, surveyed
 from .encoding_notes import encoding_notes
+from .foreseeing import foreseen, needs_a_trial
+from .passes import Passes
+from .passes import Progress as Progress
 from .second_run import blanks_cleared_twice
 from .summary import Summary
 from .totals import Totals
-
-Progress = Callable[[int, int], None]  # given the records and the bytes read so far
 
 
 @dataclass
@@ -73,36 +66,18 @@ class Run:
         given = [str(name) for name in self.inputs]
         if self.output is not None:
             self._check_output(self.output)
-        # Windows cannot remove a file that a worker has open, so the workers go first.
         with ExitStack() as temporary, closing(Workers(self.jobs, self.executor)) as workers:
             site = temporary.enter_context(looking_up(self.settings.site, workers, self.notes))
-            self.settings = replace(self.settings, site=site)
-            if site.moves_copies:
+            settings = replace(self.settings, site=site)
+            if site.moves_copies or needs_a_trial(settings):
                 self.inputs = [temporary.enter_context(rereadable(name)) for name in self.inputs]
-            with suppress(SurveyNeeded):
-                if not self._starts_with_survey():
-                    return self._make(given, workers)
-            self._survey(temporary.enter_context(side_index()), workers)
-            return self._make(given, workers)
+            passes = Passes(
+                self._inputs, workers, temporary, self.notes, self.progress, self.in_process
+            )
+            settings = foreseen(settings, passes.trial, self.notes)
+            return passes.knowing_copies(settings, partial(self._make, passes, given))
 
-    def _starts_with_survey(self) -> bool:
-        site = self.settings.site
-        return site.moves_copies and (
-            bool(site.copies.tables)
-            or opens_with_holdings(self.inputs, self.settings, self.source_format)
-        )
-
-    def _survey(self, index: SideIndex, workers: Workers) -> None:
-        def batches(settings: Settings) -> Iterator[Batch]:
-            inputs, read = self._inputs(), 0
-            for batch in self._batches(settings, inputs, workers):
-                yield batch
-                if self.progress:
-                    self.progress(read := read + batch.written, inputs.position)
-
-        self.settings = surveyed(self.settings, index, batches, self.notes)
-
-    def _make(self, given: list[str], workers: Workers) -> Summary:
+    def _make(self, passes: Passes, given: list[str], settings: Settings) -> Summary:
         with ExitStack() as stack:
             folder = stack.enter_context(
                 closing(ReportFolder(self.report, self.inputs, self.output, self.force))
@@ -112,13 +87,12 @@ class Run:
                 delivery = Delivery(self.output, self.target, self.split, dry_run=self.dry_run)
                 stack.callback(delivery.close)
             with writing(self.report), closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger:
-                totals = Totals()
-                facts = self._carry(folder, delivery, ledger, workers, totals)
+                take = partial(self._take, folder, delivery)
+                totals, inputs = passes.fill(ledger, settings, take)
+                facts = self._account(ledger, delivery, totals, inputs)
                 ledger.store(inputs_given=given)
-                try:
-                    summary = self._report(folder, facts, ledger, workers, totals)
-                finally:
-                    workers.close()  # some may be writing into the folder
+                with closing(passes.workers):  # some write into the folder
+                    summary = self._report(folder, facts, ledger, passes.workers, totals)
             # The output goes last, since what has gone down a pipe cannot be taken back.
             with Moves() as moves:
                 folder.commit(moves)
@@ -142,35 +116,18 @@ class Run:
         own += [*plan.tables, *plan.code_files.values()]
         return Inputs(self.inputs, self.source_format, self.settings.reading, own)
 
-    def _carry(
-        self,
-        folder: ReportFolder,
-        delivery: Delivery | None,
-        ledger: LedgerWriter,
-        workers: Workers,
-        totals: Totals,
-    ) -> dict[str, Any]:
-        """Fill the output and the ledger, and return the accounting."""
-        inputs, settings = self._inputs(), self.settings
-        with closing(self._batches(settings, inputs, workers)) as batches:
-            checked = batches if settings.copies_index else in_one_pass(batches)
-            for batch in settled(checked, ledger, Engine(settings).run):
-                if delivery:
-                    delivery.add(batch)
-                ledger.add(batch)
-                folder.keep_rejected(batch.rejections)
-                if self.views and not totals.counts:
-                    Views.prepare()
-                totals.add(batch)
-                if self.progress:
-                    self.progress(totals.counts["read"], inputs.position)
-        if not totals.counts["read"]:
-            raise MarcferryError(" ".join(f"{note}." for note in inputs.notes))
-        written = delivery and delivery.finish()
+    def _take(self, folder: ReportFolder, delivery: Delivery | None, batch: Batch) -> None:
+        if delivery:
+            delivery.add(batch)
+        folder.keep_rejected(batch.rejections)
+        if self.views and batch.chunk and batch.chunk.first == 1:
+            Views.prepare()
 
-        list_unmatched_rows(settings, ledger, totals.copies)
-        ledger.take_codes(totals.copies.codes)
-        ledger.finish(totals.tally, self.settings.decisions, self._rules_across(totals))
+    def _account(
+        self, ledger: LedgerWriter, delivery: Delivery | None, totals: Totals, inputs: Inputs
+    ) -> dict[str, Any]:
+        """Finish the output, and return what the run knows and the ledger's rows do not."""
+        written = delivery and delivery.finish()
         ledger.take_inventory(totals.inventory)
         config = self.options.get("config")
         ledger.store(
@@ -187,7 +144,7 @@ class Run:
             "command": self.command,
             "dry_run": self.dry_run,
             **totals.accounts(),
-            "warnings": [f"{note}." for note in notes],
+            "warnings": [f"{note}." for note in dict.fromkeys(notes)],
             "options": self.options | self.later_options,
             "inputs": [read._asdict() for read in inputs.read],
             "output": written,
@@ -195,16 +152,6 @@ class Run:
             "merged_holdings": totals.counts["merged"],
             "pica_fields": table_of(totals.pica_uses),
         }
-
-    def _rules_across(self, totals: Totals) -> list[str]:
-        site = self.settings.site
-        switches = dict(site.switches)
-        # Holdings in a run of their own are no orphans. Copies that move are checked on the way.
-        if site.moves_copies or not (site.target or "bibliographic" in totals.families):
-            switches["field.orphan"] = False
-        if site.moves_copies:
-            switches["field.barcode"] = False
-        return [rule for rule in across.RULES if switches.get(rule, not self.in_process)]
 
     def _report(
         self,
@@ -244,17 +191,6 @@ class Run:
         ledger.seal(content.facts)
         return Summary.of(content.facts, self.report)
 
-    def _batches(
-        self, settings: Settings, inputs: Inputs, workers: Workers
-    ) -> Generator[Batch, None, None]:
-        engine = Engine(settings)
-        work = engine.run if self.in_process else partial(run_chunk, pickle.dumps(settings))
-        chunks: Iterator[Chunk] = inputs.chunks()
-        if settings.site.moves_copies:
-            chunks = kept_together(chunks, settings.reading)
-        with closing(workers.in_order(work, chunks)) as results:
-            yield from stitched(_unless_foreign(results), partial(engine.run, hold_ends=False))
-
 
 def _written_with(report: Path) -> set[str]:
     """The files that the run of an earlier report wrote, if they are still there."""
@@ -263,13 +199,3 @@ def _written_with(report: Path) -> set[str]:
     with closing(Ledger(report)) as ledger:
         parts = ledger.value("summary")["output"].get("parts", [])
     return {first, *(str(Path(first).with_name(Path(part["file"]).name)) for part in parts)}
-
-
-def _unless_foreign(results: Iterator[tuple[Chunk, Batch]]) -> Iterator[tuple[Chunk, Batch]]:
-    """Stop at a file that is plainly of an unknown profile, rather than reject each record."""
-    source = None
-    for chunk, batch in results:
-        if chunk.source != source and batch.refusal and len(batch.rejections) == len(chunk.frames):
-            raise MarcferryError(f"{chunk.source}: {batch.refusal}.")
-        source = chunk.source
-        yield chunk, batch
