@@ -1,7 +1,8 @@
 """A holdings record that another system made or renumbered, put as the way back reads it."""
 
 from ....marc21.record import Record, data_field, subfield
-from ...subfields import Pairs, only, pairs_of
+from ...subfields import Pairs, only, pairs_of, text_of
+from .loans import code_for
 from .marks import is_pica_copy
 
 
@@ -11,7 +12,7 @@ def as_pica_copy(holdings: Record, agency: str, local_field: str) -> Record:
         _restore_number(record, agency)
     else:
         _move_library(record)
-        _move_notes(record)
+        _gather_pieces(record)
     return record
 
 
@@ -45,12 +46,13 @@ def _move_library(record: Record) -> None:
         record.set(index, data_field(text[:2], pairs))
 
 
-def _move_notes(record: Record) -> None:
-    """PICA+ has notes only on the whole copy. Another system's 876 $h is no loan code."""
-    notes: Pairs = []
-    for index in record.indexes("876"):
-        pairs = pairs_of(record.text(index))
-        notes += only(pairs, "xz")
-        record.set(index, data_field("  ", only(pairs, "3p")))
+def _gather_pieces(record: Record) -> None:
+    """PICA+ has notes and a loan code only for the whole copy, so all pieces must agree on that."""
+    items = [pairs_of(text) for text in record.texts("876")]
+    codes = set(map(code_for, items))
+    loan = [("h", codes.pop())] if len(codes) == 1 else []
+    for index, item in zip(record.indexes("876"), items, strict=True):
+        record.set(index, "  " + text_of(only(item, "3p") + loan))
+    notes = dict.fromkeys(note for item in items for note in only(item, "xz"))
     for index in record.indexes("852")[:1]:
-        record.set(index, record.text(index) + data_field("", dict.fromkeys(notes)))
+        record.set(index, record.text(index) + text_of(notes))

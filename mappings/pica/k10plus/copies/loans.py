@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ....marc21.record import subfield
 from ...record import PicaField
-from ...subfields import Pair
+from ...subfields import Pair, Pairs, first
 from .tables import facts
 
 _OF_THE_SWB = "(SWB)"
@@ -27,6 +27,12 @@ def as_subfield(code: str) -> Pair | None:
     if len(letter) != 1:
         return None
     return ("d" if letter == code else "D", letter)
+
+
+def code_for(item: Pairs) -> str:
+    """For another system's 876. Empty if it says nothing that a loan code can."""
+    codes = (facts()["loan"]["for_words"].get(first(item, code).lower()) for code in "jh")
+    return next(filter(None, codes), "")
 
 
 def loan_of(code: str) -> Loan:

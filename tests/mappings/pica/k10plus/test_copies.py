@@ -533,6 +533,20 @@ def test_another_systems_copies_keep_library_call_number_and_barcodes(library, s
     ]
 
 
+@pytest.mark.parametrize(
+    ("items", "code"),
+    [
+        (["$hNot for loan"], "$di"),
+        (["$hNot for loan$jlost"], "$dz"),
+        (["$jlent"], ""),
+        (["$jlost$p1", "$p2"], ""),
+    ],
+)
+def test_another_systems_words_become_a_loan_code(items, code):
+    copy = ordinary("852 ##$bMAIN$hA 1", *(f"876 ##{item}" for item in items))
+    assert f"209A/01 $aA 1{code}$x00" in back([copy])[0].splitlines()
+
+
 def test_a_copy_that_names_no_library_does_not_fall_to_another():
     text, _ = back([exported(), ordinary("852 ##$aZZU$bMain"), ordinary("852 ##$cAnnex")])
     assert text.index("Annex") < text.index("101@") < text.index("Main")
