@@ -13,9 +13,10 @@ from ..marc21.entry import Entry
 from ..marc21.outcome import log_outcome
 from ..marc21.record import FIXED_TAGS, Field, Record, subfields
 from ..site import Site
-from . import local_field
+from . import local_field, meanwhile
 from .crosswalk import Crosswalk
-from .local_field import HOMELESS, Note, Restoration
+from .edited_links import edited_links, link_marks, unlinked
+from .local_field import ENDINGS, HOMELESS, LINKS, Note, Restoration
 from .memory import make_room_for
 from .record import PicaRecord, ppn_of, to_plain
 from .usage import Usage, usage_of
@@ -45,12 +46,15 @@ def cross(
     """`also` is what the local field must hold of the levels around these fields."""
     make_room_for(pica)
     record = crosswalk.to_marc(pica, site, journal)
+    readable = meanwhile.unparked(record)
     original = _bare(crosswalk, pica)
-    returned = _bare(crosswalk, crosswalk.from_marc(record, site))
-    notes = [*also, *local_field.notes_for(original, returned, record, crosswalk)]
+    returned = _bare(crosswalk, crosswalk.from_marc(readable, site))
+    notes = [*also, *local_field.notes_for(original, returned, readable, crosswalk)]
     held_back = {local_field.field_in(text) for code, text in notes if code == HOMELESS}
     usage = account_for(original, crosswalk, held_back, journal)
     if site.pica_local_field:
+        if notes and crosswalk.agencies:
+            notes += _checksums_of(readable)
         for text in local_field.as_fields(crosswalk.name, notes):
             record.add(site.local_field, text)
     else:
@@ -60,6 +64,11 @@ def cross(
     return entry
 
 
+def _checksums_of(record: Record) -> list[Note]:
+    """What will tell added punctuation, and a heading that was edited under its link."""
+    return [Note(ENDINGS, meanwhile.own_endings(record)), Note(LINKS, link_marks(record))]
+
+
 def _bare(crosswalk: Crosswalk, pica: PicaRecord) -> PicaRecord:
     return [crosswalk.bare(field) if "\x1f9" in field else field for field in pica]
 
@@ -67,7 +76,7 @@ def _bare(crosswalk: Crosswalk, pica: PicaRecord) -> PicaRecord:
 def account_for(
     pica: PicaRecord, crosswalk: Crosswalk, held_back: set[str], journal: Journal
 ) -> list[Usage]:
-    """What became of each field, with a row for whatever no table knows."""
+    """What became of each field, with a row, if asked for, for whatever no table knows."""
     usage = usage_of(pica, crosswalk, held_back)
     if not any(map(_UNKNOWN_CODES, usage)):
         return usage
@@ -103,20 +112,42 @@ def cross_back(crosswalk: Crosswalk, record: Record, site: Site, journal: Journa
 
 def _restored(crosswalk: Crosswalk, record: Record, site: Site, journal: Journal) -> PicaRecord:
     make_room_for(record.data)
-    record, mark, texts = record.copy(), local_field.mark_of(crosswalk.name), list[str]()
-    for index in reversed(record.indexes(site.local_field)):
-        if record.text(index).startswith(mark):
-            texts.insert(0, record.text(index))
-            record.remove(index)
-    notes = local_field.notes_in(texts)
-    returned = _returned(crosswalk, local_field.edition_of(notes), record, site)
+    notes = notes_of(crosswalk, record, site)
     if not notes:
-        return returned
-    restored = Restoration(returned, notes, record, crosswalk)
+        return crosswalk.from_marc(meanwhile.unparked(record), site)
+    written = _as_written(crosswalk, record, notes, site)
+    _unlink_edited(record, written, dict(notes).get(LINKS, ""), journal)
+    returned = _returned(crosswalk, local_field.edition_of(notes), written, site)
+    restored = Restoration(returned, notes, written, crosswalk)
     for note in restored.overruled:
         head = next(local_field.literals_of(note), (note.text.partition("#")[0],))[0]
         journal.offer("pica.edit-wins", Place(head[:4], "", "Field"), note.text)
     return restored.fields
+
+
+def _as_written(crosswalk: Crosswalk, record: Record, notes: list[Note], site: Site) -> Record:
+    """A new record, without its local field and what other systems have done to it."""
+    record, mark = record.copy(), local_field.mark_of(crosswalk.name)
+    for index in reversed(record.indexes(site.local_field)):
+        if record.text(index).startswith(mark):
+            record.remove(index)
+    if not crosswalk.agencies:
+        return record
+    record = meanwhile.unparked(record)
+    meanwhile.restore_number(record, crosswalk.agencies)
+    if local_field.edition_of(notes) < 2:  # which did not say what punctuation is the record's own
+        return record
+    return meanwhile.unpunctuated(record, dict(notes).get(ENDINGS, ""))
+
+
+def _unlink_edited(record: Record, written: Record, marks: str, journal: Journal) -> None:
+    """`written` is what `_as_written` made of `record`. A row changes them both."""
+    for index, rule in edited_links(written, marks):
+        tag, occurrence = written.tag(index), written.occurrence(index)
+        own_index, text = record.indexes(tag)[occurrence], unlinked(written.text(index))
+        if journal.offer(rule, Place(tag, "", "Field", occurrence), record.text(own_index), text):
+            record.set(own_index, text)
+            written.set(index, text)
 
 
 def _returned(crosswalk: Crosswalk, edition: int, record: Record, site: Site) -> PicaRecord:

@@ -28,3 +28,5 @@ class Crosswalk(NamedTuple):
     fate: Callable[[str, str], Fate]
     # `from_marc` as it was in an earlier edition of the local field, if it has ever changed.
     earlier: Callable[[int, Record, Site], PicaRecord] | None = None
+    # The ISILs that 003 may have, of the catalogue whose numbers 003@ and $9 hold. None for copies.
+    agencies: tuple[str, ...] = ()

@@ -12,6 +12,8 @@ It is the difference between a record and what its MARC fields alone give back:
     $c 041#x9Ab 010@ $ager                a field that has merged into this MARC field
     $d 001U#77aa                          this field was not in the record
     $o 0-4 7 5-6                          the order, where it is not that of the tags
+    $k q3ZPk2                             checksums of the values that end in punctuation
+    $n Lw0x9A                             for each link, checksums of its number and its heading
     $x                                    the subfield before it goes on
 
 A title with copies, and its holdings records, have these as well:
@@ -30,7 +32,7 @@ which edition it is reading, and raises `EDITION` if that has been released.
 """
 
 import re
-from base64 import b64encode
+from binascii import b2a_base64
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import filterfalse
@@ -48,16 +50,19 @@ from .record import HEAD, PicaField, PicaRecord, from_plain, head_of, in_order, 
 
 HOMELESS, REWRITTEN, MERGED, UNWANTED, ORDER, _CONTINUED = "abcdox"
 HOLDER, LOCAL_LEVEL, LAYOUT, EMBEDDED = "hlpe"
-_EDITION = "v"
+ENDINGS, LINKS, _EDITION = "knv"
 
 EDITION = 2
 
+SHORT = 3  # characters in a checksum of $k or $n
 _LONGEST = 2400  # characters in one field; at four bytes each, ISO 2709 still has room
 _CHECK = r"\S+#[\w+/]{4}"
 _FIELD = rf"{HEAD} \$[A-Za-z0-9].*"
 _ORDER = r"[0-9]{1,5}(?:[- ][0-9]{1,5})*"
 _SHAPES = {
     _EDITION: re.compile("[1-9][0-9]{0,3}"),
+    ENDINGS: re.compile(r"(?:[\w+/]{3})+"),
+    LINKS: re.compile(r"(?:[\w+/]{6})+"),
     HOMELESS: re.compile(_FIELD, re.S),
     REWRITTEN: re.compile(rf"{_CHECK} (?:{HEAD} )?(?:{STEP.pattern})++"),
     MERGED: re.compile(rf"{_CHECK} {_FIELD}", re.S),
@@ -138,9 +143,21 @@ def edition_of(notes: list[Note]) -> int:
 
 
 def checksum(name: str, text: str) -> str:
+    return f"{name}#{_digest(text)}"
+
+
+def short_checksum(text: str) -> str:
+    return _digest(text)[:SHORT]
+
+
+def _digest(text: str) -> str:
     """Systems compose and decompose letters as they please, which is no edit."""
-    short = crc32(normalize("NFC", text).encode()) & 0xFFFFFF
-    return f"{name}#{b64encode(short.to_bytes(3)).decode()}"
+    number = crc32(normalize("NFC", text).encode()) & 0xFFFFFF
+    return b2a_base64(number.to_bytes(3), newline=False).decode()
+
+
+def marks_in(text: str, length: int = SHORT) -> list[str]:
+    return [text[at : at + length] for at in range(0, len(text), length)]
 
 
 @remembered

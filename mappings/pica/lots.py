@@ -10,6 +10,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from ..marc21.record import Record
+from .local_field import EDITION
 from .record import PicaRecord
 from .subfields import Pair, text_of
 
@@ -61,10 +62,12 @@ def record_of(leader: str, written: list[Written]) -> Record:
 
 
 class PicaLot:
-    __slots__ = ("agency", "fields")
+    """`edition` is that of the record's local field, whose way back must not change."""
 
-    def __init__(self, agency: str) -> None:
-        self.agency = agency
+    __slots__ = ("agency", "edition", "fields")
+
+    def __init__(self, agency: str, edition: int = EDITION) -> None:
+        self.agency, self.edition = agency, edition
         self.fields: PicaRecord = []
 
     def add(self, head: str, pairs: Iterable[Pair], occurrence: int = 0) -> None:

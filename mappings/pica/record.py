@@ -23,6 +23,7 @@ _BAD_CODE = re.compile(r"\x1f[^A-Za-z0-9]")
 _STRAY = re.compile(r"\x1f[^A-Za-z0-9\x1f][^\x1f]*")
 _OCCURRENCE = re.compile(r"/[0-9]{2,3} \x1f")
 _TAG_AND_SIGN = itemgetter(slice(5))
+_PPN = re.compile("[0-9]{8,9}[0-9X]")
 _PLAIN_SIGN = re.compile(r"\$(\$?)")
 
 
@@ -133,6 +134,14 @@ def first_field(pica: PicaRecord, tag: str) -> PicaField:
 
 def value_of(pica: PicaRecord, tag: str, code: str) -> str:
     return subfield(first_field(pica, tag), code)
+
+
+def is_ppn(number: str) -> bool:
+    """Whether it has nine or ten characters, of which the last is its check digit."""
+    if not _PPN.fullmatch(number):
+        return False
+    total = sum(int(digit) * weight for weight, digit in enumerate(number[-2::-1], 2))
+    return "0123456789X"[-total % 11] == number[-1]
 
 
 def ppn_of(pica: PicaRecord) -> str:

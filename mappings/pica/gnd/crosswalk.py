@@ -234,4 +234,4 @@ def fate(tag: str, code: str) -> Fate:
     return "kept" if code in row.dropped else "unknown"
 
 
-CROSSWALK = Crosswalk("gnd", to_marc, from_marc, bare, fate)
+CROSSWALK = Crosswalk("gnd", to_marc, from_marc, bare, fate, agencies=(DNB, K10PLUS))

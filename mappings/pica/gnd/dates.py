@@ -17,7 +17,9 @@ def joined(pairs: Pairs, codes: str) -> tuple[str, str]:
         return f"{start}-{end}", "range"
     if start or end:
         return f"{start}-{end}", "start" if start else "end"
-    return point or (approximate and CIRCA + approximate), ""
+    if approximate and not approximate.lower().startswith(CIRCA.strip()):
+        approximate = CIRCA + approximate
+    return point or approximate, ""
 
 
 def parted(date: str, codes: str) -> Pairs:

@@ -3,6 +3,7 @@
 import re
 
 from ..agencies import GND, K10PLUS
+from ..filing import without_mark
 from ..subfields import Pairs, first, only, values
 from .drafts import MarcDraft, PicaDraft
 from .links import number_from
@@ -88,7 +89,7 @@ def former_heading(row: GndRow, pairs: Pairs, draft: MarcDraft) -> None:
     for code, value in row.copied(pairs):
         if code == "0":
             value = _labelled(first(pairs, "S"), value)
-        written.append((code, value.replace("@", "") if code == "a" else value))
+        written.append((code, without_mark(value) if code == "a" else value))
     draft.write(row, written)
 
 

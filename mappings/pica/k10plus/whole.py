@@ -8,6 +8,7 @@ from ...marc21.conversion import Conversion
 from ...marc21.entry import Entry
 from ...marc21.record import Field
 from ...site import Site
+from ..agencies import DNB
 from ..crossing import account_for, cross, cross_back, log_return, notes_of
 from ..crosswalk import Crosswalk
 from ..levels import LIBRARY
@@ -28,6 +29,9 @@ from .copies.libraries import Libraries
 from .copies.parts import Parts
 from .copies.to_holdings import Setting, holdings_of
 from .ordinary import within_schema
+from .titles.tables import codes
+
+_STATUS = Place("002@", "", "Status")
 
 
 class FromK10plus(Conversion):
@@ -51,7 +55,7 @@ class FromK10plus(Conversion):
     def entries(self) -> list[Entry]:
         parts = self._parts
         if not (parts.copies or parts.copyless):
-            return [cross(self._crosswalk, parts.title, self._site, self._journal)]
+            return [self._crossed_title()]
         title = self._title()
         ppn = title.record.first("001") if title else value_of(parts.title, "003@", "0")
         entered = title.record.first("008")[:6] if title else ""
@@ -80,8 +84,17 @@ class FromK10plus(Conversion):
             notes.append(Note(LAYOUT, layout))
         if site.k10plus_embed:
             notes.append(Note(EMBEDDED, site.k10plus_embed))
-        entry = cross(self._crosswalk, parts.title, site, self._journal, notes)
+        entry = self._crossed_title(notes)
         self._account_for(copyless, set(copyless), entry)
+        return entry
+
+    def _crossed_title(self, notes: Sequence[Note] = ()) -> Entry:
+        entry = cross(self._crosswalk, self._parts.title, self._site, self._journal, notes)
+        status = value_of(self._parts.title, "002@", "0")[2:3]
+        # The German National Library gives these letters other meanings.
+        if status in codes("hidden") and self._agency != DNB:
+            entry.hidden = True
+            self._journal.offer("pica.hidden-title", _STATUS, status)
         return entry
 
     def _account_for(self, local: PicaRecord, held_back: set[str], entry: Entry) -> None:

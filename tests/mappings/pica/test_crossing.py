@@ -45,8 +45,11 @@ def test_the_way_back_is_exact_and_needs_no_option():
     assert (outcome.output.decode(), outcome.changes) == (PERSON, [])
 
 
-def test_only_what_no_table_knows_gets_a_row():
-    outcome = through(PERSON + "099Z $aOdd\n")
+def test_what_no_table_knows_has_a_row_only_on_request():
+    pica = PERSON + "099Z $aOdd\n"
+    assert through(pica).changes == []
+    asked = '[rules]\n"pica.unknown-field" = true\n"pica.unknown-subfield" = true'
+    outcome = through(pica, config=asked)
     assert [(c.rule, c.field, c.before) for c in outcome.changes] == [
         ("pica.unknown-subfield", "050C", "$Qa subfield of our own"),
         ("pica.unknown-field", "099Z", "099Z $aOdd"),

@@ -1,15 +1,19 @@
 """The title crosswalk, with a catalogue's own terms on one side and any MARC 21 on the other."""
 
+import re
 from collections.abc import Callable
+from functools import cache, partial
 
-from ....changes import Journal, Place
+from ....changes import Journal
 from ....marc21.record import Record, data_field, subfield, subfields
 from ....site import Site
 from ...crosswalk import Crosswalk
+from ...local_field import EDITION
 from ...record import PicaField, PicaRecord, from_plain, head_of, value_of
 from ...subfields import pica_field
 from ..ordinary import in_export_style
 from ..titles import crosswalk_for
+from ..titles.crosswalk import from_marc as title_fields
 from . import expansions
 from .dialect import Dialect
 from .national import NationalDialect
@@ -20,6 +24,8 @@ Expand = Callable[[PicaRecord], PicaRecord]
 _CONSTANT = [from_plain("001U $0utf8"), from_plain("001X $00")]  # the same in every title seen
 # What usually follows form and kind in 002@, where K10plus has u. The z marks a ZDB title.
 _USUAL_STATUS = {"gbv": "u", "dnb": "", "zdb": "vz"}
+# A { that opens a word and is never closed makes filing skip that word.
+_SKIP_MARK = re.compile(r"(?:(?<=\x1f.)|(?<=[ @\[(\"'*]))\{(?=[^ \x1f])(?![^\x1f]*\})")
 
 
 def build(name: str, agency: str, expand: Expand | None) -> Crosswalk:
@@ -28,49 +34,48 @@ def build(name: str, agency: str, expand: Expand | None) -> Crosswalk:
     def k10plus_to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Record:
         return titles.to_marc(expand(pica) if expand else pica, site, journal)
 
-    def k10plus_from_marc(record: Record, site: Site) -> PicaRecord:
-        return titles.from_marc(in_export_style(record), site)
+    def k10plus_from_marc(edition: int, record: Record, site: Site) -> PicaRecord:
+        return title_fields(agency, edition, in_export_style(record), site)
 
     if name == "k10plus":
-        return Crosswalk(name, k10plus_to_marc, k10plus_from_marc, titles.bare, titles.fate)
-    if name == "gbv":
-        dialect = Dialect(tables_of("gbv", name), expansions.GBV, titles)
-    else:
-        dialect = NationalDialect(tables_of("dnb", name), expansions.DNB, titles)
+        newest = partial(k10plus_from_marc, EDITION)
+        return titles._replace(to_marc=k10plus_to_marc, from_marc=newest, earlier=k10plus_from_marc)
+    dialect = _dialect(name, agency, EDITION)
 
     def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Record:
-        fields = dialect.to_k10plus(pica)
+        fields = dialect.to_k10plus(list(map(_without_skip_marks, pica)))
         known = sorted((f for f in fields if f[:4] != DESIGNATION), key=lambda field: field[:4])
         record = k10plus_to_marc(known, site, journal)
-        _supply_title(record, journal)
         _designate(record, value_of(fields, DESIGNATION, "h"))
         return record
 
-    def from_marc(record: Record, site: Site) -> PicaRecord:
+    def from_marc(edition: int, record: Record, site: Site) -> PicaRecord:
         record = in_export_style(record)
-        fields = titles.from_marc(record, site)
+        fields = title_fields(agency, edition, record, site)
         if designation := subfield(record.first("245"), "h"):
             fields = [*fields, pica_field(DESIGNATION, [("h", designation)])]
-        own = [_with_status(field, name) for field in dialect.from_k10plus(fields)]
+        own = [_with_status(f, name) for f in _dialect(name, agency, edition).from_k10plus(fields)]
         return own and sorted(own + _CONSTANT, key=head_of)
 
-    return Crosswalk(name, to_marc, from_marc, dialect.bare, dialect.fate)
+    newest = partial(from_marc, EDITION)
+    return Crosswalk(name, to_marc, newest, dialect.bare, dialect.fate, from_marc, (agency,))
+
+
+@cache
+def _dialect(name: str, agency: str, edition: int) -> Dialect:
+    titles = crosswalk_for(agency)
+    if name == "gbv":
+        return Dialect(tables_of("gbv", name, edition), expansions.GBV, titles)
+    return NationalDialect(tables_of("dnb", name, edition), expansions.DNB, titles)
+
+
+def _without_skip_marks(field: PicaField) -> PicaField:
+    return _SKIP_MARK.sub("", field) if "{" in field else field
 
 
 def _with_status(field: PicaField, name: str) -> PicaField:
     is_usual = field[:4] == "002@" and field.endswith("u")
     return field[:-1] + _USUAL_STATUS[name] if is_usual else field
-
-
-def _supply_title(record: Record, journal: Journal) -> None:
-    """DNB gives an issue of a newspaper, or a piece on a recording, no title of its own."""
-    if record.has("245"):
-        return
-    sources = (("240", "a"), ("130", "a"), ("773", "t"))
-    if title := next(filter(None, (subfield(record.first(t), code) for t, code in sources)), ""):
-        has_creator = any(map(record.has, ("100", "110", "111")))
-        record.add("245", data_field("10" if has_creator else "00", [("a", title)]))
-        journal.offer("dialect.title-supplied", Place("245", "", "Field"), title)
 
 
 def _designate(record: Record, designation: str) -> None:

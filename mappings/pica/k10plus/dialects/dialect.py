@@ -16,7 +16,7 @@ class Dialect:
     """Rewrites field by field. A tag without a row never reaches the K10plus mapping."""
 
     def __init__(self, tables: Tables, layout: Layout, k10plus: Crosswalk) -> None:
-        self._rows, self._rows_back, self._links = tables
+        self._rows, self._rows_back, self._kept, self._links = tables
         self._layout, self._k10plus = layout, k10plus
 
     def to_k10plus(self, pica: PicaRecord) -> PicaRecord:
@@ -48,7 +48,7 @@ class Dialect:
     def fate(self, head: str, code: str) -> Fate:
         rows = self._rows.get(head[:4])
         if rows is None:
-            return "kept" if head.startswith("001") else "unknown"
+            return "kept" if head.startswith("001") or head[:4] in self._kept else "unknown"
         for row in rows:
             if row.codes is None or (code == "9" and row.link):
                 return self._k10plus.fate(_head_for(row, head), code)

@@ -4,25 +4,32 @@ The form in 002@ tells music and maps. 021A also holds parallel titles and the m
 designation; in a dependent part it is the link to the set, and each 021B is one level below that.
 """
 
+from unicodedata import normalize
+
 from ....tables import table
 from ...crosswalk import Fate
 from ...record import PicaField, PicaRecord, first_field, head_of, value_of
 from ...subfields import Pairs, first, only, pairs_of, pica_field, text_of, values
+from ..titles.tables import codes
+from ..titles.text import recoded
 from .dialect import Dialect
 from .tables import DESIGNATION
 
 _FORMS = table("pica/k10plus/dialects/dnb")["forms"]
+_DESIGNATIONS = table("pica/k10plus/dialects/dnb")["designations"]
 _TITLE_FATES: dict[str, dict[str, Fate]] = {
-    "021A": {**dict.fromkeys("aedfhnx9TU", "mapped"), "S": "kept"},
-    "021B": {**dict.fromkeys("ladh", "mapped"), "S": "kept"},
+    "021A": {**dict.fromkeys("aedfhnx9TU", "mapped"), "S": "kept", "q": "kept"},
+    "021B": {**dict.fromkeys("ladhr", "mapped"), "S": "kept"},
 }
+_SUBLEVEL = {"l": "m", "a": "a", "d": "d"}  # from 021B to 036C/01
+_SUBLEVEL_BACK = {theirs: own for own, theirs in _SUBLEVEL.items()}
 _REGROUPED = ("021A", "021G", "036C")
 
 
 class NationalDialect(Dialect):
     def to_k10plus(self, pica: PicaRecord) -> PicaRecord:
         titles = [field for field in pica if field[:4] == "021A" and not _is_link(field)]
-        levels = [pairs_of(field) for field in pica if field[:4] == "021B"]
+        levels = [_level(pairs_of(field)) for field in pica if field[:4] == "021B"]
         fields = super().to_k10plus([field for field in pica if field not in titles])
         for title in titles:
             fields += _title(pairs_of(title), "036C" if levels else "021A")
@@ -101,6 +108,11 @@ def _title_back(pica: PicaRecord) -> PicaRecord:
     return [pica_field("021A", title) for title in titles]
 
 
+def _level(pairs: Pairs) -> Pairs:
+    """Older records give a level as one text, in $r."""
+    return [("a" if code == "r" else code, value) for code, value in pairs]
+
+
 def _with_levels(fields: PicaRecord, levels: list[Pairs]) -> PicaRecord:
     """The last level has the part's own title. K10plus numbers those above it in 036C."""
     *above, own = levels
@@ -110,17 +122,22 @@ def _with_levels(fields: PicaRecord, levels: list[Pairs]) -> PicaRecord:
         if found := first_field(fields, tag):
             fields[fields.index(found)] += numbering
     if above:
-        steps = [*(only(level, "lad") for level in above), only(own, "l")]
+        steps = [*(recoded(level, _SUBLEVEL) for level in above), only(own, "l")]
         fields += [pica_field(f"036C/{n:02}", step) for n, step in enumerate(steps[:9], 1)]
     return fields
 
 
 def _levels_back(pica: PicaRecord) -> PicaRecord:
-    levels = [
-        only(pairs_of(field), "lad" if "/" in head_of(field) else "l")
-        for field in pica
-        if field[:4] == "036C"
-    ]
+    levels: list[Pairs] = []
+    for field in pica:
+        if field[:4] == "036C":
+            pairs = pairs_of(field)
+            if "/" not in head_of(field):
+                levels.append(only(pairs, "l"))
+            elif pairs[0][0] == "l":
+                levels.append(only(pairs, "lad"))
+            else:  # the number after a title is that of the next level
+                levels += [recoded(pairs, _SUBLEVEL_BACK), only(pairs, "l")]
     levels = list(filter(None, levels)) or [only(pairs_of(first_field(pica, "036D")), "l")]
     if first(levels[-1], "a"):
         levels.append([])
@@ -135,14 +152,18 @@ def _with_form(fields: PicaRecord, form: str) -> PicaRecord:
 
 def _with_k10plus_form(fields: PicaRecord) -> PicaRecord:
     if found := _FORMS.get(value_of(fields, "002@", "0")[:1]):
-        return [pica_field("013H", [("a", found["codes"][0])]), *_with_form(fields, found["form"])]
-    return fields
+        by_content = codes("material_by_content").get(value_of(fields, "002C", "b"))
+        material = by_content if by_content in found["codes"] else found["codes"][0]
+        fields = _with_form(fields, found["form"])
+    else:
+        material = _DESIGNATIONS.get(normalize("NFC", value_of(fields, DESIGNATION, "h")))
+    return [pica_field("013H", [("a", material)]), *fields] if material else fields
 
 
 def _with_own_form(fields: PicaRecord, k10plus: PicaRecord) -> PicaRecord:
     form = value_of(k10plus, "002@", "0")[:1]
-    codes = {code for f in k10plus if f[:4] == "013H" for code in values(pairs_of(f), "a")}
+    stated = {code for f in k10plus if f[:4] == "013H" for code in values(pairs_of(f), "a")}
     for own, theirs in _FORMS.items():
-        if form == theirs["form"] and codes.intersection(theirs["codes"]):
+        if form == theirs["form"] and stated.intersection(theirs["codes"]):
             return _with_form(fields, own)
     return fields

@@ -1,6 +1,7 @@
 """The tables that put a catalogue's fields into K10plus terms.
 
-`same` lists the fields that are just as in K10plus. A row of `fields` has:
+`same` lists the fields that are just as in K10plus, and `kept` those that are known to hold
+something else, for which K10plus has no place. A row of `fields` has:
 
 as     the K10plus tag, if it is another; 245h for the material designation, which K10plus lacks
 also   further K10plus tags that are written as this field on the way back
@@ -13,6 +14,7 @@ link   what $9 leads to: a `set` or series, another `title`, or an authority rec
        type to assume if the link shows none
 after  subfields that follow the text behind a link, though they could be part of it
 rule   a function in rules.py, for what renaming cannot do
+since  the first edition of the local field whose way back uses the row
 """
 
 from dataclasses import dataclass
@@ -39,11 +41,13 @@ class DialectRow:
     link: str
     after: str
     rule: str
+    since: int
 
 
 class Tables(NamedTuple):
     rows: dict[str, list[DialectRow]]  # by the catalogue's own tag
     rows_back: dict[str, list[DialectRow]]  # by the K10plus tag, the likeliest first
+    kept: frozenset[str]
     links: dict[
         str, DialectRow
     ]  # the fields with an expansion of the catalogue's own, placed or not
@@ -67,11 +71,12 @@ def _row(tag: str, entry: dict[str, Any]) -> DialectRow:
         link=entry.get("link", ""),
         after=entry.get("after", ""),
         rule=entry.get("rule", ""),
+        since=entry.get("since", 1),
     )
 
 
 @cache
-def tables_of(name: str, dialect: str) -> Tables:
+def tables_of(name: str, dialect: str, edition: int) -> Tables:
     source = table(f"pica/k10plus/dialects/{name}")
     entries = {tag: {} for tag in source["same"].split()} | source["fields"]
     rows = {
@@ -81,7 +86,7 @@ def tables_of(name: str, dialect: str) -> Tables:
     back: dict[str, list[DialectRow]] = {}
     preferred = source.get("preferred", {}).get(dialect, "").split()
     for row in sorted(
-        chain.from_iterable(rows.values()),
+        (row for row in chain.from_iterable(rows.values()) if row.since <= edition),
         key=lambda row: (row.tag not in preferred, row.k10plus[:4] != row.tag),
     ):
         for tag in (row.k10plus[:4], *row.also):
@@ -89,4 +94,4 @@ def tables_of(name: str, dialect: str) -> Tables:
     links = {tag: found[0] for tag, found in rows.items() if found[0].link}
     for link, tags in source.get("other_links", {}).items():
         links |= {tag: _row(tag, {"link": link}) for tag in tags.split()}
-    return Tables(rows, back, links)
+    return Tables(rows, back, frozenset(source["kept"].split()), links)

@@ -3,6 +3,7 @@
 from functools import cache, partial
 
 from ...crosswalk import Crosswalk
+from ...local_field import EDITION
 from .crosswalk import fate, from_marc, to_marc
 from .expansions import bare
 
@@ -10,4 +11,6 @@ from .expansions import bare
 @cache
 def crosswalk_for(agency: str) -> Crosswalk:
     """`agency` is the ISIL of the catalogue whose numbers 003@ and $9 hold, such as DE-627."""
-    return Crosswalk("k10plus", partial(to_marc, agency), partial(from_marc, agency), bare, fate)
+    earlier = partial(from_marc, agency)
+    there, back = partial(to_marc, agency), partial(earlier, EDITION)
+    return Crosswalk("k10plus", there, back, bare, fate, earlier, (agency,))

@@ -7,7 +7,9 @@ from ....marc21.dates import is_date
 from ....marc21.record import Field
 from ... import stamps
 from ...memory import remembered
+from ...record import is_ppn
 from ...subfields import Pairs, first, values
+from . import expansions
 from .drafts import MarcDraft, MarcField, PicaDraft
 from .tables import codes, codes_back, countries
 from .text import each
@@ -22,8 +24,29 @@ _UNKNOWN_DETAILS = " uuu---uuuuu"
 _PART_OF_SET = {"c": "a", "F": "b", "f": "c", "v": "c"}
 _KIND_OF_PART = {"a": "c", "b": "F", "c": "f"}
 _YEAR = re.compile("[0-9u]{4}")
-_CODED_RESOURCE = re.compile("c[a-z] [ -~]{11}")
+_CODED_RESOURCE = re.compile("c[a-z][ x|][ -~]{11}")
+_CODED_CARRIER = re.compile("c[a-z]")
 _LANGUAGE_CODE = re.compile("[a-z]{3}")
+
+
+def _carrier(form: str, stated: str, coded: str) -> str:
+    if len(stated) == 2 and stated.isascii():
+        return stated
+    if form == "S" and _CODED_CARRIER.fullmatch(coded[:2]):
+        return coded[:2]
+    return _CARRIER_OF_FORM.get(form, "  ")
+
+
+def _kinds(stated: list[str], content: str, carrier: str, form: str) -> tuple[str, ...]:
+    """Where 013H names no material, what else the record says of it stands in."""
+    if "kart" in stated or not codes("material").keys().isdisjoint(stated):
+        return tuple(stated)
+    stand_in = (
+        codes("material_by_content").get(content)
+        or codes("material_by_carrier").get(carrier[0])
+        or codes("material_by_form").get(form)
+    )
+    return (*stated, stand_in) if stand_in else tuple(stated)
 
 
 class Material(NamedTuple):
@@ -40,16 +63,16 @@ class Material(NamedTuple):
 
     @classmethod
     def of(cls, draft: MarcDraft) -> "Material":
-        stated = draft.value("002E", "b")
-        is_code = len(stated) == 2 and stated.isascii()
+        content, coded = draft.value("002C", "b"), draft.value("016A", "0")
+        carrier = _carrier(draft.form, draft.value("002E", "b"), coded)
         return cls(
             draft.form,
             draft.kind,
-            tuple(draft.values("013H", "a")),
+            _kinds(draft.values("013H", "a"), content, carrier, draft.form),
             tuple([field.link.title or first(field.pairs, "a") for field in draft.all("013D")]),
-            draft.value("002C", "b"),
-            stated if is_code else _CARRIER_OF_FORM.get(draft.form, "  "),
-            draft.value("016A", "0"),
+            content,
+            carrier,
+            coded,
             draft.value("018@", "a")[:1],
         )
 
@@ -85,7 +108,7 @@ class Material(NamedTuple):
             return ["ou" if self.form == "Z" else "zz"]
         carrier, kinds, found = self.carrier, self.kinds, []
         if carrier[0] == "c" and _CODED_RESOURCE.fullmatch(self.coded):
-            found.append(self.coded)
+            found.append(_as_007(self.coded))
         elif carrier[0] in "ch":
             found.append(carrier + _UNKNOWN_DETAILS)
         if "vide" in kinds:
@@ -135,6 +158,11 @@ class Material(NamedTuple):
         if self.carrier[0] == "v":
             return "v"
         return "g" if "Spiel" in self.terms else "|"
+
+
+def _as_007(coded: str) -> str:
+    """016A has x where 007 has a blank (at 02) or fill."""
+    return coded[:2] + coded[2].replace("x", " ") + coded[3:].replace("x", "|")
 
 
 @remembered
@@ -227,26 +255,31 @@ def record_type(leader: str, fixed: Fixed, fields: list[MarcField]) -> str:
 
 
 def take_number(fixed: Fixed, fields: list[MarcField], agency: str) -> str:
-    """The PPN, whose 035 is taken out of `fields`. Another agency's 001 is put in as a 035."""
+    """The PPN, whose 035 is taken out of `fields`. Another system's 001 is put in as a 035."""
     number, owner = fixed_text(fixed, "001").strip(), fixed_text(fixed, "003").strip()
     if not number:
         return ""
-    own = _system_number(fields, f"({agency}){number}")
-    if owner == agency or (not owner and own):
-        if own:
-            fields.remove(own)
-        return number
-    foreign = f"({owner}){number}" if owner else number
-    if not _system_number(fields, foreign):
-        fields.append(MarcField("035", "  ", [("a", foreign)]))
-    return ""
+    label = f"({agency})"
+    stated = [(field.pairs[0][1], field) for field in fields if _is_system_number(field)]
+    own: dict[str, MarcField] = {}
+    for value, field in stated:
+        if value.startswith(label):
+            own.setdefault(value.removeprefix(label), field)
+    ppn = number
+    # A system that renumbers a record may leave its 003 as it was.
+    is_labelled_ppn = owner == agency and (is_ppn(number) or not own)
+    if not is_labelled_ppn and number not in own:
+        ppn = next(filter(expansions.PPN.fullmatch, own), "")
+        foreign = f"({owner}){number}" if owner not in ("", agency) else number
+        if foreign not in dict(stated):
+            fields.append(MarcField("035", "  ", [("a", foreign)]))
+    if ppn in own:
+        fields.remove(own[ppn])
+    return ppn
 
 
-def _system_number(fields: list[MarcField], number: str) -> MarcField | None:
-    for field in fields:
-        if field.tag == "035" and field.indicators == "  " and field.pairs == [("a", number)]:
-            return field
-    return None
+def _is_system_number(field: MarcField) -> bool:
+    return field.tag == "035" and len(field.pairs) == 1 and field.pairs[0][0] == "a"
 
 
 def read_control(leader: str, fixed: Fixed, draft: PicaDraft) -> None:
@@ -267,6 +300,8 @@ def read_control(leader: str, fixed: Fixed, draft: PicaDraft) -> None:
         draft.add("010E", stated + each("e", [] if rules == [_RULES] else rules))
     coded = fixed_text(fixed, "007")
     if _CODED_RESOURCE.fullmatch(coded) and coded[2:] != _UNKNOWN_DETAILS:
+        if draft.edition > 1:
+            coded = coded[:2] + coded[2].replace(" ", "x") + coded[3:].replace("|", "x")
         draft.add("016A", [("0", coded)])
     if leader[6] == "a" and leader[7] in "si":
         draft.add("018@", [("a", codes_back("frequency").get(general[18], ""))])

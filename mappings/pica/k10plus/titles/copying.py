@@ -6,13 +6,13 @@ from unicodedata import normalize
 from ...agencies import SWB
 from ...lots import MarcLot, PicaLot
 from ...subfields import Pairs, first, only, values
-from .drafts import MarcDraft, MarcField, TitleField, add_linked, linked
+from .drafts import MarcDraft, MarcField, PicaDraft, TitleField, add_linked, linked
 from .links import scheme_numbers
-from .tables import TitleRow, codes, codes_back
+from .tables import TitleRow, codes, codes_back, rows
 from .text import each, joined, recoded, run_together
 
 _FILING_TITLE = "Ansetzungssachtitel"
-_LICENCES = {"Creative Commons": "cc"}
+_NO_LETTER = re.compile(r"[\W_]+")
 _LOCAL_CODES = {"016B": {"a": "a"}, "013H": {"c": "a"}, "009@": {"h": "a", "i": "b"}}
 _LOCAL_CODES |= {"037M": {"m": "a"}, "007S": {"e": "0"}}
 _PREVIOUS_OWNER = "Vorbesitz: "
@@ -117,18 +117,48 @@ def term_subfields(row: TitleRow, field: MarcField, lot: PicaLot) -> Pairs:
     return [("9", ppn), *numbered, (code, word), *qualifiers, *own]
 
 
+def _with_code(code: str, listed: dict[str, str], pairs: Pairs) -> Pairs:
+    """With the values of one subfield looked up in a list."""
+    return [(found, listed.get(v, v) if found == code else v) for found, v in pairs]
+
+
+def access(field: TitleField, lot: MarcLot) -> None:
+    """The first indicator says whether access is restricted, if a term or its URI tells."""
+    terms = [value.rpartition("/")[2] for _, value in only(field.pairs, "afu")]
+    told = (codes("restriction").get(_NO_LETTER.sub("", term).casefold()) for term in terms)
+    lot.add(field.row.marc, next(filter(None, told), " ") + " ", exported(field.row, field.pairs))
+
+
+def each_code(field: TitleField, lot: MarcLot) -> None:
+    for pair in exported(field.row, field.pairs):
+        lot.add(field.row.marc, field.row.indicators, [pair])
+
+
+def _is_subject_code(field: MarcField, lot: PicaLot) -> bool:
+    is_alone = len(field.pairs) == 1 and lot.edition > 1
+    return is_alone and first(field.pairs, "a").startswith(rows()["045Y"].prefix)
+
+
+def product_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
+    if not _is_subject_code(field, lot):
+        copy_back(row, field, lot)
+
+
+def subject_codes_back(draft: PicaDraft) -> None:
+    if found := [field.pairs[0] for field in draft.all("912") if _is_subject_code(field, draft)]:
+        draft.add("045Y", imported(rows()["045Y"], found))
+
+
 def rights(field: TitleField, lot: MarcLot) -> None:
-    pairs = [
-        (c, _LICENCES.get(v, v) if c == "2" else v) for c, v in exported(field.row, field.pairs)
-    ]
+    pairs = _with_code("2", codes("rights"), exported(field.row, field.pairs))
     heading = [] if first(pairs, "a") else only(field.link.rest, "a")
     numbers = field.link.authority_numbers(lot.agency)
     add_linked(field, lot, "540", "  ", heading + pairs + numbers)
 
 
 def rights_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
-    names = {code: name for name, code in _LICENCES.items()}
-    own = [(c, names.get(v, v) if c == "g" else v) for c, v in imported(row, field.pairs)]
+    names = codes_back("rights") if lot.edition > 1 else {"cc": "Creative Commons"}
+    own = _with_code("g", names, imported(row, field.pairs))
     own.sort(key=lambda pair: row.places[pair[0]])
     lot.add(row.head, [*own, ("9", linked(field, lot)[0])])
 
@@ -172,13 +202,10 @@ def local_codes_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:
 
 def preservation(field: TitleField, lot: MarcLot) -> None:
     action = first(field.pairs, "a")
-    spelt = [(c, codes("preservation").get(v, v) if c == "a" else v) for c, v in field.pairs]
-    pairs = exported(field.row, spelt)
-    if is_coded := len(action) == 2:
+    pairs = exported(field.row, _with_code("a", codes("preservation"), field.pairs))
+    if len(action) == 2:
         pairs.insert(len(pairs) - len(values(pairs, "5")), ("2", field.row.source))
     lot.add("583", field.row.indicators, pairs)
-    if is_coded:
-        lot.add("850", "  ", [("a", action)])
 
 
 def preservation_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:

@@ -76,7 +76,7 @@ def _marc_lots(fields: list[TitleField], draft: MarcDraft) -> scripts.Lots:
     return lots
 
 
-def from_marc(agency: str, record: Record, site: Site) -> PicaRecord:
+def from_marc(agency: str, edition: int, record: Record, site: Site) -> PicaRecord:
     """Empty for a record that is not bibliographic."""
     leader = record.leader.ljust(24)
     if leader[6] in _NOT_BIBLIOGRAPHIC:
@@ -87,12 +87,12 @@ def from_marc(agency: str, record: Record, site: Site) -> PicaRecord:
         if tag < "010":
             fixed.setdefault(tag, []).append(text.replace(DELIMITER, " "))
         else:
-            fields.append(marc_field(agency, tag, text))
+            fields.append(marc_field(agency, edition, tag, text))
     fields = _told_apart(fields)
     ppn = control.take_number(fixed, fields, agency)
     fields.sort(key=attrgetter("tag"))  # as the export has them
     record_type = control.record_type(leader, fixed, fields)
-    convert = partial(_pica_lots, agency, record_type, leader, fixed, ppn)
+    convert = partial(_pica_lots, agency, edition, record_type, leader, fixed, ppn)
     if record.has("880"):
         return in_order(list(scripts.with_twins(fields, convert)))
     return in_order(list(chain.from_iterable(convert(fields))))
@@ -100,13 +100,14 @@ def from_marc(agency: str, record: Record, site: Site) -> PicaRecord:
 
 def _pica_lots(
     agency: str,
+    edition: int,
     record_type: str,
     leader: str,
     fixed: control.Fixed,
     ppn: str,
     fields: list[MarcField],
 ) -> list[PicaRecord]:
-    draft = PicaDraft(fields, agency, record_type)
+    draft = PicaDraft(fields, agency, edition, record_type)
     draft.add("002@", [("0", record_type)])
     draft.add("003@", [("0", ppn)])
     control.read_control(leader, fixed, draft)
@@ -116,7 +117,7 @@ def _pica_lots(
     lots = [draft.take()]
     for field in fields:
         if (lot := field.lot) is None:
-            lot = PicaLot(agency)
+            lot = PicaLot(agency, edition)
             if row := _row_taking(field):
                 rule = RULES[row.rule]
                 if rule.back_in_record:

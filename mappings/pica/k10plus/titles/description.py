@@ -177,7 +177,7 @@ def contents(field: TitleField, lot: MarcLot) -> None:
     title = joined(
         " = ", joined(" : ", *values(pairs, "a"), *values(pairs, "d")), *values(pairs, "f")
     )
-    rest = run_together(exported(field.row, only(pairs, "hglpu")), " ; ")
+    rest = run_together(exported(field.row, only(pairs, "hglpur")), " ; ")
     if title or only(rest, "rg"):
         lot.add("505", "80", [("t", title), *rest])
     elif "--" in first(rest, "a"):

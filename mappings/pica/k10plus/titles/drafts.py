@@ -124,8 +124,10 @@ def linked(field: MarcField, lot: PicaLot, code: str = "0") -> tuple[str, dict[s
 
 
 class PicaDraft(PicaLot, _Draft[MarcField]):
-    def __init__(self, fields: Iterable[MarcField], agency: str, record_type: str) -> None:
-        super().__init__(agency)
+    def __init__(
+        self, fields: Iterable[MarcField], agency: str, edition: int, record_type: str
+    ) -> None:
+        super().__init__(agency, edition)
         self.form, self.kind = record_type[0], record_type[1]
         self._by_tag = _by_tag(fields)
 
@@ -141,8 +143,8 @@ def _by_tag(fields: Iterable[AnyField]) -> dict[str, list[AnyField]]:
 
 
 @remembered
-def marc_field(agency: str, tag: str, text: str) -> MarcField:
-    """Each agency has its own, since the lot that a field keeps depends on it."""
+def marc_field(agency: str, edition: int, tag: str, text: str) -> MarcField:
+    """Each agency and edition has its own, since the lot that a field keeps depends on them."""
     pairs = pairs_of(text)
     if START in text:
         pairs = [(code, _with_filing_mark(code, value)) for code, value in pairs]

@@ -7,7 +7,7 @@ import re
 
 from ....marc21.record import DELIMITER
 from ...memory import remembered
-from ...record import PicaField, head_of
+from ...record import PicaField, head_of, is_ppn
 from ...subfields import Pairs, first
 from .tables import row_for
 
@@ -28,20 +28,13 @@ _COPIED = {
 }
 
 
-def _checks(number: str) -> bool:
-    if not _LEADING_PPN.fullmatch(number):
-        return False
-    total = sum(int(digit) * weight for weight, digit in enumerate(number[-2::-1], 2))
-    return "0123456789X"[-total % 11] == number[-1]
-
-
 def unglued(value: str) -> tuple[str, str]:
     """The PPN in a $9, and any display text behind it. Its check digit tells where it ends."""
     found = _LEADING_PPN.match(value)
     if not found or not value.strip("0123456789X"):  # a mistyped PPN has no text behind it
         return value, ""
     length = found.end()
-    if _checks(value[:9]) and (not _checks(value[:10]) or _NOTATION.match(value, 9)):
+    if is_ppn(value[:9]) and (not is_ppn(value[:10]) or _NOTATION.match(value, 9)):
         length = 9
     return value[:length], value[length:]
 

@@ -13,6 +13,7 @@ from .tables import TitleRow
 from .text import each, joined
 
 _SUPPLEMENT = "Supplement zu"
+_ORIGINALS = ("039I", "039H")  # in a reproduction, the link to what it reproduces
 _SEQUENCE = {"f": "780", "s": "785"}
 _AGENCIES = {"ZDB": ZDB, "DNB": DNB, "KXP": K10PLUS}
 _PLACE_IN_HOST = {"d": "volume", "j": "year", "e": "number", "f": "supplement", "h": "pages"}
@@ -38,7 +39,8 @@ _LIFE = re.compile(r"(.+), ([0-9v]+) - ([0-9v]*)")
 def _creator(link: Link) -> str:
     if link.creator != "p":
         return ". ".join(value for _, value in link.name)
-    return ", ".join(v.replace("-", " - ") if code == "d" else v for code, v in link.name)
+    parts = (v.replace("-", " - ").lstrip() if code == "d" else v for code, v in link.name)
+    return ", ".join(parts)
 
 
 def _own_numbers(pairs: Pairs) -> Pairs:
@@ -93,7 +95,15 @@ def related(field: TitleField, draft: MarcDraft) -> None:
         *each("o", values(numbers, "x")[1:]),  # $x is not repeatable
         ("7", host_type(link.record_type) if tag == "773" else ""),
     ]
+    if field.tag in _ORIGINALS and field is draft.all(*_ORIGINALS)[0]:
+        holders = (exported(found.row, found.pairs) for found in draft.all("009A"))
+        written += each("n", map(_copy_reproduced, holders))
     add_linked(field, draft, tag, indicators, written)
+
+
+def _copy_reproduced(holder: Pairs) -> str:
+    """From the subfields of a 535: the library, and its call number."""
+    return joined(" -- ", first(holder, "a"), first(holder, "3"))
 
 
 def _citation(pairs: Pairs) -> str:
@@ -146,6 +156,9 @@ def related_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
             return
         if any(place.indicators == "uw" for place in draft.all("936")):
             pairs = [pair for pair in pairs if pair[0] != "g"]
+    if draft.has("535") and draft.edition > 1:
+        repeated = [("n", _copy_reproduced(holder.pairs)) for holder in draft.all("535")]
+        pairs = [pair for pair in pairs if pair not in repeated]
     lead = [("b", code) for code, tag in _SEQUENCE.items() if tag == field.tag]
     if field.tag == "772" and first(pairs, "i") != _SUPPLEMENT:
         lead.append(("i", _SUPPLEMENT))

@@ -20,6 +20,7 @@ class TitleRule(NamedTuple):
 
 
 RULES = {
+    "access": TitleRule(copying.access, copying.copy_back),
     "address": TitleRule(copying.address, copying.address_back),
     "body": TitleRule(there_in_record=names.name, back=names.name_back),
     "chain": TitleRule(),
@@ -28,6 +29,7 @@ RULES = {
     "contents": TitleRule(description.contents, description.contents_back),
     "control": TitleRule(),
     "copy": TitleRule(copying.copy, copying.copy_back),
+    "each_code": TitleRule(copying.each_code),
     "economics": TitleRule(there_in_record=subjects.economics, back=subjects.economics_back),
     "extent": TitleRule(),
     "filing_title": TitleRule(copying.filing_title, copying.filing_title_back),
@@ -47,6 +49,7 @@ RULES = {
     "person": TitleRule(there_in_record=names.name, back=names.name_back),
     "place_in_host": TitleRule(related.place_in_host, copying.copy_back),
     "preservation": TitleRule(copying.preservation, copying.preservation_back),
+    "product": TitleRule(copying.copy, copying.product_back),
     "provenance": TitleRule(copying.provenance, copying.provenance_back),
     "publication": TitleRule(),
     "related": TitleRule(there_in_record=related.related, back_in_record=related.related_back),
@@ -80,5 +83,6 @@ STEPS_BACK: tuple[Callable[[PicaDraft], None], ...] = (
     description.extent_back,
     description.numbering_back,
     series.series_back,
+    copying.subject_codes_back,
     subjects.chains_back,
 )

@@ -19,7 +19,7 @@ def statement(field: TitleField, draft: MarcDraft) -> None:
         links = [link for link in draft.all("036F") if link is not upward]
         is_traced = any(link.occurrence == field.occurrence for link in links)
     title = full_title(only(field.pairs, "adfh" if field.tag == "036E" else "aedfh"))
-    rest = recoded(field.pairs, {"m": "a", "p": "a", "l": "v"})
+    rest = recoded(field.pairs, {"m": field.row.to_marc["m"], "p": "a", "l": "v"})
     draft.add("490", f"{int(is_traced)} ", [("a", title), *rest])
 
 
@@ -58,6 +58,13 @@ def _statement_back(field: MarcField) -> Pairs:
         title, _, responsibility = pairs[0][1].partition(" / ")
         pairs[:1] = [("a", title), ("h", responsibility)]
     return pairs
+
+
+def _with_subseries_numbers(statement: Pairs) -> Pairs:
+    """A number that follows a subseries is its $m."""
+    codes = [code for code, _ in statement]
+    at = codes.index("p") if "p" in codes else len(codes)
+    return statement[:at] + [("m" if code == "l" else code, v) for code, v in statement[at:]]
 
 
 def _link_back(field: MarcField, draft: PicaDraft, kind_of_whole: str) -> Pairs:
@@ -107,7 +114,10 @@ def series_back(draft: PicaDraft) -> None:
         if links and linked(links[0], draft, "w")[0]:
             draft.add("036D", _link_back(links.pop(0), draft, "c"))
     for occurrence, field in enumerate(statements):
-        draft.add("036E", _statement_back(field), occurrence)
+        stated = _statement_back(field)
+        if draft.edition > 1:
+            stated = _with_subseries_numbers(stated)
+        draft.add("036E", stated, occurrence)
         if field.indicators[0] == "1" and links:
             draft.add("036F", _link_back(links.pop(0), draft, "d"), occurrence)
     for occurrence, field in enumerate(links, len(statements)):

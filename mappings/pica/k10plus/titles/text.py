@@ -6,14 +6,17 @@ from collections.abc import Iterable
 from ...subfields import Pairs
 
 _OPENERS = " \"'’‘‚„“”«»‹›ʿʾʻʼ([<¿¡-"
-_MARK = re.compile(f"(?<![^{re.escape(_OPENERS)}])@")
+_AT_A_WORD = f"(?<![^{re.escape(_OPENERS)}])@"
+_POSSIBLE_MARK = re.compile(_AT_A_WORD)
+_MARK = re.compile(f"{_AT_A_WORD}(?!(?<= @) )")  # one between two spaces is text
 
 
 def unmarked(value: str) -> str:
     """Without the @ that says where filing starts. The @ of an address is none."""
     if "@" not in value or value.startswith(("http:", "https:", "ftp:")):
         return value
-    return _MARK.sub("", value, count=1)
+    # In a list such as `*Die @Arche*. *Der @Turm*`, each title has its own.
+    return _MARK.sub("", value, count=value.count("*") // 2 or 1)
 
 
 def nonfiling(title: str) -> str:
@@ -25,7 +28,8 @@ def nonfiling(title: str) -> str:
 def with_mark(title: str, indicator: str) -> str:
     """The reverse of `nonfiling`. A count that ends inside a word is not followed."""
     count = int(indicator) if "1" <= indicator <= "9" else 0
-    if 0 < count < len(title) and title[count - 1] in _OPENERS and not _MARK.search(title):
+    starts_word = 0 < count < len(title) and title[count - 1] in _OPENERS
+    if starts_word and not _POSSIBLE_MARK.search(title):
         return f"{title[:count]}@{title[count:]}"
     return title
 

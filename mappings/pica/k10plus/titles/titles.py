@@ -34,7 +34,6 @@ def title(draft: MarcDraft) -> None:
     levels = draft.all("036C") if draft.is_dependent else []
     whole = next((level for level in levels if not level.occurrence), None)
     upward = set_link(draft)
-    parts: Pairs = []
     if whole and first(whole.pairs, "a"):
         main, skipped = whole.pairs, whole.nonfiling
     elif upward and upward.link.title:
@@ -43,12 +42,17 @@ def title(draft: MarcDraft) -> None:
         main, skipped, own = own.pairs, own.nonfiling, None
         upward = None
     else:
+        _title_from_elsewhere(draft)
         return
+    sublevels = [level.pairs for level in levels if level.occurrence]
     number = first(whole.pairs, "l") if whole else ""
-    parts.append(("n", number or (first(upward.pairs, "l") if upward else "")))
-    for section in [level for level in levels if level.occurrence] + draft.all("021C"):
-        parts.append(("n", " ".join(value for _, value in only(section.pairs, "ml"))))
-        parts.append(("p", full_title(section.pairs)))
+    if upward and not (number or sublevels):
+        number = first(upward.pairs, "l")
+    parts: Pairs = [("n", number)]
+    for level in sublevels:
+        parts += [("n", first(level, "m")), ("p", full_title(level)), ("n", first(level, "l"))]
+    for section in draft.all("021C"):
+        parts += [("n", first(section.pairs, "l")), ("p", full_title(section.pairs))]
     if own:
         parts.append(("p", full_title(own.pairs)))
     other = " : ".join(values(main, "d"))
@@ -57,6 +61,19 @@ def title(draft: MarcDraft) -> None:
     responsibility = " ; ".join(values(main, "h"))
     pairs = [("a", _proper(main)), ("b", other), *parts, ("c", responsibility)]
     draft.add("245", f"{int(draft.has_creator)}{skipped}", pairs)
+
+
+def _title_from_elsewhere(draft: MarcDraft) -> None:
+    """MARC 21 needs a title, which a volume of a series or a piece on a recording may lack."""
+    for field in draft.all("022A", "036E", "039B", "036D", "036F"):
+        own = first(field.pairs, "t" if field.tag == "039B" else "a")
+        if title := field.link.title or own:
+            skipped = field.link.nonfiling if field.link.title else field.nonfiling
+            pairs = [("a", title), ("n", first(field.pairs, "l") if field.tag[:3] == "036" else "")]
+            draft.add("245", f"{int(draft.has_creator)}{skipped}", pairs)
+            if field.tag != "036E":  # that one is K10plus's own rule
+                draft.report("dialect.title-supplied", "245", title)
+            return
 
 
 def _parallel(pairs: Pairs, other: str = "d") -> str:
@@ -105,11 +122,30 @@ def _sections(parts: Pairs) -> list[tuple[str, str]]:
 def _dependent_back(main: Pairs, parts: Pairs, draft: PicaDraft) -> None:
     if parts and parts[-1][0] == "p":
         draft.add("021A", _title_parts(parts.pop()[1]))
-    if parts and parts[0][0] == "n":
+    codes = "".join(code for code, _ in parts)
+    numbers_sublevel = codes.startswith("np") and draft.edition > 1
+    if codes.startswith("n") and not numbers_sublevel:
         main.append(("l", parts.pop(0)[1]))
     draft.add("036C", main)
-    for level, (number, name) in enumerate(_sections(parts), 1):
-        draft.add("036C", [("l", number), ("a", name)], level)
+    if draft.edition > 1:
+        levels = _sublevels(_sections(parts))
+    else:
+        levels = [[("l", number), ("a", name)] for number, name in _sections(parts)]
+    for occurrence, level in enumerate(levels, 1):
+        draft.add("036C", level, occurrence)
+
+
+def _sublevels(sections: list[tuple[str, str]]) -> list[Pairs]:
+    """A number before a name is that level's ($m), and one after it the volume's ($l)."""
+    levels: list[Pairs] = []
+    for number, name in sections:
+        if name:
+            levels.append([("m", number), ("a", name)])
+        elif levels and not first(levels[-1], "l"):
+            levels[-1].append(("l", number))
+        else:
+            levels.append([("l", number)])
+    return levels
 
 
 def compilation(draft: MarcDraft) -> None:

@@ -77,6 +77,7 @@ def rules_for(pica):
         ("060R $b1887$4datl", f"548 ## $a-1887$4datl{ONTOLOGY}dateOfDeath$wr$iLebensdaten"),
         ("060R $c1781$4datl", f"548 ## $a1781$4datl{ONTOLOGY}associatedDate$wr$iLebensdaten"),
         ("060R $d16. Jh.", "548 ## $aca. 16. Jh."),
+        ("029A $aFähre @ Nacht", "110 2# $aFähre @ Nacht"),
         ("032L $aText$btxt", "336 ## $aText$btxt$2rdacontent"),
         ("032Q $aX$Z1900-1910$whttp://x$wY", "372 ## $aX$s1900$t1910$uhttp://x$vY$2gnd"),
         ("032T $af", "375 ## $a2$2iso5218"),
@@ -100,6 +101,9 @@ def test_a_field_goes_there_and_back(pica, marc):
 @pytest.mark.parametrize(
     ("fields", "marc"),
     [
+        (["028A $aLenz", "060R $dca. 1560$4datl"], "100 1# $aLenz$dca. 1560"),
+        (["028R $911$7Tp1$Dca. 1560$aLenz"], "500 1# $0(DE-101)11$aLenz$dca. 1560"),
+        (["029A $aAmt$gFähre @ Nacht"], "110 2# $aAmt$gFähre @ Nacht"),
         (["028A $a{Al @Amin$lder @Alte"], "100 1# $a<<Al>> Amin$cder Alte"),
         (["004B $apif", "028A $PMedici"], "100 3# $aMedici"),
         (["004B $akio", "029A $aUSA$bArmy"], "110 1# $aUSA$bArmy"),

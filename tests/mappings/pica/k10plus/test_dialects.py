@@ -86,6 +86,16 @@ def test_the_catalogue_is_recognized(lines, dialect):
         ("gbv", "016H $0Mikroform", "245 00$aTitel$hMikroform"),
         ("gbv", "005A $019952848", "022 ##$a1995-2848"),
         ("gbv", "037C $b@Aachen$aTH, Diss.$c1980", "502 ##$aAachen, TH, Diss., 1980"),
+        ("dnb", "021A $aIm {19. [neunzehnten] Jahr", "245 00$aIm 19. [neunzehnten] Jahr"),
+        ("gbv", "033A $pBonn {[u.a.]$n{C. Lenz", "264 #1$aBonn [u.a.]$bC. Lenz"),
+        ("dnb", "021A $aDie Menge {a, b}", "245 00$aDie Menge {a, b}"),
+        ("dnb", "004F $0M-001-12345-7", "024 2#$aM001123457$9M-001-12345-7"),
+        ("dnb", "021C $rAbt. E, Planung", "245 00$aTitel$pAbt. E, Planung"),
+        ("dnb", "036H $91$gQd$YNachlass Lenz", "787 08$tNachlass Lenz$w(DE-101)1"),
+        ("dnb", "039I $aOriginal$91$gAa$YMoor", "776 08$iOriginal$tMoor$w(DE-101)1"),
+        ("dnb", "045E $e340$f350$m330", "082 04$a340$a350"),
+        ("dnb", "047K $aVom Moor", "520 ##$aVom Moor"),
+        ("gbv", "030F $aMoortag$p1985", "711 2#$aMoortag$d1985"),
         ("gbv", "039E $cForts.$aNeue Folge", "785 00$iForts.$tNeue Folge"),
     ],
 )
@@ -100,7 +110,27 @@ def test_a_field_is_read_as_its_catalogue_means_it(dialect, line, expected):
 def test_a_tag_that_means_something_else_stays_out_of_marc(dialect, line):
     assert "qqq" in marc_of("k10plus", title(line)).whole_text()
     assert "qqq" not in marc_of(dialect, title(line)).whole_text()
-    assert crosswalk_of(dialect).fate(line[:4], line[6]) == "unknown"
+    assert crosswalk_of(dialect).fate(line[:4], line[6]) == "kept"
+
+
+@pytest.mark.parametrize(
+    ("dialect", "kind", "line", "type_"),
+    [
+        ("dnb", "Ga", "002C $bspw", "i"),
+        ("dnb", "Ma", "002C $bprm", "c"),
+        ("dnb", "Sa", "021A $aLesung$nTonträger", "i"),
+        ("gbv", "Gau", "021A $aLieder", "j"),
+    ],
+)
+def test_recordings_and_scores_are_no_books(dialect, kind, line, type_):
+    assert marc_of(dialect, title(line, kind=kind)).leader[6] == type_
+
+
+def test_each_level_of_a_dnb_part_is_in_the_title_once():
+    levels = ["021B $l2.$aNord", "021B $lH. 1$aTorf"]
+    record = marc_of("dnb", title("021A $9100000010$YMoore", *levels, kind="Af"))
+    assert shown(record, "245") == ["245 00$aMoore$n2.$pNord$nH. 1$pTorf"]
+    assert list(map(to_plain, crosswalk_of("dnb").from_marc(record, SITE)))[-2:] == levels
 
 
 def test_the_way_back_writes_no_tag_that_means_something_else():

@@ -50,6 +50,15 @@ BOTH_WAYS = [
     ("006L $iBVB$0BV1", "035 ##$a(DE-604)BV1"),
     ("007G $iKXP$0123", "035 ##$a(DE-599)KXP123"),
     ("011F $n© 2020", "264 #4$c© 2020"),
+    ("017M $aAlle Rechte$gRights Statements", "540 ##$aAlle Rechte$2rs"),
+    ("017R $aOpen Access", "506 0#$aOpen Access"),
+    ("017R $aClosed Access", "506 1#$aClosed Access"),
+    ("017R $aembargoed access", "506 1#$aembargoed access"),
+    ("017R $aOpen Access unbekannt", "506 ##$aOpen Access unbekannt"),
+    ("017R $uhttp://a.test/access_right/c_16ec", "506 1#$uhttp://a.test/access_right/c_16ec"),
+    ("021A $aMoor @ Nacht", "245 00$aMoor @ Nacht"),
+    ("036E $aHefte$l3$pReihe A$m57", "490 0#$aHefte$v3$aReihe A$v57"),
+    ("045Y $afen", "912 ##$aSSG-OPC-fen"),
     ("017C $uhttp://a.test/@b$xH$4ZZ", "856 40$uhttp://a.test/@b$xVerlag$zlizenzpflichtig$71"),
     ("021A $aDas @Moor$dein Bericht$hIda Lenz", "245 04$aDas Moor$bein Bericht$cIda Lenz"),
     ("022A $aThe @fen", "130 4#$aThe fen"),
@@ -250,9 +259,88 @@ def test_a_field_that_recurs_is_read_in_the_light_of_each_record():
     ]
 
 
+@pytest.mark.parametrize(
+    ("pica", "marc"),
+    [
+        ("020F $aVom Moor", "520 ##$aVom Moor"),
+        ("021F $aThe @fen$da report", "246 31$aThe fen$ba report"),
+        ("030F $aMoortag$bSektion$j3$kEms$p1985", "711 2#$aMoortag$eSektion$n3$d1985$cEms"),
+        ("036E $aDie @Hefte$l3", "245 04$aDie Hefte$n3"),
+        ("037I $aBeilage fehlt", "500 ##$aBeilage fehlt"),
+        ("046Q $aTorf$hIda Lenz", "505 80$tTorf$rIda Lenz"),
+        ("047C $a*Das @Moor*. *Der @Torf*", "246 30$a*Das Moor*. *Der Torf*"),
+        ("021A $aDas @Moor @ Nacht", "245 04$aDas Moor @ Nacht"),
+    ],
+)
+def test_what_a_reader_needs_is_in_marc_and_comes_back(pica, marc):
+    assert marc in shown(there(pica))
+    assert pica in there_and_back(pica)
+
+
+def test_a_coded_resource_has_x_for_a_blank_and_for_fill():
+    assert there("016A $0crxcu 024upaxp", kind="Oau").texts("007") == ["cr cu 024upa|p"]
+    assert "016A $0crxcu 024upaxp" in back("007 cr#cu#024upa|p")
+
+
+def test_a_sublevel_has_its_number_before_its_name_and_the_volume_after_it():
+    levels = ["036C $aMoore", "036C/01 $m2. Band$aNord$l1. Teil", "036C/02 $aEms"]
+    title = "245 00$aMoore$n2. Band$pNord$n1. Teil$pEms$pTorf"
+    assert title in shown(there("021A $aTorf", *levels, "036D $9100000010$l2,1", kind="Afu"))
+    simple = title.replace("$pEms", "")
+    assert back(simple, leader="00000nam a2200000 cc4500")[-2:] == levels[:2]
+
+
+def test_a_reproduction_names_the_copy_that_it_was_made_from():
+    lines = ["009A $cMoorbibliothek$aM 12", "039I $iReproduktion von$tMoor"]
+    link = "776 08$iReproduktion von$tMoor$nMoorbibliothek -- M 12"
+    assert link in shown(there(*lines, kind="Oau"))
+    assert back("535 1#$aMoorbibliothek$3M 12", link)[-1] == "039D $iReproduktion von$tMoor"
+
+
+def test_each_subject_code_is_a_912():
+    fields = ["912 ##$aSSG-OPC-moo", "912 ##$aSSG-OPC-fen"]
+    assert shown(there("045Y $amoo$afen"))[-3:-1] == fields
+    assert back(*fields)[-1] == "045Y $amoo$afen"
+
+
+def test_a_preservation_code_is_no_holding_institution():
+    assert not there("046X $aaa").has("850")
+
+
+@pytest.mark.parametrize(
+    ("kind", "lines", "type_", "descriptions"),
+    [
+        ("Oau", ["002C $bspw"], "i", ["cr", "su"]),
+        ("Aau", ["002C $bspw", "002E $bss"], "i", ["ss"]),
+        ("Bau", ["002C $bprm", "002E $bsd"], "j", ["sd"]),
+        ("Aau", ["002C $bntm", "002E $bnc"], "c", ["qu"]),
+        ("Bau", ["002C $btdi", "002E $bvd"], "g", ["vd"]),
+        ("Bau", ["002E $bvf"], "g", ["vf"]),
+        ("Aau", ["002C $bcri"], "e", ["au"]),
+        ("Bau", ["002C $bspw", "013H $amuto"], "j", ["su"]),
+        ("Sau", ["016A $0co"], "a", ["co"]),
+    ],
+)
+def test_content_and_carrier_stand_in_for_a_missing_material(kind, lines, type_, descriptions):
+    record = there(*lines, kind=kind)
+    assert (record.leader[6], [text[:2] for text in record.texts("007")]) == (type_, descriptions)
+
+
+@pytest.mark.parametrize(
+    ("control", "numbers"),
+    [
+        (["001 in1", "003 ZZL"], ["003@ $0100000010", "006X $iZZL$0in1"]),
+        (["001 17", "003 DE-627"], ["003@ $0100000010", "006X $017"]),
+        (["001 100000029", "003 DE-627"], ["003@ $0100000029", "006X $iDE-627$0100000010"]),
+    ],
+)
+def test_a_renumbered_record_has_its_ppn_in_the_035(control, numbers):
+    assert back(*control, "035 ##$a(DE-627)100000010")[-2:] == numbers
+
+
 def test_a_field_entered_twice_makes_one_main_entry():
     tags = there(*["028A $aLenz"] * 2, *["022A $aMoor"] * 2).tags
-    assert [tag for tag in tags if "100" <= tag < "800"] == ["100", "240", "700", "730"]
+    assert [tag for tag in tags if "100" <= tag < "800"] == ["100", "240", "245", "700", "730"]
 
 
 def test_isbns_are_hyphenated_as_stdnum_has_them_however_often_a_publisher_recurs():

@@ -16,7 +16,7 @@ from marcferry.mappings.pica.k10plus.titles import crosswalk_for
 from marcferry.mappings.pica.record import from_plain
 from marcferry.mappings.site import Site
 
-from support import CORPUS, assemble, needs_shared, needs_yaz
+from support import CORPUS, assemble, needs_shared, needs_yaz, through
 
 pytestmark = needs_shared
 
@@ -112,8 +112,25 @@ def test_the_pair_differs_only_as_the_export_has_changed_since():
     expected = [(tag, since.get(tag, str)(text)) for tag, text in official.fields() if tag < "980"]
     # The PICA+ record is a later dump, with a former SWB number and one more library.
     later = [("035", "  \x1fa(DE-576)901000001X"), ("912", "  \x1faGBV_ILN_2035")]
-    assert [field for field in ours.fields() if field not in later] == expected
+    # The export drops 030F, which we make a 711.
+    assert [f for f in ours.fields() if f not in later and f[0] != "711"] == expected
     assert ours.leader[5:12] + ours.leader[17:] == "cam a22 c 4500"
+
+
+def test_the_pair_with_sublevels_differs_only_as_the_export_has_changed_since():
+    pair = K10PLUS / "pairs" / "1662360223"
+    converted = through(pair.with_suffix(".pica.xml").read_bytes()).records[0]
+    (official,) = through(pair.with_suffix(".marc.xml").read_bytes()).records
+    whole = next(line.split("$")[1] for line in official if line[:3] == "245")
+    since = {
+        "LDR": lambda line: line.replace("##c4500", "#cc4500"),
+        "008": lambda line: line.replace("xx#", "gw#"),
+        "245": lambda line: line.replace("245 10", "245 00"),
+        "773": lambda line: line.replace("$w", f"${whole}$w").replace("nnnm", "|||m"),
+        "856": lambda line: line + "$71",
+    }
+    expected = [since.get(line[:3], str)(line) for line in official]
+    assert [line for line in converted if line[:3] != "988"] == expected
 
 
 def heading_of(text, is_structured):
