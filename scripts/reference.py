@@ -3,10 +3,11 @@
 
 from pathlib import Path
 
-from reference_pages import gnd, k10plus, mappings, obsolete, rules, targets
+from reference_pages import copies, gnd, k10plus, mappings, obsolete, rules, targets
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "reference"
 PAGES = {
+    "copies.md": copies.page,
     "gnd.md": gnd.page,
     "k10plus.md": k10plus.page,
     "mappings.md": mappings.page,

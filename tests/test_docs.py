@@ -30,7 +30,7 @@ def test_every_link_leads_somewhere():
     assert [link for link in links if not link.exists()] == []
 
 
-@pytest.mark.parametrize("name", ["walkthrough.md", "diff.md"])
+@pytest.mark.parametrize("name", ["walkthrough.md", "diff.md", "copies.md"])
 def test_the_commands_print_what_the_manual_shows(name):
     shutil.copytree(FIXTURES, "fixtures")
     examples = re.findall(
