@@ -22,7 +22,17 @@ from marcferry.mappings.pica.subfields import pica_field
 from marcferry.mappings.rules.fixed.cleaner import Cleaner
 from marcferry.mappings.site import DEFAULT_SITE, Site
 
-from support import BOOK, BOOK_008, CORPUS, FIXTURES, HOLDINGS, HOLDINGS_008, needs_shared, through
+from support import (
+    BOOK,
+    BOOK_008,
+    CORPUS,
+    FIXTURES,
+    HOLDINGS,
+    HOLDINGS_008,
+    iso,
+    needs_shared,
+    through,
+)
 
 
 def marc(leader, *lines):
@@ -555,6 +565,19 @@ def test_a_copy_that_names_no_library_does_not_fall_to_another():
 def test_copies_with_no_ppn_to_link_to_are_reported():
     title, _ = there("021A $aFerries\n203@/01 $01")
     assert [row.rule for row in title.journal.changes] == ["copy.no-title"]
+
+
+@pytest.mark.parametrize("source", [["003 ZZU"], []])
+def test_a_title_from_elsewhere_comes_back_with_the_number_that_its_copies_name(source):
+    title = iso(BOOK, "001 u2", *source, f"008 {BOOK_008}", "035 ##$a(OCoLC)5", "245 00$aFerries.")
+    copy = iso(HOLDINGS, "001 h1", "004 u2", f"008 {HOLDINGS_008}", "852 ##$bMAIN$hA 1")
+    config = '[pica]\nprofile = "k10plus"'
+    pica = through(title + copy, "pica", config=config).output
+    assert b"003@" not in pica
+    returned = through(pica)
+    assert {"001 u2", *source} <= set(returned.records[0])
+    assert "004 u2" in returned.records[1]
+    assert through(returned.output, "pica", config=config).output == pica
 
 
 def test_a_thousand_copies_of_one_library_are_refused():
