@@ -10,11 +10,13 @@ marcferry installed.
 
 import argparse
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -26,6 +28,19 @@ PYMARC_COPY = """
 import sys, pymarc
 with open(sys.argv[1], "rb") as source, open(sys.argv[2], "wb") as target:
     for record in pymarc.MARCReader(source, hide_utf8_warnings=True):
+        target.write(record.as_marc())
+"""
+PYMARC_MOVE = """
+import csv, sys, pymarc
+libraries = {row["from"]: row["to"] for row in csv.DictReader(open(sys.argv[3]))}
+with open(sys.argv[1], "rb") as source, open(sys.argv[2], "wb") as target:
+    for record in pymarc.MARCReader(source, hide_utf8_warnings=True):
+        for old in record.get_fields("949"):
+            library = libraries[old["m"]]
+            pairs = zip("abcopy", (library, library, old["l"], old["a"], old["i"], old["t"]))
+            subfields = [pymarc.Subfield(*pair) for pair in pairs]
+            record.add_field(pymarc.Field("952", pymarc.Indicators(" ", " "), subfields))
+        record.remove_fields("949")
         target.write(record.as_marc())
 """
 PYMARC_READ = """
@@ -47,15 +62,15 @@ Command = list[str | Path]
 
 
 class Job(NamedTuple):
-    command: Command
+    command: Callable[[], Command]
     peer: str = ""
-    goal: int = 0
     yaz: str = ""
 
 
 class Measure(NamedTuple):
     seconds: float
     mebibytes: float  # the peak of the largest process
+    report_bytes: float
 
 
 def measure(command: Command, folder: Path) -> Measure:
@@ -67,7 +82,8 @@ def measure(command: Command, folder: Path) -> Measure:
         seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
     if process.returncode not in (0, 1):
         sys.exit(f"{command} ended with status {process.returncode}")
-    return Measure(seconds, usage.ru_maxrss / 1024)
+    report_bytes = sum(file.stat().st_size for file in folder.glob("out.mrc.report/*"))
+    return Measure(seconds, usage.ru_maxrss / 1024, report_bytes)
 
 
 def medians(commands: dict[str, Command], folder: Path, repeats: int) -> dict[str, Measure]:
@@ -75,7 +91,7 @@ def medians(commands: dict[str, Command], folder: Path, repeats: int) -> dict[st
     runs: dict[str, list[Measure]] = {name: [] for name in commands}
     for _ in range(repeats):
         for name, command in commands.items():
-            for earlier in folder.glob("out.*"):
+            for earlier in () if "--ledger" in command else folder.glob("out.*"):
                 if earlier.is_dir():
                     shutil.rmtree(earlier)
                 else:
@@ -88,88 +104,137 @@ def convert(source: Path, target: Path, *options: str | Path) -> Command:
     return [*MARCFERRY, "convert", source, "-o", target, "--force", *options]
 
 
-def peers_of(samples: Samples, out: Path) -> dict[str, Command]:
-    python, yaz = [sys.executable, "-c"], ["yaz-marcdump", "-o", "marc"]
+def migration(samples: Samples, *sources: str | Path) -> Command:
+    """The headline job: copies, a look-up table, an edit and a target."""
+    options = ("--for", "koha", "--config", samples.migration)
+    return [
+        *convert(samples.symphony if not sources else samples.books, samples.out, *options),
+        *sources,
+    ]
+
+
+def audit(samples: Samples) -> Command:
+    return [*MARCFERRY, "diff", samples.symphony, samples.out, "--ledger", f"{samples.out}.report"]
+
+
+def peers_of(samples: Samples) -> dict[str, Callable[[], Command]]:
+    """Each is made only if it is needed, since that makes its samples."""
+    python, yaz, out = [sys.executable, "-c"], ["yaz-marcdump", "-o", "marc"], samples.out
+    libraries, share = samples.migration.with_name("libraries.csv"), samples.count // LINT_SHARE
     return {
-        "pymarc copying": [*python, PYMARC_COPY, samples.books, out],
-        "pymarc recoding": [*python, PYMARC_COPY, samples.marc8, out],
-        "pymarc reading both": [*python, PYMARC_READ, samples.books, samples.revised],
-        "pymarc reading it": [*python, PYMARC_XML, samples.xml],
-        "pymarc copying the GND": [*python, PYMARC_COPY, samples.as_marc(samples.gnd), out],
-        "pymarc copying K10plus": [*python, PYMARC_COPY, samples.as_marc(samples.titles), out],
-        "MARC::Lint": ["perl", "-e", LINT, samples.first_books(samples.count // LINT_SHARE)],
-        "yaz copying": [*yaz, samples.books],
-        "yaz recoding": [*yaz, "-f", "marc8", "-t", "utf8", "-l", "9=97", samples.marc8],
-        "yaz from XML": [*yaz, "-i", "marcxml", samples.xml],
+        "pymarc moving the copies": lambda: [
+            *python,
+            PYMARC_MOVE,
+            samples.symphony,
+            out,
+            libraries,
+        ],
+        "pymarc copying": lambda: [*python, PYMARC_COPY, samples.books, out],
+        "pymarc recoding": lambda: [*python, PYMARC_COPY, samples.marc8, out],
+        "pymarc reading both": lambda: [*python, PYMARC_READ, samples.books, samples.revised],
+        "pymarc reading it": lambda: [*python, PYMARC_XML, samples.xml],
+        "pymarc copying the GND": lambda: [*python, PYMARC_COPY, samples.as_marc(samples.gnd), out],
+        "pymarc copying K10plus": lambda: [
+            *python,
+            PYMARC_COPY,
+            samples.as_marc(samples.titles),
+            out,
+        ],
+        "MARC::Lint": lambda: ["perl", "-e", LINT, samples.first_books(share)],
+        "yaz copying": lambda: [*yaz, samples.books],
+        "yaz recoding": lambda: [*yaz, "-f", "marc8", "-t", "utf8", "-l", "9=97", samples.marc8],
+        "yaz from XML": lambda: [*yaz, "-i", "marcxml", samples.xml],
     }
 
 
-def jobs_of(samples: Samples, out: Path) -> dict[str, Job]:
-    books, copying = samples.books, "pymarc copying"
+def jobs_of(samples: Samples) -> dict[str, Job]:
+    books, out, copying = samples.books, samples.out, "pymarc copying"
     lean = samples.config("lean", "[rules]\nfield = false\nobsolete = false\nderive = false")
-    check = [*MARCFERRY, "check", books, "--report", out.with_suffix(".report")]
-    recode = convert(samples.marc8, out, "--to-encoding", "utf-8")
     return {
-        "ISO 2709": Job(convert(books, out), copying, 8, "yaz copying"),
-        "ISO 2709 without `field`, `obsolete`, `derive`": Job(
-            convert(books, out, "--config", lean), copying, 12, "yaz copying"
+        "migration to Koha": Job(lambda: migration(samples), "pymarc moving the copies"),
+        "audit of that migration": Job(lambda: audit(samples)),
+        "migration, with holdings records in another file": Job(
+            lambda: migration(samples, samples.holdings)
         ),
-        "`check`": Job(check, "MARC::Lint", 25),
-        "MARC-8 to UTF-8": Job(recode, "pymarc recoding", 10, "yaz recoding"),
-        "MARC 21 to CBS": Job(convert(books, out.with_suffix(".pica")), copying, 3),
-        "CBS to MARC 21": Job(convert(samples.cbs, out), copying, 3),
-        "NOTIS to MARC 21": Job(convert(samples.notis, out), copying, 3),
-        "GND to MARC 21": Job(convert(samples.gnd, out), "pymarc copying the GND", 2),
-        "K10plus to MARC 21": Job(convert(samples.titles, out), "pymarc copying K10plus", 2),
+        "migration, with a table of copies": Job(
+            lambda: migration(samples, "--copies-from", samples.table)
+        ),
+        "ISO 2709": Job(lambda: convert(books, out), copying, "yaz copying"),
+        "ISO 2709 without `field`, `obsolete`, `derive`": Job(
+            lambda: convert(books, out, "--config", lean), copying, "yaz copying"
+        ),
+        "`check`": Job(
+            lambda: [*MARCFERRY, "check", books, "--report", f"{out}.report"], "MARC::Lint"
+        ),
+        "MARC-8 to UTF-8": Job(
+            lambda: convert(samples.marc8, out, "--to-encoding", "utf-8"),
+            "pymarc recoding",
+            "yaz recoding",
+        ),
+        "MARC 21 to CBS": Job(lambda: convert(books, out.with_suffix(".pica")), copying),
+        "CBS to MARC 21": Job(lambda: convert(samples.cbs, out), copying),
+        "NOTIS to MARC 21": Job(lambda: convert(samples.notis, out), copying),
+        "GND to MARC 21": Job(lambda: convert(samples.gnd, out), "pymarc copying the GND"),
+        "K10plus to MARC 21": Job(lambda: convert(samples.titles, out), "pymarc copying K10plus"),
         "MARCXML to ISO 2709": Job(
-            convert(samples.xml, out), "pymarc reading it", 4, "yaz from XML"
+            lambda: convert(samples.xml, out), "pymarc reading it", "yaz from XML"
         ),
         "`diff`, a tenth differing": Job(
-            [*MARCFERRY, "diff", books, samples.revised], "pymarc reading both", 4
+            lambda: [*MARCFERRY, "diff", books, samples.revised], "pymarc reading both"
         ),
-        "`--help`": Job([*MARCFERRY, "--help"]),
-        "`explain`": Job([*MARCFERRY, "explain", "880910s1987####nyuag##bd#a##f|#1#o#eng#d"]),
+        "`--help`": Job(lambda: [*MARCFERRY, "--help"]),
+        "`explain`": Job(
+            lambda: [*MARCFERRY, "explain", "880910s1987####nyuag##bd#a##f|#1#o#eng#d"]
+        ),
     }
 
 
-def compare_with_peers(samples: Samples, repeats: int, peer_repeats: int, only: str) -> None:
-    folder, out = samples.folder, samples.folder / "out.mrc"
-    jobs = {name: job for name, job in jobs_of(samples, out).items() if only in name}
+def compare_with_peers(samples: Samples, options: argparse.Namespace) -> None:
+    jobs = {name: job for name, job in jobs_of(samples).items() if re.search(options.only, name)}
     wanted = {name for job in jobs.values() for name in (job.peer, job.yaz)}
-    peers = {name: command for name, command in peers_of(samples, out).items() if name in wanted}
-    own = medians({name: job.command for name, job in jobs.items()}, folder, repeats)
-    seconds = (
-        {name: m.seconds for name, m in medians(peers, folder, peer_repeats).items()}
-        if peer_repeats
-        else {}
-    )
-    if "MARC::Lint" in seconds:
-        seconds["MARC::Lint"] *= LINT_SHARE
-    print("| job | seconds | peak MiB | held against | seconds | times | goal | yaz, seconds |")
-    print("|---|--:|--:|---|--:|--:|--:|--:|")
+    commands = {}
+    for name, job in jobs.items():
+        commands[name] = job.command()
+        if options.earlier and "migration" not in name:
+            commands[f"earlier {name}"] = [options.earlier, *commands[name][1:]]
+    own = medians(commands, samples.folder, options.repeats)
+    peers = {name: make() for name, make in peers_of(samples).items() if name in wanted}
+    timed = medians(peers, samples.folder, options.peer_repeats) if options.peer_repeats else {}
+    seconds = {
+        name: each.seconds * (LINT_SHARE if "Lint" in name else 1) for name, each in timed.items()
+    }
+    print("| job | seconds | peak MiB | held against | seconds | times | yaz, seconds |")
+    print("|---|--:|--:|---|--:|--:|--:|")
     for name, job in jobs.items():
         mine, peer, yaz = own[name], seconds.get(job.peer), seconds.get(job.yaz)
-        against = (
-            f"{job.peer} | {peer:.1f} | {peer / mine.seconds:.1f} | {job.goal}" if peer else "| | |"
-        )
+        against = f"{job.peer} | {peer:.1f} | {peer / mine.seconds:.1f}" if peer else "| |"
         by_yaz = f"{yaz:.1f}" if yaz else ""
         print(f"| {name} | {mine.seconds:.2f} | {mine.mebibytes:.0f} | {against} | {by_yaz} |")
+    for name in (name for name in jobs if f"earlier {name}" in own):
+        now, then = own[name].seconds, own[f"earlier {name}"].seconds
+        print(f"{name}: {now / then:.2f} times the earlier version's {then:.2f} s")
+    if headline := own.get("migration to Koha"):
+        share = headline.report_bytes / samples.symphony.stat().st_size
+        print(f"The migration's report folder is {share:.2f} times the size of its input.")
 
 
-def growing_jobs(samples: Samples) -> dict[str, Command]:
-    books, out = samples.books, samples.folder / "out.mrc"
-    links = samples.config("links", f'pica.link_files = ["{samples.linked.name}"]')
+def growing_jobs(samples: Samples) -> dict[str, Callable[[], Command]]:
+    books, out = samples.books, samples.out
+    links = samples.config("links", 'pica.link_files = ["linked.pica"]')
     back = ["revert", out, "--ledger", f"{out}.report", "-o", out.with_stem("back"), "--force"]
     return {
-        "`convert`": convert(books, out),
-        "`revert` of that": [*MARCFERRY, *back],
-        "`--derive`, every 008 wiped": convert(samples.wiped, out, "--derive"),
-        "`--for koha`, as many holdings in a file apart": [
-            *convert(books, out, "--for", "koha"),
-            samples.holdings,
-        ],
-        "links looked up among as many records": convert(samples.linking, out, "--config", links),
-        "`diff`, a tenth differing": [*MARCFERRY, "diff", books, samples.revised],
+        "migration to Koha": lambda: migration(samples),
+        "audit of that migration": lambda: audit(samples),
+        "migration, with holdings records in another file": lambda: migration(
+            samples, samples.holdings
+        ),
+        "`convert`": lambda: convert(books, out),
+        "`revert` of that": lambda: [*MARCFERRY, *back],
+        "`--derive`, every 008 wiped": lambda: convert(samples.wiped, out, "--derive"),
+        "links looked up among as many records": lambda: convert(
+            samples.linking, out, "--config", links
+        ),
+        "`diff`, a tenth differing": lambda: [*MARCFERRY, "diff", books, samples.revised],
     }
 
 
@@ -177,8 +242,8 @@ def measure_growth(small: Samples, large: Samples, only: str) -> None:
     print(f"| job | {small.count:,}, seconds | peak MiB | {large.count:,}, seconds | peak MiB |")
     print("|---|--:|--:|--:|--:|")
     sizes = [(growing_jobs(samples), samples.folder) for samples in (small, large)]
-    for name in (name for name in sizes[0][0] if only in name):
-        found = [measure(jobs[name], folder) for jobs, folder in sizes]
+    for name in (name for name in sizes[0][0] if re.search(only, name)):
+        found = [measure(jobs[name](), folder) for jobs, folder in sizes]
         cells = " | ".join(f"{own.seconds:.1f} | {own.mebibytes:.0f}" for own in found)
         print(f"| {name} | {cells} |", flush=True)
 
@@ -192,7 +257,8 @@ def main() -> None:
     parser.add_argument("--records", type=int, default=100_000)
     parser.add_argument("--repeats", type=int, default=3, help="runs of a job; the median counts")
     parser.add_argument("--peer-repeats", type=int, default=1, help="likewise, of the slower peers")
-    parser.add_argument("--only", default="", help="only the jobs with this in their name")
+    parser.add_argument("--only", default="", help="only the jobs whose names match this")
+    parser.add_argument("--earlier", help="the Python of an earlier version, to be run in turn")
     parser.add_argument("--keep", type=Path, help="a folder in which to keep and reuse the samples")
     parser.add_argument("--scale", action="store_true", help="measure growth to ten times the size")
     options = parser.parse_args()
@@ -208,9 +274,7 @@ def main() -> None:
         if options.scale:
             measure_growth(samples(options.records), samples(10 * options.records), options.only)
         else:
-            compare_with_peers(
-                samples(options.records), options.repeats, options.peer_repeats, options.only
-            )
+            compare_with_peers(samples(options.records), options)
 
 
 if __name__ == "__main__":

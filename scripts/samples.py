@@ -5,12 +5,55 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from itertools import cycle, islice
+from itertools import chain, cycle, islice
 from pathlib import Path
 
-import pymarc
-
 _PPN = re.compile(rb"(?<=003@ [$\x1f]0)\w+")
+_LIBRARIES = ("MAIN", "EASTSIDE", "HARBOURSIDE", "LAW", "MUSIC")
+_LOCATIONS = ("STACKS", "REFERENCE", "OVERSIZE", "STORAGE")
+_NO_HOLDINGS = b"00026nx  a22000251i 4500\x1e\x1d"
+_MIGRATION = """
+[copies.codes]
+library = "libraries.csv"
+
+[[edit]]
+name = "links"
+replace = "856$u"
+pattern = "^http://"
+with = "https://"
+"""
+
+
+def _copies_of(number: int) -> Iterator[tuple[str, ...]]:
+    """One to three, as the values of Symphony's $a $w $c $i $l $m $n $p $r $s $t $u."""
+    for nth in range(1 + number % 3):
+        varied = number * 7919 + nth * 104_729
+        yield (
+            f"QA{varied % 9000} .B{varied % 977} {1950 + number % 60}",
+            "LC",
+            str(nth + 1),
+            f"39{varied % 9973:04}{number:07}{nth}",
+            _LOCATIONS[varied % 4],
+            _LIBRARIES[varied % 5],
+            str(varied % 40),
+            f"${5 + varied % 90}.95",
+            "N" if varied % 4 == 1 else "Y",
+            "Y",
+            "BOOK",
+            f"{1 + varied % 12}/{1 + varied % 28}/{1990 + varied % 29}",
+        )
+
+
+def _with_fields(record: bytes, fields: list[tuple[str, str]]) -> bytes:
+    base = int(record[12:17])
+    directory, body = record[24 : base - 1], record[base:-1]
+    for tag, text in fields:
+        data = text.encode() + b"\x1e"
+        directory += b"%s%04d%05d" % (tag.encode(), len(data), len(body))
+        body += data
+    base = 25 + len(directory)
+    leader = b"%05d%s%05d%s" % (base + len(body) + 1, record[5:12], base, record[17:24])
+    return leader + directory + b"\x1e" + body + b"\x1d"
 
 
 def _records_of(path: Path) -> Iterator[bytes]:
@@ -36,6 +79,7 @@ class Samples:
 
     def __init__(self, source: Path, corpus: Path, count: int, folder: Path) -> None:
         self.source, self.corpus, self.count, self.folder = source, corpus, count, folder
+        self.out = folder / "out.mrc"
         folder.mkdir(parents=True, exist_ok=True)
 
     def _file(self, name: str, pieces: Iterable[bytes]) -> Path:
@@ -117,30 +161,66 @@ class Samples:
         return self._pica("titles.pica", files, b"\n\n", self.count // 2)
 
     @property
-    def holdings(self) -> Path:
-        """One for each book, in the opposite order."""
+    def symphony(self) -> Path:
+        """The books, each with its copies in 949s."""
 
-        def record(number: int) -> bytes:
-            made = pymarc.Record(leader="00000nx  a22000001n 4500", force_utf8=True)
-            controls = {
-                "001": f"h{number}",
-                "004": str(number),
-                "008": "9503120u    8   1001uueng0950312",
-            }
-            made.add_field(*(pymarc.Field(tag, data=data) for tag, data in controls.items()))
-            parts = [pymarc.Subfield("b", "MAIN"), pymarc.Subfield("p", str(number))]
-            made.add_field(pymarc.Field("852", pymarc.Indicators("0", " "), parts))
-            return made.as_marc()
+        def record(number: int, book: bytes) -> bytes:
+            fields = [
+                "  "
+                + "".join(
+                    f"\x1f{code}{value}" for code, value in zip("awcilmnprstu", copy, strict=True)
+                )
+                for copy in _copies_of(number)
+            ]
+            return _with_fields(book, [("949", text) for text in fields])
 
-        return self._file("holdings.mrc", map(record, reversed(range(self.count))))
+        return self._file("symphony.mrc", self._books(record))
 
     @property
-    def linked(self) -> Path:
-        person = b"002@ $0Tpv1\n003@ $0%09d\n007K $agnd$0%d\n028A $dMira$aTidewell %d\n\n"
-        return self._file("linked.pica", (person % (n, n, n) for n in range(self.count)))
+    def holdings(self) -> Path:
+        """The same copies, each in a holdings record, in the opposite order."""
+
+        def record(number: int, copy: tuple[str, ...]) -> bytes:
+            call_number, _, nth, barcode, location, library, _, price, _, _, _, acquired = copy
+            month, day, year = map(int, acquired.split("/"))
+            fields = [
+                ("001", f"h{barcode}"),
+                ("004", str(number)),
+                ("008", "9503120u    8   1001uueng0950312"),
+                ("852", f"0 \x1fb{library}\x1fc{location}\x1fh{call_number}"),
+                ("876", f"  \x1fp{barcode}\x1ft{nth}\x1fc{price}\x1fd{year}{month:02}{day:02}"),
+            ]
+            return _with_fields(_NO_HOLDINGS, fields)
+
+        records = (record(n, c) for n in reversed(range(self.count)) for c in _copies_of(n))
+        return self._file("holdings.mrc", records)
+
+    @property
+    def table(self) -> Path:
+        """The same copies, each in a row."""
+        header = "call_number,scheme,copy,barcode,location,library,loans,price,loan,permanent,type"
+        rows = (f"{','.join(c)},{n}\n" for n in range(self.count) for c in _copies_of(n))
+        return self._file(
+            "copies.csv", map(str.encode, chain([f"{header},acquired,bib_id\n"], rows))
+        )
+
+    @property
+    def migration(self) -> Path:
+        """A site's configuration: a look-up table for the library, and one edit."""
+        self._file(
+            "libraries.csv",
+            [
+                b"from,to\n",
+                *(b"%s,L%d\n" % (name.encode(), n) for n, name in enumerate(_LIBRARIES)),
+            ],
+        )
+        return self.config("migration", _MIGRATION)
 
     @property
     def linking(self) -> Path:
+        """Titles whose links lead to the records of linked.pica, which this makes too."""
+        person = b"002@ $0Tpv1\n003@ $0%09d\n007K $agnd$0%d\n028A $dMira$aTidewell %d\n\n"
+        self._file("linked.pica", (person % (n, n, n) for n in range(self.count)))
         title = (
             b"002@ $0Aau\n003@ $0%d\n007G $iGBV$01\n011@ $a2003\n021A $aTides\n028A $9%09d$4aut\n\n"
         )

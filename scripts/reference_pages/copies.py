@@ -54,8 +54,8 @@ def page() -> list[str]:
     sections = [_section(each) for each in {layout.key: layout for layout in layouts()}.values()]
     return [
         "# Layouts of copies",
-        f"{NOTICE} [Copies](../copies.md) says how they are used. Most systems let a library choose "
-        "its subfields, so a layout is only the usual one. `$b#2` is the second `$b`, and `852/1` "
-        "the first indicator. A code with no meaning beside it stands for the ordinary case.",
+        f"{NOTICE} [Copies](../copies.md) says how they are used. Most systems let a library "
+        "choose its subfields, so a layout is only the usual one. `$b#2` is the second `$b`, and "
+        "`852/1` the first indicator. A code with no meaning beside it is the ordinary case.",
         *(paragraph for section in sections for paragraph in section),
     ]
