@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...mappings.catalogue import rules
-from ...mappings.changes import NO_DECISIONS
 from ...mappings.decisions import Decisions
 from .outlines import Outlines
 from .schema import FAMILY
@@ -86,11 +85,7 @@ RULES = tuple(_CHECKS)
 
 
 def find_across(
-    database: sqlite3.Connection,
-    rule: str,
-    edits: int,
-    decisions: Decisions = NO_DECISIONS,
-    outlines: Outlines | None = None,
+    database: sqlite3.Connection, rule: str, edits: int, decisions: Decisions, outlines: Outlines
 ) -> int:
     """Add a rule's findings to a ledger that has so many edits, and return their number."""
     element, query = _CHECKS[rule]
@@ -101,7 +96,7 @@ def find_across(
 
     database.create_function("status_of", 5, status)
     database.execute("CREATE TEMP TABLE numbered (number, record, tag)")
-    if rule == "id.oclc" and outlines:
+    if rule == "id.oclc":
         database.executemany("INSERT INTO numbered VALUES (?, ?, ?)", outlines.repeated_numbers())
     database.execute(
         f"""
@@ -111,8 +106,7 @@ def find_across(
         """,
         (edits,),
     )
-    if outlines:
-        _give_headings(database, outlines)
+    _give_headings(database, outlines)
     database.execute(
         """
         INSERT INTO edits

@@ -13,7 +13,7 @@ from ...mappings.decisions import Decision
 from ...mappings.marc21.scan import Column
 from ...mappings.rules.fixed.batch_search import Found, Search, members_of
 from ...mappings.rules.fixed.batches import BlankBatch, Blanks, Example, Trait
-from ...mappings.rules.fixed.blanks import is_seldom_coded, meaningful_blanks
+from ...mappings.rules.fixed.blanks import meaningful_blanks
 from ...mappings.rules.fixed.census import bits_of
 from ...mappings.rules.fixed.outlines import OUTLINE, heading_of
 from ...mappings.rules.fixed.tally import EXAMPLES, Tally
@@ -127,11 +127,10 @@ def _described(
         )
         for position, own in bits.items()
     }
-    is_a_programs = found.case.is_a_programs(seldom_coded=is_seldom_coded(found.kind))
     return BlankBatch(
         found.kind,
         found.trait.name,
-        "clear" if is_a_programs else "unsure",
+        "clear" if found.case.is_a_programs else "unsure",
         found.case,
         {position: blanks for position, blanks in positions.items() if blanks.blank},
         [

@@ -13,6 +13,7 @@ from ..ledger.queries import Ledger
 from ..ledger.rows import Rejection
 from ..ledger.schema import FILE_NAME
 from ..pipeline.destination import Moves, partial_beside, writing
+from .copies import COPIES
 
 PAGE, WORKBOOK, CHANGES, SUMMARY = "report.html", "review.xlsx", "changes.csv", "summary.json"
 
@@ -44,12 +45,11 @@ class ReportFolder:
             self.partial.mkdir()
 
     def keep_rejected(self, rejections: Iterable[Rejection]) -> None:
-        """And those that a decision left out."""
+        """Each as it was read. So are the records that a decision left out."""
         by_file: dict[str, list[bytes]] = {}
         for rejection in rejections:
-            usual = f"rejected{rejection[6]}" if rejection.outcome == "rejected" else ""
-            if name := getattr(rejection, "file", usual):
-                by_file.setdefault(name, []).append(rejection.raw)
+            if rejection.file:
+                by_file.setdefault(rejection.file, []).append(rejection.raw)
         for name, records in by_file.items():
             with (self.partial / name).open("ab") as file:
                 file.writelines(records)
@@ -120,10 +120,8 @@ def _name_for_edited(file: Path) -> Path:
 
 
 def _is_ours(file: Path) -> bool:
-    return file.name in (PAGE, WORKBOOK, CHANGES, SUMMARY, FILE_NAME) or file.stem in (
-        "rejected",
-        "skipped",
-    )
+    names = (PAGE, WORKBOOK, CHANGES, SUMMARY, COPIES, FILE_NAME)
+    return file.name in names or file.stem in ("rejected", "skipped")
 
 
 def output_of(folder: Path) -> str | None:

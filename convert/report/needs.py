@@ -65,9 +65,11 @@ def open_blanks(
 def advice_in_words(facts: Mapping[str, Any]) -> str:
     """What the evidence says of the blanks that are still to be decided."""
     blanks = facts["blanks"]
-    named = [f"the {batch['about']}" for batch in facts.get("batches", ()) if batch["open"]]
+    named = [
+        f"the blanks of the {batch['about']}" for batch in facts.get("batches", ()) if batch["open"]
+    ]
     if len(named) > _NAMED + 1:
-        named[_NAMED:] = [f"{len(named) - _NAMED:,} more batches"]
+        named[_NAMED:] = [f"those of {len(named) - _NAMED:,} more batches"]
     named += [
         f"008/{blank['position']} in {records_of(blank['kind'])}"
         for blank in blanks

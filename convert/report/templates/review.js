@@ -128,7 +128,7 @@ function keyed(made, { id, number }, about) {
 function control(row, about, buttons, takesValue) {
   const input = takesValue && element("input", { size: 6, placeholder: "value", ariaLabel: "Type a value" });
   const own = Object.entries(buttons).map(([value, label]) => element("button", { value }, label));
-  const properties = { className: "decide", role: "group", ariaLabel: `Only record ${row.record}` };
+  const properties = { className: "decide", role: "group", ariaLabel: `Only ${row.id && !row.number ? row.id : "record " + row.record}` };
   return keyed(element("span", properties, input, ...own), row, about);
 }
 

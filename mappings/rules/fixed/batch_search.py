@@ -139,13 +139,16 @@ class Search:
             for bits in (bits_of([position]) for position in meaningful_blanks(suspect.kind))
             if 2 * sum(size for each, size in members.items() if each.blank & bits) > records
         )
-        coding = sum(size for coded, size in codings.items() if coded & blank)
+        if is_seldom_coded(suspect.kind):
+            blank &= _SOURCE
+        differing = sum(size for coded, size in codings.items() if coded & blank)
         return Case(
             records,
             edited,
             contradicted=sum(size for each, size in members.items() if each.is_contradicted),
             others=codings.total() - records - edited,
-            others_coding=max(coding - edited, 0),
+            others_coding=codings.total() - codings[0] - edited,
+            others_differing=max(differing - edited, 0),
             in_other_batches=suspect.counts.uncoded - records,
         )
 
@@ -156,8 +159,7 @@ class Search:
     def _take(self, suspect: Suspect, found: list[Found]) -> bool:
         """Add it to those found if it is a batch, and say whether it was."""
         case = self._case(suspect)
-        is_a_programs = case.is_a_programs(seldom_coded=is_seldom_coded(suspect.kind))
-        if not (is_a_programs or (suspect.is_named and case.records)):
+        if not (case.is_a_programs or (suspect.is_named and case.records)):
             return False
         found.append(Found(suspect.kind, suspect.trait, case))
         self._codings[suspect.kind][0] -= case.records

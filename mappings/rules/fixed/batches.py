@@ -96,24 +96,25 @@ class Case(NamedTuple):
     edited: int  # that have its trait but do code something, and so are no part of it
     contradicted: int
     others: int  # of its kind
-    others_coding: int  # in a position that the batch has blank
+    others_coding: int
+    others_differing: int  # that code a position in which the batch's blanks are in doubt
     in_other_batches: int  # that have its trait
 
     @property
     def surprise(self) -> float:
         """How much better the batch and the others are explained apart than together."""
         own = self.records + self.edited
-        if not self.others or self.others_coding < USUAL_SHARE * self.others:
+        if not self.others or self.others_differing < USUAL_SHARE * self.others:
             return 0
-        apart = _likelihood(self.edited, own) + _likelihood(self.others_coding, self.others)
-        return apart - _likelihood(self.edited + self.others_coding, own + self.others)
+        apart = _likelihood(self.edited, own) + _likelihood(self.others_differing, self.others)
+        return apart - _likelihood(self.edited + self.others_differing, own + self.others)
 
-    def is_a_programs(self, *, seldom_coded: bool) -> bool:
-        """With `seldom_coded`, cataloguers too leave whole batches of this kind blank."""
+    @property
+    def is_a_programs(self) -> bool:
         if self.records < SMALLEST or not is_uncoded(self.records, self.edited):
             return False
         is_contradicted = contradicted_in_some(self.contradicted, self.records)
-        return is_contradicted or (self.surprise >= _LEAST_SURPRISE and not seldom_coded)
+        return is_contradicted or self.surprise >= _LEAST_SURPRISE
 
 
 def is_uncoded(records: int, edited: int) -> bool:

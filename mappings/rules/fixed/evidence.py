@@ -30,7 +30,8 @@ def agency_of(record: Record) -> str:
 def _is_local(agency: bytes) -> bool:
     code = agency.decode("ascii", "replace").strip().lower()
     national = map(str.lower, table("rules/fixed/agencies")["national"])
-    return bool(code) and code.partition("/")[0] not in national
+    # Digits are a library's number within a union catalogue, and may be the national one's.
+    return bool(code) and not code.isdigit() and code.partition("/")[0] not in national
 
 
 def _local_agency(record: Record) -> Derived | None:
@@ -134,6 +135,8 @@ def advise(evidence: Evidence) -> tuple[Literal["keep", "clear", "unsure"], str]
     against = contradicted / blank
     if blank < ENOUGH_BLANKS:
         return "unsure", f"Fewer than {ENOUGH_BLANKS} blanks are too few to judge by."
+    if against >= MOSTLY and coded > blank:
+        return "unsure", "Most records have a code, so the contradicted blanks look like slips."
     if against >= MOSTLY:
         return "clear", "Most of these blanks are contradicted by their own records."
     is_clear_in_many = blank >= HUNDREDS and contradicted_in_some(contradicted, blank)

@@ -43,15 +43,13 @@ class Tally:
     outlines: bytes = b""
     oclc_numbers: bytes = b""
 
-    def count(
-        self, survey: Survey008, numbers: Mapping[int, int] | list[int], fetch: Fetch
-    ) -> None:
+    def count(self, survey: Survey008, numbers: Mapping[int, int], fetch: Fetch) -> None:
         """Add some records of a survey, given each one's number in the run by its index.
 
         Only suspects and witnesses are fetched.
         """
         scan, records = survey.scan, np.zeros(survey.scan.size, np.int64)
-        records[list(numbers)] = 1 if isinstance(numbers, list) else list(numbers.values())
+        records[list(numbers)] = list(numbers.values())
         wanted = records > 0
         censuses = compress(survey.censuses, wanted.tolist())
         for census, times in Counter(chain.from_iterable(censuses)).items():

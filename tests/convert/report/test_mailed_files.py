@@ -30,7 +30,7 @@ def test_any_record_can_be_found_on_the_page_and_given_a_value():
         tab.goto(convert().resolve().as_uri())
         assert "Every proposal and finding is on this page" in tab.inner_text("header")
         tab.get_by_label("Search").fill("ECLUSE f149")
-        tab.get_by_role("group", name="Only record 150").get_by_label("Type a value").fill("NYU")
+        tab.get_by_role("group", name="Only f149").get_by_label("Type a value").fill("NYU")
         assert "Écluse </script> 149" in tab.inner_text(".listed")
         with tab.expect_download() as download:
             tab.get_by_role("button", name="Save decisions").click()
