@@ -115,8 +115,10 @@ def _suspect_repeated(scan: Scan) -> Mask:
 
 
 def _count_locations(record: Record, journal: Journal) -> None:
-    if format_of(record) == "holdings":
-        for index in record.indexes("852")[1:]:
+    """A further 852 that only repeats values of the first has nothing to lose."""
+    stated = {value for _, value in subfields(record.first("852"))}
+    for index in record.indexes("852")[1:] if format_of(record) == "holdings" else ():
+        if any(value not in stated for _, value in subfields(record.text(index))):
             report(record, journal, "field.location-count", index, WHOLE_FIELD)
 
 

@@ -3,10 +3,9 @@
 from ...site import Site
 from ..check import Check
 from . import characters, demands, koha, links, owned, reader
-from .koha import check_item
 from .target import Consequence, Target, target_named
 
-__all__ = ["Consequence", "Target", "check_item", "checks", "target_named"]
+__all__ = ["Consequence", "Target", "checks", "target_named"]
 
 
 def checks(site: Site) -> list[Check]:
@@ -20,11 +19,15 @@ def checks(site: Site) -> list[Check]:
     facts = target.facts
     own = {
         "reader": reader.READER,
-        "items": koha.items(codes_too=False),
+        "items": koha.items(codes_too=not site.moves_copies),
         "control-characters": characters.CONTROL_CHARACTERS,
     }
     found = [characters.ILLEGAL_CHARACTERS]
-    found += [owned.owned_tag(target, tag, site) for tag in facts.get("owns", ())]
+    found += [
+        owned.owned_tag(target, tag, site)
+        for tag, row in facts.get("owns", {}).items()
+        if site.moves_copies or "items" not in row  # a site that does not has its own profile
+    ]
     found += [own[name] for name in facts.get("checks", ())]
     found += map(demands.required, facts.get("requires", ()))
     found += map(demands.forbidden, facts.get("forbids", ()))

@@ -8,7 +8,7 @@ from ...changes import WHOLE_RECORD, Journal, Place
 from ...marc21.record import DELIMITER, LONGEST_FIELD, LONGEST_RECORD, Record
 from ...marc21.rewriting import Step, rewrite
 from ..check import Check
-from .screens import among, having, of_kinds, tagged
+from .screens import among, having, of_kinds, tagged, where
 from .target import Facts, kinds_in
 
 if TYPE_CHECKING:
@@ -112,8 +112,6 @@ def forbidden(row: Facts) -> Check:
                 journal.offer(rule, place, record.text(index))
 
     def suspects(scan: "Scan") -> "Mask":
-        [fields] = (scan.tagged(*tags) & of_kinds(scan, kinds)[scan.record]).nonzero()
-        texts = scan.texts(scan.start[fields], scan.end[fields])
-        return scan.records_with(fields[[i for i, t in enumerate(texts) if pattern.search(t)]])
+        return where(scan, scan.tagged(*tags) & of_kinds(scan, kinds)[scan.record], pattern.search)
 
     return Check((rule,), run, suspects)

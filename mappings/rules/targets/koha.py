@@ -84,7 +84,7 @@ def strangers(tag: str, texts: list[str], journal: Journal) -> list[int]:
     return [at for at in odd if texts[at] not in made]
 
 
-def with_strangers(scan: "Scan", tag: str) -> "Mask":
+def with_strangers(tag: str, scan: "Scan") -> "Mask":
     import numpy as np
 
     fields = np.flatnonzero(scan.tagged(tag))
@@ -99,11 +99,6 @@ def with_strangers(scan: "Scan", tag: str) -> "Mask":
         marks[owners[codes == ord(code)]] += 1
     marks[owners[np.isin(codes, list(_LIBRARY_CODES.encode()))]] += 1
     return scan.records_with(fields[marks[fields] < 2])
-
-
-def check_item(text: str, place: Place, journal: Journal) -> None:
-    """Report what Koha's database has no room for in one 952."""
-    _check("952", text, place, journal, False)
 
 
 def _check(tag: str, text: str, place: Place, journal: Journal, codes_too: bool) -> None:

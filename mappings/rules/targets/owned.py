@@ -1,6 +1,8 @@
 """Data that the target would overwrite: in the tags that it owns, and in the 001."""
 
 import re
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ...changes import Journal, Place
@@ -9,7 +11,7 @@ from ...marc21.rewriting import NEW, Step, rewrite
 from ...site import Site
 from ..check import Check
 from . import koha
-from .screens import having, of_kinds
+from .screens import having, of_kinds, where
 from .target import Facts, Target, kinds_in
 
 if TYPE_CHECKING:
@@ -23,9 +25,9 @@ def owned_tag(target: Target, tag: str, site: Site) -> Check:
     from ..obsolete.linkage import paired, partners  # here, as its package brings numpy
 
     facts = target.facts["owns"][tag]
-    kinds, new_tag = kinds_in(facts), site.target_moves.get(tag)
+    kinds, new_tag = kinds_in(facts), site.target_moves.get(tag, facts.get("to"))
     rule, minded = facts.get("rule", "target.owned"), re.compile(facts.get("minds", ""), re.DOTALL)
-    may_stay = tag in target.facts.get("columns", ())
+    strangers, suspects = _strangers(target, tag)
     use = f"{target.title} {facts['use']}."
     advice = (
         f"{use} To keep this field, name a free tag in the configuration, such as "
@@ -41,17 +43,35 @@ def owned_tag(target: Target, tag: str, site: Site) -> Check:
     def run(record: Record, journal: Journal) -> None:
         texts = record.texts(tag) if record.kind in kinds else []
         gone = 0  # each move shifts those that follow
-        for occurrence in koha.strangers(tag, texts, journal) if may_stay else range(len(texts)):
+        for occurrence in strangers(texts, journal):
             text, place = texts[occurrence], Place(tag, "", _ELEMENT, occurrence - gone)
             if new_tag and moved(record, record.indexes(tag)[place.occurrence], new_tag, journal):
                 gone += 1
+            elif "number" in facts and (found := re.fullmatch(facts["number"], text)):
+                if found[1] != record.id:
+                    _keep_number(record, journal, found[1], site.organization)
             elif minded.search(text):
                 journal.offer(rule, place, text, why=use if new_tag else advice)
 
-    def suspects(scan: "Scan") -> "Mask":
-        return koha.with_strangers(scan, tag) if may_stay else having(scan, tag)
+    return Check(("target.move", "target.old-number", rule), run, suspects)
 
-    return Check(("target.move", rule), run, suspects)
+
+def _strangers(
+    target: Target, tag: str
+) -> tuple[Callable[[list[str], Journal], Sequence[int]], Callable[["Scan"], "Mask"]]:
+    """What finds the fields with this tag that are not the target's own, and its screen."""
+    if tag in target.facts.get("columns", ()):
+        return partial(koha.strangers, tag), partial(koha.with_strangers, tag)
+    if not (layout := target.facts["owns"][tag].get("items")):
+        return lambda texts, _: range(len(texts)), lambda scan: having(scan, tag)
+    from ...copies.recognition import sign_of
+
+    is_own = sign_of(layout).match
+
+    def strangers(texts: list[str], _: Journal) -> list[int]:
+        return [at for at, text in enumerate(texts) if not is_own(text.encode())]
+
+    return strangers, lambda scan: where(scan, scan.tagged(tag), lambda data: not is_own(data))
 
 
 def old_number(facts: Facts, site: Site) -> Check:
@@ -71,10 +91,7 @@ def old_number(facts: Facts, site: Site) -> Check:
             if len(agencies) < 2:
                 agency = "".join(agencies).strip() or site.organization
         for number in dict.fromkeys(map(str.strip, numbers)):
-            if number and DELIMITER not in number and not _is_in_035(record, number):
-                text = data_field("  ", [("a", f"({agency}){number}" if agency else number)])
-                steps = [Step(NEW, "035", text)]
-                rewrite(record, journal, "target.old-number", steps, "System control number")
+            _keep_number(record, journal, number, agency)
 
     def suspects(scan: "Scan") -> "Mask":
         found = of_kinds(scan, kinds)
@@ -83,6 +100,13 @@ def old_number(facts: Facts, site: Site) -> Check:
         return found
 
     return Check(("target.old-number",), run, suspects)
+
+
+def _keep_number(record: Record, journal: Journal, number: str, agency: str) -> None:
+    if number and DELIMITER not in number and not _is_in_035(record, number):
+        text = data_field("  ", [("a", f"({agency}){number}" if agency else number)])
+        steps = [Step(NEW, "035", text)]
+        rewrite(record, journal, "target.old-number", steps, "System control number")
 
 
 def _is_in_035(record: Record, number: str) -> bool:

@@ -1,7 +1,7 @@
 """What the targets' screens share. Nothing here imports numpy, which a scan brings with it."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -24,6 +24,13 @@ def _any_of(*tags: str) -> re.Pattern[str]:
 
 def having(scan: "Scan", *tags: str) -> "Mask":
     return scan.records_with(scan.tagged(*tags))
+
+
+def where(scan: "Scan", fields: "Mask", test: Callable[[bytes], object]) -> "Mask":
+    """The records in which any of these fields passes a test."""
+    [found] = fields.nonzero()
+    texts = scan.texts(scan.start[found], scan.end[found])
+    return scan.records_with(found[[at for at, text in enumerate(texts) if test(text)]])
 
 
 def of_kinds(scan: "Scan", kinds: Collection[str]) -> "Mask":

@@ -4,6 +4,8 @@ needs        the meaning-keeping conversions that are switched on for it, by nam
 shares       a table whose lists are added to its own
 checks       the checks that are code of their own
 owns         tags that it uses itself; with `minds`, only fields of that pattern come to harm
+             `items` is the layout of the fields that may stay, and `to` where others go by default
+             `number` is a pattern for a field that has only the record's old number
 links        subfields that it takes for its own authority numbers, if they match the `pattern`
 requires     a record must have `any` of these fields, or of the subfields after a $
 forbids      a pattern that no field with these tags may match, and what it `becomes`, if anything
@@ -12,6 +14,8 @@ types        the codes of Leader/06 that it loads, or those that it `refuses`
 size         the unit in which it holds records to the limits of ISO 2709
 old_number   it replaces the 001, so the number has to be kept elsewhere
 consequence  what it does with a record that still has a row of these rules
+loads        the formats that its loader reads, the one to convert to first
+hides        "by-file" if it hides what a whole file holds
 copies       what it does with a copy that lacks a `part`, or whose part is `longer` than so much
 basis        documented, by the system's documentation or code; inferred from them; or loaded,
              which is seen in a real load
@@ -43,7 +47,10 @@ class Consequence(NamedTuple):
     families: tuple[str, ...] = ()  # empty for any
     fields: tuple[str, ...] = ()  # empty for any
     of_copy: bool = False  # it befalls the copy that the row's field is, and not the record
-    stops: bool = False  # the loader gives up the whole file
+    set_aside: bool = False  # it would stop or mislead the loader, so the load folder holds it back
+
+    def befalls(self, family: str, field: str) -> bool:
+        return family in (self.families or (family,)) and field in (self.fields or (field,))
 
 
 @dataclass(frozen=True)
@@ -69,7 +76,7 @@ def target_named(name: str) -> Target:
             tuple(row.get("families", ())),
             tuple(row.get("fields", ())),
             row.get("of_copy", False),
-            row.get("stops", False),
+            row.get("set_aside", False),
         )
         for row in facts["consequence"]
         for rule in _rules_named(row["rules"])

@@ -2,11 +2,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from marcferry.mappings.changes import Journal, Place
+from marcferry.mappings.changes import Journal
 from marcferry.mappings.marc21.parked import restored
 from marcferry.mappings.marc21.record import Record
 from marcferry.mappings.marc21.scan import Scan
-from marcferry.mappings.rules.targets import check_item, checks
+from marcferry.mappings.rules.targets import checks
 from marcferry.mappings.site import TARGET_NAMES, Site
 
 from screening import same_with_and_without_the_screen
@@ -31,6 +31,7 @@ from support import (
 TITLE = "245 00$aTides."
 ITEM = "$aMAIN$bMAIN$yBK"
 MOVES = 'move = { 901 = "941", 942 = "943", 952 = "953", 999 = "945" }'
+AS_THEY_ARE = '[copies]\nlayout = "none"'
 
 
 def prepared(system, data, more="", top=""):
@@ -81,7 +82,7 @@ def test_a_sound_record_is_left_alone(system):
     ],
 )
 def test_a_field_that_the_target_minds(system, line, rule):
-    outcome = prepared(system, book("b1", TITLE, line))
+    outcome = prepared(system, book("b1", TITLE, line), AS_THEY_ARE)
     assert said(outcome) == ([(rule, line[:3])] if rule else [])
 
 
@@ -134,6 +135,18 @@ def test_a_parked_subfield_comes_back_even_after_both_targets():
     assert restored(record[-1].replace("$", "\x1f")) == line.replace("$", "\x1f")
 
 
+def test_an_old_852_makes_no_false_copy_in_evergreen():
+    copy = "999 ##$aQB415$wLC$i3100$lSTACKS$mMAIN$tBOOK"
+    data = book("on1", TITLE, "852 ##$bOLD$p3100", copy)
+    [record] = prepared("evergreen", data).records
+    assert [line[:13] for line in record[4:]] == ["852 4#$bMAIN$", "958 ##$bOLD$p"]
+
+
+def test_the_number_in_an_old_kohas_999_is_kept():
+    outcome = prepared("koha", book("b1", TITLE, "999 ##$c71$d71"))
+    assert (said(outcome), outcome.field("035")) == ([("old-number", "035")], "##$a71")
+
+
 def test_evergreen_has_no_room_for_a_very_long_title():
     assert said(prepared("evergreen", book("on1", "245 00$a" + "x" * 4500))) == [
         ("long-heading", "245")
@@ -151,7 +164,7 @@ MIXED = (
 
 
 def test_owned_tags_move_in_order_with_their_880s_and_items_stay():
-    [record] = prepared("koha", book("b1", TITLE, *MIXED), MOVES).records
+    [record] = prepared("koha", book("b1", TITLE, *MIXED), f"{MOVES}\n{AS_THEY_ARE}").records
     assert record[4:] == [
         "880 ##$6953-01$aДар.",
         "945 ##$aOne",
@@ -218,9 +231,8 @@ def test_koha_keeps_the_old_number_of_an_authority():
     ],
 )
 def test_an_item_must_fit_its_columns(subfields, rule):
-    journal = Journal()
-    check_item(f"  {ITEM}{subfields}".replace("$", "\x1f"), Place("952"), journal)
-    assert [change.rule for change in journal.changes] == ([f"target.item-{rule}"] if rule else [])
+    outcome = prepared("koha", book("b1", TITLE, f"952 ##{ITEM}{subfields}"), AS_THEY_ARE)
+    assert said(outcome) == ([(f"item-{rule}", "952")] if rule else [])
 
 
 @pytest.mark.parametrize(
@@ -240,7 +252,7 @@ def test_an_item_must_fit_its_columns(subfields, rule):
     ],
 )
 def test_a_record_that_the_target_minds(system, data, expected):
-    assert said(prepared(system, data)) == expected
+    assert said(prepared(system, data, AS_THEY_ARE)) == expected
 
 
 @pytest.mark.parametrize(
