@@ -4,6 +4,7 @@ import csv
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from ..ledger.queries import Ledger
 from ..report.forecast import CARRIED
@@ -22,7 +23,7 @@ class Codes:
         """`no_library` is what the output has for a copy without one."""
         parts = ", ".join(_PARTS)
         query = f"SELECT {parts}, count(*) FROM copies WHERE {CARRIED} GROUP BY {parts}"
-        self._rows = [[row[0] or no_library, *row[1:]] for row in ledger.rows(query)]
+        self._rows: list[Any] = [(row[0] or no_library, *row[1:]) for row in ledger.rows(query)]
         self.copies: int = sum(row[-1] for row in self._rows)
 
     def of(self, *parts: str) -> dict[tuple[str, ...], int]:

@@ -98,7 +98,7 @@ def test_a_fault_has_one_row(line, rule, element):
         (HOLDINGS, ["001 1", "004 1", "852   $aDLC", "852   $aMH"], "", []),
         (HOLDINGS, ["001 1", "004 1", "852   $aDLC"], "folio", ["no-location"]),
         (HOLDINGS, ["001 1", "004 1", "852   $bA", "852   $bB"], "folio", ["location-count"]),
-            (HOLDINGS, ["001 1", "004 1", "852   $bA$cB", "852   $bB"], "folio", []),
+        (HOLDINGS, ["001 1", "004 1", "852   $bA$cB", "852   $bB"], "folio", []),
     ],
 )
 def test_what_each_format_and_a_target_ask_for(leader, lines, target, rules):
