@@ -1,7 +1,8 @@
 """What all edits share: picking fields, refusing an unsound result, and keeping the journal."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ...changes import Change, Journal, Place
@@ -48,12 +49,12 @@ class Edit(ABC):
         if journal.policy.switch(self.rule) is False and not journal.decisions.may_speak(self.rule):
             return
         # All are picked first, so that an edit never meets its own results.
-        waiting = self._picked(record) if self.where.admits_record(record) else []
-        while waiting:
-            index, logged = waiting.pop(0), len(journal.changes)
+        waiting = _Waiting(self._picked(record) if self.where.admits_record(record) else [])
+        for index in waiting:
+            logged = len(journal.changes)
             if steps := self._steps(record, index, journal):
                 self._offer(record, index, steps, journal)
-                waiting = _shifted(waiting, journal.changes[logged:])
+                waiting.follow(journal.changes[logged:])
 
     def _offer(self, record: Record, index: int, steps: list[Step], journal: Journal) -> None:
         element = f"Subfield ${self.address.code}" if self.address.code else "Field"
@@ -80,13 +81,27 @@ class Edit(ABC):
         return element.endswith(f" in {self.rule}")
 
 
-def _shifted(indexes: list[int], changes: Sequence[Change]) -> list[int]:
-    """Where fields stand once others have come and gone."""
-    for change in changes:
-        if (at := change.field_index) >= 0:
-            by = 1 if change.after else -1
-            indexes = [i + by if i >= at else i for i in indexes if change.after or i != at]
-    return indexes
+class _Waiting:
+    """The indexes of the picked fields, as they stand while others come and go."""
+
+    def __init__(self, indexes: list[int]) -> None:
+        self._indexes, self._offset = deque(indexes), 0
+
+    def __iter__(self) -> Iterator[int]:
+        while self._indexes:
+            yield self._indexes.popleft() + self._offset
+
+    def follow(self, changes: Sequence[Change]) -> None:
+        for change in changes:
+            if change.field_index >= 0 and self._indexes:
+                self._shift(change.field_index - self._offset, 1 if change.after else -1)
+
+    def _shift(self, at: int, by: int) -> None:
+        if at < self._indexes[0] or (at == self._indexes[0] and by > 0):
+            self._offset += by  # all move alike, and a title may have thousands
+        elif at <= self._indexes[-1]:
+            staying = (index for index in self._indexes if by > 0 or index != at)
+            self._indexes = deque(index + by if index >= at else index for index in staying)
 
 
 def _as_marc8_reads(step: Step) -> Step:
