@@ -4,6 +4,7 @@ from typing import Any
 import click
 
 from . import options
+from .arrival import after_load
 from .terminal import guarded, progress_bar, say, standard_output, wants_colour
 
 
@@ -15,6 +16,13 @@ from .terminal import guarded, progress_bar, say, standard_output, wants_colour
     metavar="DIR",
     help="Audit: with the report folder of the run that made AFTER, only what it does not explain "
     "counts.",
+)
+@click.option(
+    "--for",
+    "target",
+    metavar="SYSTEM",
+    help="After a load into koha, evergreen or folio: BEFORE was sent, and AFTER is the system's "
+    "export. Names what did not arrive.",
 )
 @click.option("--id", metavar="ID", help="Show only the record with this id.")
 @click.option(
@@ -54,6 +62,9 @@ def diff(before: tuple[str, ...], after: str, style: str, everything: bool, **gi
     split output's folder or name. Exits with 1 if they differ; with --ledger, if a difference is
     unexplained.
     """
+    if given["target"]:
+        return after_load(before, after, style, given)
+
     from ..commands.diff import diff_files, findings_of
     from ..report.differences import WRITERS, write_text
 

@@ -10,7 +10,7 @@ from .terminal import guarded, say
 @click.option("--ledger", required=True, metavar="DIR", help="The report folder of a run.")
 @options.output
 @click.option("--rule", metavar="RULE", help="A rule, or a group such as country.")
-@click.option("--status", metavar="STATUS", help="applied, proposed, declined or finding.")
+@click.option("--status", metavar="STATUS", help="applied, proposed, declined, finding or seen.")
 @click.option("--kind", metavar="KIND", help="books, maps and so on, or bibliographic.")
 @click.option("--field", metavar="TAG", help="LDR or a tag, with X for any digit.")
 @click.option("--position", metavar="POSITION", help="As the report shows it: 06, 15-17.")

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from itertools import chain, islice
-from typing import Self
+from typing import Any, Self
 
 from ...mappings.errors import MarcferryError
 from ...mappings.site import Site
+from ..arrival.arrival import Arrival
 from ..diff import plain
 from ..diff.audit.judge import Judge
 from ..diff.difference import Difference
@@ -24,6 +25,7 @@ from ..pipeline.links import looking_up
 from ..pipeline.workers import Workers
 from ..settings.config import load_site, with_profile
 from .arguments import File, as_list, file_names
+from .arrival import check_arrival, refuse_beside_target
 from .past.auditing import Audit, Progress
 from .past.past_run import PastRun
 
@@ -39,17 +41,19 @@ class Comparison:
                  an audit counts here the files that are not the run's
     rejected     not carried over, as the ledger says; `skipped` likewise
 
-    `by_rule` counts the records that each rule explains a difference in. The differences wait in
+    `by_rule` counts the records that each rule explains a difference in. With a `target`, `copies`
+    counts those sent, arrived, changed, missing, and others in the export. The differences wait in
     a temporary file until `close`, or the end of a `with` block.
     """
 
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: Findings | Arrival) -> None:
         self._findings, counts = findings, findings.counts
         self.identical, self.explained = counts["identical"], counts["explained"]
         self.unexplained = counts["unexplained"]
         self.rejected, self.skipped = counts["rejected"], counts["skipped"]
         self.by_rule = findings.by_rule
         self.warnings = findings.warnings
+        self.copies = findings.copies if isinstance(findings, Arrival) else {}
 
     def __iter__(self) -> Iterator[Difference]:
         return self._findings.differences()
@@ -66,6 +70,7 @@ class Comparison:
 
 def findings_of(comparison: Comparison) -> Findings:
     """What the command line prints from, which is more than the public API promises."""
+    assert isinstance(comparison._findings, Findings)
     return comparison._findings
 
 
@@ -84,12 +89,20 @@ def diff_files(
     jobs: int = 1,
     brief: bool = False,
     progress: Progress | None = None,
+    target: str | None = None,
 ) -> Comparison:
     """Compare files of any formats. The options are those of `marcferry diff`.
 
     With `brief`, an audit only counts the records that the ledger explains, which is several times
     quicker. An audit calls `progress` with the records and the bytes of BEFORE so far.
+    With `target`, BEFORE was loaded into that system, and AFTER is its export.
     """
+    if target:
+        refuse_beside_target(ledger=ledger, strict=strict)
+        shared: dict[str, Any] = {"id": id, "key": key, "ignore": ignore, "encoding": encoding}
+        return Comparison(
+            check_arrival(before, after, target, jobs=jobs, progress=progress, **shared)
+        )
     # The name given to a split run is no file's, and stands for its parts.
     names = [*file_names(before), *(as_list(after) if ledger else file_names(after))]
     keys = parse_keys(key)

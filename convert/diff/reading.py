@@ -83,12 +83,12 @@ def _parsed(number: int, data: bytes, parser: Parser, manner: Manner) -> list[Ve
         raise MarcferryError(
             "PICA+ is compared as PICA+, so BEFORE cannot mix it with other formats."
         )
-    pica, journal = parser.parse(data)
+    pica, journal = parser.parse(data, number)
     return [Version(number, 0, pica, "pica", ppn_of(pica), *_faults(journal.changes))]
 
 
 def _as_marc(number: int, data: bytes, parser: Parser, manner: Manner) -> Iterator[Version]:
-    for part, entry in enumerate(parser.entries(data)):
+    for part, entry in enumerate(parser.entries(data, number)):
         if entry.seal and manner.sealed:
             entry.seal()
         known_as = entry.record

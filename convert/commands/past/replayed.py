@@ -18,7 +18,7 @@ class Replayed(NamedTuple):
 def replayed(run: PastRun, raw: Raw) -> list[Replayed]:
     """One for each MARC record that an input record makes."""
     try:
-        entries = run.parser(raw).entries(raw.data)
+        entries = run.parser(raw).entries(raw.data, raw.key[0])
     except ForeignProfile:
         return []
     found = []
