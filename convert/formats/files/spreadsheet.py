@@ -25,9 +25,6 @@ class TableRow(NamedTuple):
     cells: list[str]
 
 
-Row = TableRow  # until its last user has gone
-
-
 def loss_in(cell: str) -> str:
     """What a cell holds in place of its value, and the remedy; empty if it holds its value.
 

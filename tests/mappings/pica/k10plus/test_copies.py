@@ -248,11 +248,12 @@ def test_barcodes_as_the_first_edition_wrote_them():
     assert back([copy])[0].endswith("209G/01 $a1$a2\n209G/01 $a3\n")
 
 
-def test_a_library_is_counted_once_and_an_unknown_field_has_a_row():
+def test_a_library_is_counted_once_and_an_unknown_field_is_no_fault():
     entries = there(TWO_LIBRARIES + "299Z/01 $aOdd\n")
     uses = [use[1:] for entry in entries for usage in entry.usage for use in usage.uses]
     assert [uses.count(use) for use in [("101@", "a", "mapped"), ("145Z", "", "kept")]] == [2, 1]
-    assert [row.rule for row in entries[-1].journal.changes] == ["pica.unknown-field"]
+    assert uses.count(("299Z", "", "unknown")) == 1
+    assert entries[-1].journal.changes == []
 
 
 @pytest.mark.parametrize(
