@@ -17,7 +17,7 @@ def main() -> None:
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is not signal.SIG_IGN:
             signal.signal(getattr(signal, name), _interrupt)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads that none uses
-    gc.set_threshold(100_000)  # a run makes millions of objects and next to no cycles
+    gc.set_threshold(1_000_000)  # a run makes millions of objects and next to no cycles
     try:
         from .group import marcferry
 

@@ -4,12 +4,14 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from ...mappings.site import TAKE_COPIES
 from ..commands.running.summary import Summary
 from ..ledger.queries import Ledger
 from ..pipeline.chunks import describe
 from ..report.copies import COPIES, copies_counted, layout_in_words
 from ..report.folder import CHANGES, PAGE
 from ..report.needs import Needs, advice_in_words
+from ..report.readiness import verdict
 from ..visible import counted
 from .terminal import say
 
@@ -82,25 +84,17 @@ def say_changes(summary: Summary, made: str) -> None:
         f"{summary.proposed:,} proposed{declined}; {counted(summary.findings, 'finding')}{seen}."
     )
     if target := facts["target"]:
-        say(
-            f"{target['title']} would refuse {counted(target['refused'], 'record')}, and lose data "
-            f"in {target['lost']:,}."
-        )
+        say(verdict(target))
     if facts["skipped_parts"]:
         say(f"{counted(facts['skipped_parts'], 'part')} of titles skipped, as asked.")
+    if unknown := sum(row["unknown"] for row in facts["pica_fields"] if not row["subfield"]):
+        say(f"No table knows {counted(unknown, 'PICA+ field')}. The report counts them by tag.")
     if unresolved := facts["rules"].get("link.no-heading", {}).get("finding"):
         say(
             f"{counted(unresolved, 'link')} with no heading. Name files of the linked records as "
             "pica.link_files in --config."
         )
-    if facts["suppressed"]:
-        say(
-            f"NOTIS hid {counted(facts['suppressed'], 'record')} from the public; MARC 21 has no "
-            "flag for that."
-        )
-    hidden = facts["rules"].get("copy.hidden", {}).get("finding")
-    if hidden and not facts["copies"]["moved"]:
-        say(f"{copies_counted(hidden)} hidden from the public; MARC 21 has no flag for that.")
+    _say_what_was_hidden(facts)
     if blanks := facts["blanks"]:
         cleared = sum(blank["cleared"] for blank in blanks)
         kept = sum(blank["blank"] for blank in blanks) - cleared
@@ -110,9 +104,26 @@ def say_changes(summary: Summary, made: str) -> None:
         if advice := advice_in_words(facts):
             say(f"  {advice}{' --clear-blanks advised does so.' * bool(facts['open_blanks'])}")
     say(Needs.of(facts).words)
+    if load := facts["load"]:
+        say(f"To load: follow {Path(load['folder'], 'README.txt')}")
     folder = f'"{summary.report}"' if " " in str(summary.report) else summary.report
     say(f"Next: open {summary.report / PAGE}")
     say(f"  or: marcferry review {folder}")
+
+
+def _say_what_was_hidden(facts: dict[str, Any]) -> None:
+    """A target that can hide them does so, and its load folder says how."""
+    if facts["options"].get("for") in TAKE_COPIES:
+        return
+    titles, copies = (
+        sum(facts["rules"].get(rule, {}).values()) for rule in ("pica.hidden-title", "copy.hidden")
+    )
+    if facts["suppressed"]:
+        notis = counted(facts["suppressed"], "record")
+        say(f"NOTIS hid {notis} from the public; MARC 21 has no flag for that.")
+    hidden = [counted(titles, "title")] * bool(titles) + [copies_counted(copies)] * bool(copies)
+    if hidden:
+        say(f"CBS hid {' and '.join(hidden)} from the public; MARC 21 has no flag for that.")
 
 
 def say_undone(summary: Summary) -> int:

@@ -16,11 +16,19 @@ CREATE TABLE records (
     PRIMARY KEY (record, part)
 ) WITHOUT ROWID;
 -- Many records undergo the very same edit, so a step only names it.
-CREATE TABLE edits (
-    edit INTEGER PRIMARY KEY, field TEXT, position TEXT, element TEXT, before TEXT, after TEXT,
-    rule TEXT, status TEXT, reason TEXT, occurrence INTEGER, stage TEXT, field_index INTEGER,
-    typed TEXT
+CREATE TABLE edit_values (
+    edit INTEGER PRIMARY KEY, wording INTEGER, before TEXT, after TEXT, occurrence INTEGER,
+    field_index INTEGER
 );
+-- And many edits differ only in their values.
+CREATE TABLE wordings (
+    wording INTEGER PRIMARY KEY, field TEXT, position TEXT, element TEXT, rule TEXT, status TEXT,
+    reason TEXT, stage TEXT, typed TEXT
+);
+CREATE VIEW edits AS
+    SELECT edit, field, position, element, before, after, rule, status, reason, occurrence, stage,
+           field_index, typed
+    FROM edit_values CROSS JOIN wordings USING (wording);
 CREATE TABLE steps (
     record INTEGER, part INTEGER, step INTEGER, edit INTEGER, PRIMARY KEY (record, part, step)
 ) WITHOUT ROWID;

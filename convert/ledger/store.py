@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,17 @@ from .outlines import Outlines
 from .rows import Rows
 from .schema import APPLICATION_ID, COPY_COLUMNS, FORMAT_VERSION, SCHEMA
 
+_WORDING = attrgetter("field", "position", "element", "rule", "status", "reason", "stage", "typed")
+_ADDING_EDITS = """
+CREATE TEMP TRIGGER adding INSTEAD OF INSERT ON edits BEGIN
+    INSERT INTO wordings VALUES (
+        new.edit, new.field, new.position, new.element, new.rule, new.status, new.reason, new.stage,
+        new.typed
+    );
+    INSERT INTO edit_values
+        VALUES (new.edit, new.edit, new.before, new.after, new.occurrence, new.field_index);
+END;
+"""
 _CLAIMS = """
 PRAGMA temp.cache_size = -48000;
 CREATE TEMP TABLE claims (key TEXT PRIMARY KEY, record, part, agency, copy) WITHOUT ROWID;
@@ -34,9 +46,10 @@ class LedgerWriter:
         self.database = sqlite3.connect(path)
         # The file is not in its place until it is complete, so it needs no journal of its own.
         self.database.executescript(
+            "PRAGMA page_size = 16384;"
             f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
             "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -16000;"
-            f"BEGIN; {SCHEMA} {KEYS} {_CLAIMS}"
+            f"BEGIN; {SCHEMA} {KEYS} {_CLAIMS} {_ADDING_EDITS}"
             "CREATE INDEX renumbered ON records (output_id) WHERE output_id IS NOT NULL;"
             "COMMIT;"  # workers are yet to be forked, and must inherit no lock
         )
@@ -83,10 +96,12 @@ class LedgerWriter:
         steps[3::4] = [first + number for number in steps[3::4]]
         insert_values(self.database, "steps", steps, 4)
         values: list[Any] = []
-        for edit, number in edits.items():
-            values.append(first + number)
-            values += edit
-        insert_values(self.database, "edits", values, 13)
+        wordings: dict[tuple[str, ...], int] = {}  # each has the number of its first edit
+        for number, edit in enumerate(edits, first):
+            wording = wordings.setdefault(_WORDING(edit), number)
+            values += (number, wording, edit.before, edit.after, edit.occurrence, edit.field_index)
+        insert_values(self.database, "edit_values", values, 6)
+        self._insert("wordings", ((number, *words) for words, number in wordings.items()), 9)
         self._edits += len(edits)
 
     def finish(

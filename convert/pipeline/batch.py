@@ -15,7 +15,7 @@ from ...mappings.marc21.inventory import Inventory
 from ...mappings.marc21.marc8 import ESCAPE_BYTE
 from ...mappings.marc21.packing import packed
 from ...mappings.marc21.playing import play
-from ...mappings.marc21.record import Record, subfield
+from ...mappings.marc21.record import FIXED_TAGS, Record, subfield
 from ...mappings.marc21.scan import Scan
 from ...mappings.pica.usage import Usage, Use
 from ...mappings.rules.fixed.survey import Survey008
@@ -134,10 +134,11 @@ class Batch(Rows):
             self.quiet_records += (number, part, entry.id, kind)
             return False
         applied = self._log(number, part, entry.journal)
-        after_008, new_id = (
-            (record.first("008"), _new_id(entry)) if applied else (entry.first_008, None)
-        )
-        about = (record.heading, entry.first_008, after_008, new_id)
+        fields = {change.field for change in entry.journal.changes}
+        fixed = ("", "")  # they are shown only beside a row about a fixed field
+        if not FIXED_TAGS.isdisjoint(fields):
+            fixed = entry.first_008, record.first("008") if applied else entry.first_008
+        about = (record.heading, *fixed, _new_id(entry) if applied and "001" in fields else None)
         self.records += (number, part, entry.id, kind, outcome, *about)
         return applied
 
@@ -256,8 +257,6 @@ def _as_read_back(entry: Entry) -> Record:
 
 def _new_id(entry: Entry) -> str | None:
     """The id by which a record will be read from the output, if that is another."""
-    if not any(row.field == "001" and row.stage != "read" for row in entry.journal.changes):
-        return None
     new_id = _as_read_back(entry).id
     return new_id if new_id != entry.id else None
 

@@ -12,6 +12,7 @@ from ...mappings.kinds import family_of
 from ..formats.base import Format
 from .batch import Batch
 from .destination import Moves, Output
+from .part import Part
 
 
 class Split(NamedTuple):
@@ -43,8 +44,8 @@ def parts_beside(output: Path) -> list[Path]:
 
 
 class _File:
-    def __init__(self, name: str | Path, target: Format, *, dry_run: bool) -> None:
-        self.name, self.records, self._target = str(name), 0, target
+    def __init__(self, name: str | Path, target: Format, family: str, *, dry_run: bool) -> None:
+        self.name, self.records, self._target, self.family = str(name), 0, target, family
         self.output, self.sha256 = Output(None if dry_run else name), ""
         self.output.write(target.opening)
 
@@ -62,7 +63,7 @@ class _File:
 class Delivery:
     def __init__(self, name: str | Path, target: Format, split: Split, *, dry_run: bool) -> None:
         self._name, self._target, self._split, self._dry_run = name, target, split, dry_run
-        self._files = [] if any(split) else [_File(name, target, dry_run=dry_run)]
+        self._files = [] if any(split) else [_File(name, target, "", dry_run=dry_run)]
         self._current: dict[str, _File] = {}
         self._begun = Counter[str]()
 
@@ -90,7 +91,7 @@ class Delivery:
         name = Path(self._name).with_name(
             "-".join(filter(None, (stem, family, number))) + extension
         )
-        self._current[family] = _File(name, self._target, dry_run=self._dry_run)
+        self._current[family] = _File(name, self._target, family, dry_run=self._dry_run)
         self._files.append(self._current[family])
         return self._current[family]
 
@@ -108,6 +109,14 @@ class Delivery:
     def path(self) -> Path | None:
         """Where it will be, or its first part, if it is a file."""
         return self._files[0].output.path if self._files else None
+
+    def parts(self) -> list[Part]:
+        """Once they are finished. A stream and a dry run have none."""
+        return [
+            Part(file.name, file.output.partial, file.records, file.family)
+            for file in self._files
+            if file.output.partial
+        ]
 
     def notes(self) -> list[str]:
         own = {Path(file.name).name for file in self._files}

@@ -96,6 +96,11 @@ class Output:
         packs = str(name).lower().endswith(".gz")
         self._packer = gzip.GzipFile("", "wb", 6, self._packed, mtime=0) if packs else None
 
+    @property
+    def partial(self) -> Path | None:
+        """Where it lies until `commit`, if it is a file."""
+        return self._partial
+
     def write(self, data: bytes) -> None:
         if self._packer:
             self._packer.write(data)

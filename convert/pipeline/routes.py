@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...mappings.changes import Journal
 from ...mappings.decisions import CORRECTION, Decision, Decisions
@@ -12,6 +13,7 @@ from ...mappings.marc21.charsets.garbled import mend_garbled_text
 from ...mappings.marc21.encoding import correct_label, transcode
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Encoding, Record
+from ...mappings.marc21.scan import Mask, Scan
 from ...mappings.rules.corrections import correct
 from ...mappings.rules.fixed.cleaner import Cleaner
 from ...mappings.rules.keys import KEY_TAGS
@@ -23,10 +25,13 @@ from ..formats import format_named
 from ..formats.base import Format, Reading
 from . import stages
 from .passage import Passage
-from .screen import Screen
+from .screen import Screen, having
 from .side_index import SideIndex
 from .skipping import skip_decided
 from .stages import Stage, for_each_record
+
+if TYPE_CHECKING:
+    from .copies.routes import CopyStages
 
 
 class Route(NamedTuple):
@@ -174,13 +179,20 @@ def _skipping(settings: Settings) -> list[Stage]:
     ]
 
 
-def _carrying_copies(settings: Settings) -> list[Stage]:
+def _copy_stages(settings: Settings) -> "CopyStages | None":
     if not (settings.site.moves_copies or settings.site.target in TAKE_COPIES):
-        return []
+        return None
     from .copies.routes import CopyStages
 
-    copies = CopyStages(settings)
-    return [*copies.reading, *copies.carrying]
+    return CopyStages(settings)
+
+
+def _adds_to_all(site: Site) -> bool:
+    if not site.edits:  # most runs load none of that
+        return False
+    from ...mappings.rules.edits.verbs import Add
+
+    return any(isinstance(edit, Add) for edit in site.edits)
 
 
 def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Route:
@@ -190,10 +202,10 @@ def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Rout
     cleaner, checks = Cleaner(site), Checks(site, decided)
     any_typed = any(decision.after for decision in settings.decisions)
     write_typed_values = [for_each_record(write_values)] if any_typed else []
-    carrying = _carrying_copies(settings)
+    copies = _copy_stages(settings)
     opening = [
         *_as_wanted(settings, source),
-        *carrying,
+        *([*copies.reading, *copies.carrying] if copies else []),
         stages.cleaning_fixed_fields(cleaner),
         *write_typed_values,
         stages.scanning(checks if settings.screened else None),
@@ -206,11 +218,15 @@ def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Rout
         stages.note_keys,
         stages.seal,
     ]
-    # An edit, a stated encoding or an agency's own blanks could touch any record.
-    is_plain = not (site.edits or carrying or settings.encoding or cleaner.needs_agency)
-    if not (settings.screened and source.name == "marc" and is_plain):
+    # A stated encoding, an agency's own blanks or an edit that adds could touch any record.
+    touches_any = settings.encoding or cleaner.needs_agency or _adds_to_all(site)
+    if touches_any or not (settings.screened and source.name == "marc"):
         return Route(opening, closing)
-    screen = Screen(cleaner, checks, decided, settings.output_encoding, KEY_TAGS, as_read)
+    touching: list[Callable[[Scan], Mask]]
+    touching = [partial(having, [edit.address.tag for edit in site.edits])] if site.edits else []
+    touching += [copies.touches] if copies else []
+    encoding = settings.output_encoding
+    screen = Screen(cleaner, checks, decided, encoding, KEY_TAGS, as_read, touching)
     return Route(opening, closing, screen)
 
 

@@ -3,7 +3,7 @@
 It only ever skips work. A record that it is not sure of goes through every stage.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,6 +84,8 @@ class Screen:
     encoding: Encoding | None  # that the output must have
     key_tags: tuple[str, ...]  # of the fields that the checks across records need
     as_read: bool  # whether a record that needs nothing is written as it is, or not at all
+    # Each finds the records that an edit, or the moving of copies, may have work for.
+    touching: Sequence[Callable[[Scan], Mask]] = ()
 
     def sift(self, chunk: Chunk) -> Sifted | None:
         """None where too few records are sound."""
@@ -92,6 +94,8 @@ class Screen:
         relabelled = _relabel(made) if self.encoding == "utf-8" else np.zeros(scan.size, np.bool_)
         labels = LABELS[self.encoding] if self.encoding else "".join(LABELS.values())
         sound = byte_table(labels).take(scan.leaders[:, 9])
+        for touches in self.touching:
+            sound &= ~touches(scan)
         if sound.sum() <= enough:
             return None
         cleaned, censuses = untouched(self.cleaner, scan, lambda k: self.decisions.policy("", k))
@@ -152,6 +156,12 @@ class Screen:
                 map(is_sampled, (np.array(made.indexes) + chunk.first).tolist()), np.bool_
             )
         return wanted
+
+
+def having(tags: Sequence[str], scan: Scan) -> Mask:
+    """X is any digit. A record with other tags than digits never reaches the screen."""
+    numeric = [tag for tag in tags if tag.replace("X", "0").isdigit()]
+    return scan.records_with(scan.tagged(*numeric)) if numeric else scan.records_at([])
 
 
 def _relabel(made: WellMade) -> Mask:

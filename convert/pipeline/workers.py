@@ -36,7 +36,7 @@ def _serve_parent(dismissal: Connection) -> None:
     """Leave Ctrl-C to the parent, and neither outlive it nor keep it waiting once it gives up."""
     keep_freed_memory()
     gc.freeze()  # a collection would copy every page that is shared with the parent
-    gc.set_threshold(100_000)  # records make millions of objects and next to no cycles
+    gc.set_threshold(1_000_000)  # records make millions of objects and next to no cycles
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 

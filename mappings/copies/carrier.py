@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..changes import Journal, Place
+from ..kinds import family_of
 from ..marc21.entry import Entry
 from ..marc21.record import Record, data_field
 from .adjusting import add_field
@@ -65,7 +66,7 @@ class Carrier:
     def carry(self, number: int, title: Entry, sources: Sources) -> Sequence[Record]:
         """List the title's copies in it, and return any holdings records made for them."""
         setup = self._setup
-        is_number_taken = not setup.makes_items and self._claim_number(number, title)
+        is_number_taken = not (setup.makes_items or self.claim_number(number, title))
         if not any(sources) and not setup.makes_items:
             return ()
         placing = (Items if setup.makes_items else HoldingsRecords)(title, setup)
@@ -87,14 +88,15 @@ class Carrier:
             _link(title, hosts)
         return made
 
-    def _claim_number(self, number: int, title: Entry) -> bool:
-        """True if an earlier title has it. FOLIO's tools take no notice of the 003."""
-        agency = "" if self._setup.site.target == "folio" else title.record.first("003")
-        key = f"\x1f{agency}\x1f{title.record.id}"
+    def claim_number(self, number: int, entry: Entry) -> bool:
+        """False if an earlier record of its kind has that 001. FOLIO takes no notice of the 003."""
+        record = entry.record
+        agency = "" if self._setup.site.target == "folio" else record.first("003")
+        key = "\x1f".join(("", family_of(record.kind), agency, record.id))
         if key in self._taken or key in self._claims:
-            return bool(title.record.id)
-        self._claims[key], title.claim = Host(number, title.record.id, agency, ""), key
-        return False
+            return not record.id
+        self._claims[key], entry.claim = Host(number, record.id, agency, ""), key
+        return True
 
     def _candidates(self, title: Entry, sources: Sources, placing: Placing) -> Sequence[Candidate]:
         """Where a title has pieces, its holdings records give only their statements."""

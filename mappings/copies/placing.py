@@ -143,12 +143,6 @@ class HoldingsRecords(Placing):
         self.fields.finish()
         return [self._record(shelf) for shelf in self._shelves]
 
-    def _located(self, copy: Copy) -> Copy:
-        """FOLIO refuses holdings with nothing in 852 $b."""
-        if copy.library or self._setup.site.target != "folio":
-            return copy
-        return copy._replace(library=copy.location or "UNKNOWN", location="")
-
     def _record(self, shelf: _Shelf) -> Record:
         title, first = self._title.record, shelf.first
         entered = title.first("008")[:6]
@@ -157,7 +151,7 @@ class HoldingsRecords(Placing):
             ("003", title.first("003")),
             ("004", title.first("001")),
             ("008", (entered if is_date(entered) else NO_DATE_ENTERED) + _REST_OF_008),
-            ("852", _location(self._located(first))),
+            ("852", _location(self._setup.located(first))),
             ("856", data_field("4 ", [("u", first.url)] if first.url else [])),
             *shelf.items,
         ]

@@ -3,7 +3,7 @@
 from ..marc21.record import Record
 from ..site import CopyPlan, Site
 from .codes import Codes
-from .copy import PARTS
+from .copy import PARTS, Copy
 from .fields import own_field
 from .layout import Layout, layout_named
 from .recognition import Form, form_of, sign_of
@@ -44,6 +44,12 @@ class Setup:
         """One of the target's own items, with none of the site's settings."""
         piece = self.writer.layout.read(*own_field(item))[0]
         return self.writer.text(self._no_codes.plain(piece).copy)
+
+    def located(self, copy: Copy) -> Copy:
+        """As an 852 is to have it. FOLIO refuses holdings with nothing in $b."""
+        if copy.library or self.site.target != "folio":
+            return copy
+        return copy._replace(library=copy.location or "UNKNOWN", location="")
 
     def barcode_key(self, barcode: str) -> str:
         """The same for barcodes that the target cannot tell apart."""

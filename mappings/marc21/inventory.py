@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,8 +61,10 @@ class Inventory:
         found = found[wanted[scan.record[scan.field[found]]]]
         whole = keys[of_field[scan.field[found]]] | 256 | scan.code[found]
         columns = whole.tolist(), scan.values(found), scan.record[scan.field[found]].tolist()
-        for key, value, _ in dict.fromkeys(zip(*columns, strict=True)):
-            self.values[key][value] += 1
+        once_a_record = dict.fromkeys(zip(*columns, strict=True))
+        for (key, value), records in Counter(map(itemgetter(0, 1), once_a_record)).items():
+            own = self.values[key]
+            own[value] = own.get(value, 0) + records
 
     def add(self, other: "Inventory") -> None:
         """In bounded memory: past the limits, only values already known are counted."""

@@ -158,8 +158,11 @@ class Record:
     def place_for(self, tag: str) -> int:
         """The index after the last field whose tag is no higher."""
         index = len(self.data)
-        while index and self.tag(index - 1) > tag:
-            index -= 1
+        while index and (higher := self.tag(index - 1)) > tag:
+            # A title may have thousands of copies in a row, which are passed at one step.
+            first = self.tagline.find(higher) // 4
+            in_a_row = self.tagline.startswith((higher + _TAG_END) * (index - first), 4 * first)
+            index = first if in_a_row else index - 1
         return index
 
     def add(self, tag: str, text: str, index: int = -1) -> int:

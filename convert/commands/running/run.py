@@ -14,6 +14,7 @@ from ...formats.base import Format
 from ...ledger.queries import Ledger
 from ...ledger.schema import FILE_NAME
 from ...ledger.store import LedgerWriter
+from ...loading import LoadFolder
 from ...pipeline.batch import Batch
 from ...pipeline.chunks import Inputs
 from ...pipeline.delivery import Delivery, Split, parts_beside
@@ -82,21 +83,29 @@ class Run:
             folder = stack.enter_context(
                 closing(ReportFolder(self.report, self.inputs, self.output, self.force))
             )
-            delivery = None
+            delivery = load = None
             if self.output is not None and self.target:
                 delivery = Delivery(self.output, self.target, self.split, dry_run=self.dry_run)
                 stack.callback(delivery.close)
+                read = [*self.inputs, *self.also_read]
+                load = LoadFolder(self.output, self.settings.site.target, read)
+                stack.callback(load.close)
             with writing(self.report), closing(LedgerWriter(folder.partial / FILE_NAME)) as ledger:
                 take = partial(self._take, folder, delivery)
                 totals, inputs = passes.fill(ledger, settings, take)
                 facts = self._account(ledger, delivery, totals, inputs)
                 ledger.store(inputs_given=given)
+                later: dict[str, Any] = {"load": None}  # released keys keep their places
+                if load and delivery and self.target:
+                    later["load"] = load.write(folder.partial, delivery.parts(), self.target)
+                    facts["warnings"] += load.notes()
                 with closing(passes.workers):  # some write into the folder
-                    summary = self._report(folder, facts, ledger, passes.workers, totals)
+                    summary = self._report(folder, facts, later, ledger, passes.workers, totals)
             # The output goes last, since what has gone down a pipe cannot be taken back.
             with Moves() as moves:
                 folder.commit(moves)
-                if delivery:
+                if load and delivery:
+                    load.commit(moves)
                     delivery.commit(moves)
         return summary
 
@@ -157,6 +166,7 @@ class Run:
         self,
         folder: ReportFolder,
         facts: dict[str, Any],
+        later: dict[str, Any],
         ledger: LedgerWriter,
         workers: Workers,
         totals: Totals,
@@ -182,7 +192,7 @@ class Run:
             facts["warnings"] += unused_decisions(finished, self.settings.site)
             facts["warnings"] += idle_edits(finished, self.settings.site)
             content = content_of(finished, facts, self.settings.site)
-            content.facts["copies"] = copies
+            content.facts.update(later, copies=copies)
             if self.views:
                 views.finish(finished, content)
         if listing:

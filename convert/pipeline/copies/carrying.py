@@ -119,7 +119,12 @@ class _Carrying:
         found, takes_them = [], is_applied("target.items", title, self._setup)
         for part, entry in enumerate(passage.entries):
             if entry.record.kind == "holdings" and not entry.skipped:
-                number = entry.record.id or f"{title.record.id}-h{part}"
+                number = entry.record.id
+                if not (
+                    self._setup.makes_items or self._carrier.claim_number(passage.number, entry)
+                ):
+                    number = ""
+                number = number or f"{title.record.id}-h{passage.number}-{part}"
                 match = Match(
                     passage.number, title.record.id, number, "" if takes_them else NO_TITLE, ""
                 )
@@ -168,8 +173,7 @@ class _Carrying:
     def _keep(self, holdings: Entry, match: Match) -> None:
         setup = self._setup
         for piece in pieces_of(holdings, setup)[:1]:
-            plain = setup.codes.plain(piece).copy
-            is_standard = piece.layout.key == "holdings"
-            if setup.site.target == "folio" or is_standard:
-                relocate(holdings, piece.copy, plain, needs_library=setup.site.target == "folio")
+            plain, is_for_folio = setup.codes.plain(piece).copy, setup.site.target == "folio"
+            if is_for_folio or piece.layout.key == "holdings":
+                relocate(holdings, piece.copy, setup.located(plain), needs_library=is_for_folio)
         link_holdings(holdings, match.number, match.title_id)

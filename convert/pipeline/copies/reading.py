@@ -21,7 +21,7 @@ from ..chunks import Chunk, Parser
 from ..passage import Passage, Work
 from ..stages import ForChunk, Step
 
-_LOOKED_AT = 200  # titles of a chunk, for fields that look like copies
+LOOKED_AT = 200  # records of a chunk, for fields that look like copies
 _MOST_CONTINUED = 500  # records of one title
 
 
@@ -45,7 +45,8 @@ def recognising(setup: Setup, surveyed: Mapping[str, Form | None]) -> ForChunk:
             tags = "".join([title.tagline for title in titles])
             work.form = surveyed.get(source, setup.layouts.form_among(counts, tags))
             if not counts and not work.form:
-                work.tally.unread.update(tags_like_copies(titles[:_LOOKED_AT]))
+                first = [e for passage in passages[:LOOKED_AT] for e in passage.entries]
+                work.tally.unread.update(tags_like_copies(e.record for e in first if is_title(e)))
         layout = work.form and setup.layouts.in_titles(work.form)
         needs_number = setup.site.target == "folio"
 
@@ -66,18 +67,20 @@ def recognising(setup: Setup, surveyed: Mapping[str, Form | None]) -> ForChunk:
 
 def joining(passages: list[Passage], work: Work) -> Step:
     """Records that only continue a title are merged into it."""
-    last: list[Passage] = []
+    last: list[Passage] = []  # the latest title, and the records that continue it
 
     def join(passage: Passage) -> None:
         if not work.form or len(passage.entries) != 1 or not is_title(entry := passage.entries[0]):
             last.clear()
         elif (
             last
+            and last[-1].number == passage.number - 1
             and continues(last[0].entries[0].record, entry.record, work.form[1])
             and entry.journal.policy.status("copy.moved", "", "") == "applied"
         ):
             entry.merged_into, passage.continues = (last[0].number, 0), last[0]
             work.continuations.setdefault(last[0].number, []).append(entry)
+            last.append(passage)
         else:
             last[:] = [passage]
 
