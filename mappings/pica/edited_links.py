@@ -4,7 +4,6 @@ CBS makes a link's text from the other record, so under its old number the edit 
 """
 
 import re
-from collections.abc import Iterator
 from unicodedata import normalize
 
 from ..marc21.record import Record, data_field, subfields
@@ -27,7 +26,7 @@ _WORD = re.compile(r"\w+")
 
 def link_marks(record: Record) -> str:
     """For each link with a heading, a checksum of its number and one of its words."""
-    return "".join(dict.fromkeys(mark for _, mark in _marks(record)))
+    return "".join(dict.fromkeys([mark for _, mark in _marks(record)]))
 
 
 def edited_links(record: Record, stored: str) -> list[tuple[int, str]]:
@@ -51,12 +50,16 @@ def unlinked(text: str) -> str:
     return data_field(text[:2], kept)
 
 
-def _marks(record: Record) -> Iterator[tuple[int, str]]:
+def _marks(record: Record) -> list[tuple[int, str]]:
     label, is_authority = f"({record.first('003')})", record.kind == "authority"
-    for index, text in enumerate(record.all_texts()):
-        codes = label in text and _copied(record.tag(index), is_authority)
-        if codes and (mark := _mark(text, label, codes)):
-            yield index, mark
+    encoded = label.encode()
+    return [
+        (index, mark)
+        for index, data in enumerate(record.data)
+        if encoded in data
+        and (codes := _copied(record.tag(index), is_authority))
+        and (mark := _mark(record.text(index), label, codes))
+    ]
 
 
 @remembered

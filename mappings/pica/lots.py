@@ -16,7 +16,7 @@ from .subfields import Pair, text_of
 
 Written = tuple[str, int, str]  # a MARC tag, a rank among its fields, and text with indicators
 
-_TAG_AND_RANK = itemgetter(0, 1)
+_TAG, _RANK, _TEXT = itemgetter(0), itemgetter(1), itemgetter(2)
 
 
 class Finding(NamedTuple):
@@ -57,8 +57,9 @@ class MarcLot:
 
 
 def record_of(leader: str, written: list[Written]) -> Record:
-    tags, _, texts = zip(*sorted(written, key=_TAG_AND_RANK), strict=True)
-    return Record.of(leader, (), tags, texts)
+    written.sort(key=_RANK)
+    written.sort(key=_TAG)
+    return Record.of(leader, (), map(_TAG, written), map(_TEXT, written))
 
 
 class PicaLot:

@@ -5,7 +5,7 @@ They give a record their own number, and add ISBD punctuation. Both are undone h
 
 import re
 
-from ..marc21.parked import restored
+from ..marc21.parked import PARKED_UNDER, parked, restored
 from ..marc21.record import Record, subfield
 from .local_field import marks_in, short_checksum
 from .punctuation import without_ending
@@ -15,13 +15,14 @@ _PUNCTUATION_OMITTED, _PUNCTUATED = "c", ("a", "i")  # Leader/18
 # A subfield of text that ends in a sign, a space, or a capital that a stop would make an initial.
 # Stored checksums are of just these, so a wider pattern needs a new edition.
 _ENDING = re.compile(r"\x1f[a-tvx-z][^\x1f\x1e]*+(?<=.[.,:;/=+ ]|[ .][A-Z])")
+_PARKED_CODES = "|".join("".join(parked(code, "")) for code in PARKED_UNDER)
+_PARKED = re.compile(f"\x1f(?:{_PARKED_CODES})")
 _ADDED_STOP = re.compile(r"(?<![ .][A-Z])(?<!\.)\.$")
 
 
 def unparked(record: Record) -> Record:
     """With the $0 and $9 that were moved out of a target's sight. The same record if none were."""
-    whole = record.whole_text()
-    if restored(whole) == whole:
+    if not _PARKED.search(record.whole_text()):
         return record
     return Record.of(record.leader, [(tag, restored(text)) for tag, text in record.fields()])
 

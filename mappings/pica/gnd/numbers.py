@@ -4,7 +4,7 @@ import re
 
 from ..agencies import GND, K10PLUS
 from ..filing import without_mark
-from ..subfields import Pairs, first, only, values
+from ..subfields import Pairs, first, values
 from .drafts import MarcDraft, PicaDraft
 from .links import number_from
 from .tables import ISILS, GndRow
@@ -28,7 +28,9 @@ def _unlabelled(text: str) -> tuple[str, str]:
 def _gnd_uri(pairs: Pairs) -> str:
     """Until 2017 the export had the URI in $a, with $2 uri."""
     if first(pairs, "2") in ("gnd", "uri"):
-        return next((text for _, text in only(pairs, ("0", "a")) if _URI_PATH in text), "")
+        for code, text in pairs:
+            if code in ("0", "a") and _URI_PATH in text:
+                return text
     return ""
 
 
