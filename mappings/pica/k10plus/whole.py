@@ -27,6 +27,7 @@ from .copies.crosswalk import (
 from .copies.from_holdings import Holdings
 from .copies.libraries import Libraries
 from .copies.parts import Parts
+from .copies.title_number import restore_former_number
 from .copies.to_holdings import Setting, holdings_of
 from .ordinary import within_schema
 from .titles.tables import codes
@@ -57,6 +58,8 @@ class FromK10plus(Conversion):
         if not (parts.copies or parts.copyless):
             return [self._crossed_title()]
         title = self._title()
+        if title and parts.copies:
+            restore_former_number(title, self._agency)
         ppn = title.record.first("001") if title else value_of(parts.title, "003@", "0")
         entered = title.record.first("008")[:6] if title else ""
         is_deleted = bool(title and title.record.deleted)
