@@ -36,6 +36,7 @@ from .groups import (
 )
 from .needs import Needs, advice_in_words
 from .positions import STATES
+from .readiness import verdict
 
 _GROUPS_SHOWN = 500
 _MOST_BYTES_LISTED = 7_000_000  # which leaves the whole page under 10 MB
@@ -144,6 +145,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
     )
     found.filters |= {"number": _number, "counted": counted, "share": _share, "clipped": _clipped}
+    found.filters["verdict"] = verdict
     found.globals |= {
         "shown": shown,
         "key_of": key_of,

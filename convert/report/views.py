@@ -24,7 +24,8 @@ from .readiness import readiness
 from .reliability import reliability_of
 
 _REJECTED_SHOWN = 200
-_LATER_KEYS = ("skipped_parts", "merged_holdings", "pica_fields")  # released keys keep their places
+# Released keys keep their places.
+_LATER_KEYS = ("skipped_parts", "merged_holdings", "pica_fields", "load")
 
 
 def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:

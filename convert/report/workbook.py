@@ -232,8 +232,10 @@ def _target_rows(target: dict[str, Any] | None) -> Iterator[Cells]:
     if target:
         yield [f"{target['title']} refuses", target["refused"]]
         yield [f"{target['title']} loses data in", target["lost"]]
+        yield ["Copies refused", target["copies"]["refused"]]
+        yield ["Copies that lose data", target["copies"]["lost"]]
         for found in target["reasons"]:
-            yield [found["effect"].capitalize(), f"{found['records']:,}: {found['reason']}"]
+            yield [found["effect"].capitalize(), f"{found['count']}: {found['reason']}"]
 
 
 def _change_rows(ledger: Ledger, rows: Iterable[ReportedChange]) -> Iterator[Cells]:

@@ -16,7 +16,8 @@ _CONTROL_CHARACTER = re.compile("[\x00-\x1f\x7f]")
 _BLANK_SIGNS = str.maketrans("#\\_^", "    ")
 _INDICATORS = re.compile(r"([0-9a-z#\\_^ ]{2}) ?(?=\$)")
 _CODE = re.compile("[0-9a-z]")
-_AMOUNT = re.compile(r"[0-79][0-9]*[.,][0-9]{2}\b")  # $8 1.10 is a link, and no price
+_PRICE = re.compile(r"\$[0-9][0-9,]*[.,][0-9]{2}\b|(?<=\$[a-z])\$[0-9]")
+_LINKED_BY_8 = ("85", "86", "87")  # in these tags $81.10 is a subfield, and no price
 _CONTEXT = 3  # characters by which a dollar sign is known again
 _SET_BY_THE_WRITER = (*range(5), *range(9, 17))  # in the Leader
 
@@ -63,59 +64,48 @@ def _check_fixed(tag: str, after: str) -> None:
 
 
 def _check_subfields(tag: str, before: str, after: str) -> None:
-    if not (indicators := _INDICATORS.match(after)):
+    if not _INDICATORS.match(after):
         raise MarcferryError(
             f'"{after[:40]}" must begin with two indicators and a subfield, as in 10$aTitle. '
             f"Write # for a blank indicator, and leave out the tag {tag}."
         )
-    body = after[indicators.end() :]
-    for at in _dollars(body):
-        if at and _stands_in(before, body, at):  # the record will tell what it is
-            continue
-        subfield = body[at + 1 :].partition("$")[0]
-        if not _CODE.match(subfield) or _AMOUNT.match(subfield):
+    # A fault that the field had already is not this correction's.
+    for subfield in _field_text(tag, after, "").split(DELIMITER)[1:]:
+        if not _CODE.match(subfield) and not (subfield and f"${subfield[:3]}" in before):
             raise MarcferryError(
                 f'"${subfield[:12]}" does not begin a subfield, whose code is a small letter or a '
                 f"digit. For a dollar sign, write {DOLLAR}."
             )
-        if not subfield[1:].strip():
+        if not subfield[1:].strip() and f"${subfield}$" not in f"{before}$":
             raise MarcferryError(
-                f"subfield ${subfield[0]} is empty. If a dollar sign follows it, write {DOLLAR}."
+                f"subfield ${subfield[0]} is empty. For a dollar sign, write {DOLLAR}."
             )
 
 
-def _dollars(text: str) -> list[int]:
-    return [at for at, character in enumerate(text) if character == "$"]
-
-
-def _stands_in(other: str, text: str, at: int) -> bool:
-    """Whether the dollar sign at this place is in another text too, by what is on either side."""
-    sides = text[max(at - _CONTEXT, 0) : at + 1], text[at : at + _CONTEXT + 1]
-    return any(len(side) > _CONTEXT and side in other for side in sides)
-
-
 def _field_text(tag: str, typed: str, old: str) -> str:
-    """A dollar sign that was text in the old field stays text."""
+    """A $ is a delimiter, unless it begins a price or was a dollar sign in the old field."""
     if tag in FIXED_TAGS:
         return unshow(typed)
     if tag in CONTROL_TAGS or not (indicators := _INDICATORS.match(typed)):
         return typed
-    body, shown = typed[indicators.end() :], old.replace(DELIMITER, "$")
-    signs = "\n".join(shown[max(at - _CONTEXT, 0) : at + _CONTEXT + 1] for at in _dollars(old))
-    characters = list(body)
-    for at in _dollars(body):
-        if _CODE.match(body, at + 1) and not (at and _is_known_sign(signs, body, at)):
-            characters[at] = DELIMITER
-    return indicators[1].translate(_BLANK_SIGNS) + "".join(characters).replace(DOLLAR, "$")
+    body = typed[indicators.end() :]
+    signs = {side for found in re.finditer(r"\$", old) for side in _sides(old, found.start())}
+
+    def reading(found: re.Match[str]) -> str:
+        at = found.start()
+        is_price = _PRICE.match(body, at) and not (tag[:2] in _LINKED_BY_8 and body[at + 1] == "8")
+        is_sign = is_price or signs & _sides(body, at)
+        return "$" if at and is_sign else DELIMITER
+
+    text = re.sub(r"\$", reading, body).replace(DOLLAR, "$")
+    return indicators[1].translate(_BLANK_SIGNS) + text
 
 
-def _is_known_sign(signs: str, body: str, at: int) -> bool:
-    leading, following = body[max(at - _CONTEXT, 0) : at], body[at + 1 : at + _CONTEXT + 1]
-    return any(
-        (len(leading) == _CONTEXT and around.startswith(f"{leading}$"))
-        or (len(following) == _CONTEXT and around.endswith(f"${following}"))
-        for around in signs.split("\n")
-    )
+def _sides(text: str, at: int) -> set[tuple[str, str]]:
+    """What stands before a $, and what after, where that is enough to know it again."""
+    text = text.replace(DELIMITER, "$")
+    sides = ("before", text[max(at - _CONTEXT, 0) : at]), ("after", text[at + 1 :][:_CONTEXT])
+    return {(side, near) for side, near in sides if len(near) == _CONTEXT}
 
 
 def _comparable(text: str) -> str:

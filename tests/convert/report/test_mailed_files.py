@@ -41,6 +41,41 @@ def test_any_record_can_be_found_on_the_page_and_given_a_value():
     assert typed[0]["title"] == "Écluse </script> 149"
 
 
+@needs_chromium
+def test_a_review_ends_on_the_page():
+    from playwright.sync_api import sync_playwright
+
+    twins = book("t1", "245 00$aKnots.") + book("t1", "245 00$aMore knots.")
+    odd = book("o1", "245 00$aTides.", "287 ##$aOdd") + book(
+        "z1", text_008=put(BOOK_008, 15, "zz#")
+    )
+    command = ("convert", saved("in.mrc", twins + odd + RARE), "-o", "out.mrc", "--force")
+    run(*command)
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=CHROMIUM).new_page()
+        tab.goto(Path("out.mrc.report/report.html").resolve().as_uri())
+        tab.evaluate("document.querySelectorAll('.item details').forEach((d) => (d.open = true))")
+        sides = tab.locator(".twins > .line")
+        assert [side.locator("b").inner_text() for side in sides.all()] == ["Knots.", "More knots."]
+        sides.first.get_by_role("button", name="Leave out").click()
+        tab.get_by_role("button", name="Add", exact=True).click()
+        tab.keyboard.type("00$aFound.")
+        tab.locator(".card", has_text="287").get_by_role("button", name="Seen").first.click()
+        invalid = tab.locator("#proposed .decide").first
+        invalid.get_by_label("Type a value").fill("nyu")
+        invalid.get_by_role("button", name="Accept").click()
+        for name in ("first.csv", "d.csv"):
+            with tab.expect_download() as download:
+                tab.get_by_role("button", name="Save decisions").click()
+            download.value.save_as(name)
+            tab.reload()
+            tab.set_input_files("#file", name)
+            tab.get_by_text("4 decisions").wait_for()
+    assert "Nothing needs anyone" in run(*command, "--decisions", "d.csv").stderr
+    output = Path("out.mrc").read_bytes()
+    assert [text in output for text in (b"aKnots.", b"More", b"Found.", b"zz ")] == [0, 1, 1, 0]
+
+
 def test_the_page_cuts_its_largest_groups_and_says_so(monkeypatch):
     monkeypatch.setattr(page, "MOST_LISTED", 21)
     text = convert().read_text("utf-8")
