@@ -24,7 +24,8 @@ def stored(request):
 
 
 def rows(ledger):
-    return read_ledger(ledger)[["id", "position", "before", "after", "status"]].values.tolist()
+    of_008 = read_ledger(ledger).query("field == '008'")
+    return of_008[["id", "position", "before", "after", "status"]].values.tolist()
 
 
 ROWS = [
@@ -38,7 +39,8 @@ def test_a_ledger_is_read_audited_and_reverted(stored):
     before, after = stored / "before.mrk", stored / "after.mrk"
     assert rows("ledger.sqlite") == ROWS
     with diff_files(before, after, ledger="ledger.sqlite") as audit:
-        assert (audit.explained, audit.identical, audit.unexplained) == (1, 1, 0)
+        made = after.read_text("utf-8").count("=004")
+        assert (audit.explained, audit.identical, audit.unexplained) == (1 + made, 1, 0)
     revert_file(after, "back.mrk", ledger="ledger.sqlite")
     with diff_files(before, "back.mrk") as comparison:
         assert (comparison.identical, comparison.unexplained) == (2, 0)

@@ -42,7 +42,7 @@ def accounts(ledger: Ledger, first: int, last: int) -> list[Account]:
     for row in ledger.rows(query, first, last):
         rows[row[:2]].append(Change._make(row[2:]))
     contents: dict[Key, bytes] = {}
-    for table in ("merged", "made") if ledger.version >= 3 else ("merged",):
+    for table in ("merged", "made"):
         query = f"SELECT record, part, content FROM {table} WHERE {_BETWEEN}"
         contents |= {row[:2]: row[2] for row in ledger.rows(query, first, last)}
     query = f"""

@@ -99,6 +99,27 @@ def test_audit_and_revert():
         assert audit.unexplained == 1
 
 
+COPIES = sorted(
+    path.name for path in CORPUS.glob("copies/*") if path.suffix not in (".tsv", ".csv")
+)
+
+
+@pytest.mark.parametrize("name", COPIES)
+def test_a_run_that_moves_copies_passes_the_audit_and_reverts(name):
+    """Each file goes to one target, unless more examples are asked for."""
+    source, targets = CORPUS / "copies" / name, ["koha", "evergreen", "folio"]
+    if "MARCFERRY_EXAMPLES" not in os.environ:
+        targets = [targets[COPIES.index(name) % 3]]
+    for target in targets:
+        summary = convert_file(source, f"{target}.xml", target=target)
+        with diff_files(source, f"{target}.xml", ledger=summary.report, brief=True) as audit:
+            assert [str(found) for found in audit] == []
+        back = revert_file(f"{target}.xml", f"{target}-back.xml", ledger=summary.report)
+        assert "revert.conflict" not in summary_json(back.report)["rules"]
+        with diff_files(source, f"{target}-back.xml") as comparison:
+            assert [str(found) for found in comparison if not found.rule] == []
+
+
 def advice(source):
     check_file(source, report="report")
     return {(b["kind"], b["position"]): b["advice"] for b in summary_json("report")["blanks"]}

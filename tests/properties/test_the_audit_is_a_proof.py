@@ -15,7 +15,7 @@ from support import BOOK, BOOK_008, FIXTURES, HOLDINGS, HOLDINGS_008, iso, put, 
 
 SEEDS = range(int(os.environ.get("MARCFERRY_EXAMPLES", "20")))
 LEGACY = ["notis-catalogue.txt", "cbs-authorities.pica", "gnd-authorities.pica"]
-LEGACY += ["k10plus-titles.pica", "marc-legacy.mrk"]
+LEGACY += ["k10plus-titles.pica", "marc-legacy.mrk", "symphony-titles.mrk"]
 FIELDS = [
     "035 ##$a(ZZU)77",
     "440 #0$aOld series ;$v3",
@@ -28,6 +28,7 @@ FIELDS = [
     "924 0#$a999001$bDE-Zz1$gA 1",
     "991 ##$aVendor$b12",
 ]
+COPY = "999 ##$aQB415$wLC$c1$i4{}$lSTACKS$mMAIN$tBOOK"
 EDITS = [
     'move = "69X"\nto = "59X"',
     'move = "001"\nto = "035$a"\nprefix = "(OLD)"',
@@ -47,12 +48,14 @@ DECISIONS = [
     "blank.clear,,accept",
     "edit.e0,b1,decline",
     "source,b2,decline",
+    "record,b0,skip",
 ]
+CORRECTION = "rule,id,field,before,after,decision\ncorrection,b2,546,,##$aIn English.,accept"
 
 
 def marc(random):
-    """Titles and holdings, with old codes, shared and missing ids, MARC-8 and a stray byte."""
-    records = []
+    """Titles and holdings, with old codes, copies, shared and missing ids, and MARC-8."""
+    records, copies_in_title = [], random.choice([[0], [0, 1, 3]])
     for number in range(random.randint(3, 8)):
         record_id = random.choice([f"b{number}"] * 6 + ["b1", ""])
         text_008 = random.choice([BOOK_008, put(BOOK_008, 39, "b"), put(BOOK_008, 15, "us#")])
@@ -61,6 +64,7 @@ def marc(random):
         )
         fields = [f"001 {record_id}"] * bool(record_id) + [f"008 {text_008}"]
         others = [f"245 00$a{title} {number}.", *random.sample(FIELDS, random.randint(0, 6))]
+        others += [COPY.format(f"{number}{n}") for n in range(random.choice(copies_in_title))]
         records.append(iso(put(BOOK, 13, label), *fields, *sorted(others), encoding=encoding))
         for copy in range(random.choice([0, 0, 1, 2])):
             fields = [f"001 h{number}{copy}", f"004 {record_id or 'gone'}", f"008 {HOLDINGS_008}"]
@@ -81,10 +85,13 @@ def make_a_run(random):
     edits = random.sample(EDITS, random.choice([0, 1, 2, 4]))
     config = "".join(f'[[edit]]\nname = "e{n}"\n{edit}\n' for n, edit in enumerate(edits))
     rows = [row for row in random.sample(DECISIONS, 2) if edits or "edit" not in row]
-    options = {
-        "config": saved("site.toml", config),
-        "decisions": saved("decisions.csv", "\n".join(["rule,id,decision", *rows])),
-    }
+    options = {"decisions": [saved("decisions.csv", "\n".join(["rule,id,decision", *rows]))]}
+    if random.random() < 0.3:
+        options["decisions"].append(saved("corrections.csv", CORRECTION))
+    if random.random() < 0.3:
+        options["copies"] = "symphony"
+        config += '[copies.codes]\nlibrary = "codes.csv"\n'
+    options["config"] = saved("site.toml", config)
     suffix = random.choice([".mrc", ".mrc", ".mrc", ".xml", ".mrk", ".json", ".pica", ".txt"])
     if suffix == ".txt":
         options["to_format"] = "notis"
@@ -117,7 +124,7 @@ def test_a_random_run(seed, monkeypatch):
     assert failures(source, output) == []
 
     is_marc = options.get("split") is not None
-    if is_marc and source.suffix == ".mrc" and not summary.rejected:
+    if is_marc and source.suffix == ".mrc" and summary.written == summary.read:
         reverted = revert_file(output, "back.mrc", ledger="report")
         before, back = (records_in(Path(n).read_bytes(), "latin-1") for n in (source, "back.mrc"))
         order = sorted if "kind" in str(options["split"]) else list
@@ -127,7 +134,8 @@ def test_a_random_run(seed, monkeypatch):
     for change in CHANGES if summary.written else ():
         for path in (source, random.choice(written)):
             original = path.read_bytes()
-            if changed := tampered(path, change, random):
+            is_records = path == source or path.parent == output.parent
+            if changed := tampered(path, change, random) if is_records else original + b"7":
                 saved(path, changed)
                 assert failures(source, output), (path, change)
                 saved(path, original)

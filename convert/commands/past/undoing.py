@@ -17,7 +17,8 @@ from ...ledger.accounts import Account, Key, keys_written_as
 from ...pipeline.passage import Passage
 from .past_run import PastRun
 
-_OF_COPIES = ("copy", "target.items")  # the rules by which records are made and merged
+# The rules that take copies from one place to another. To undo only some would lose copies.
+_OF_COPIES = ("copy.moved", "copy.skipped", "copy.bound-with", "copy.statement", "target.items")
 _MOST_PUT_BACK = 50_000  # merged records. With more, each follows its title instead
 _NO_ID = "It has no id, so it cannot be found in the ledger. Revert the run's own output."
 _SHARED_ID = "Several records of the run have this id and were changed differently."
@@ -36,7 +37,9 @@ class Undoer:
     ) -> None:
         self._run, self._rule, self._keys, self._recodes = run, rule, keys, recodes
         self._number, self._key = 0, (0, 0)
-        self._undoes_copies = not rule or any(covers(rule, name) for name in _OF_COPIES)
+        self._undoes_copies = not rule or any(
+            covers(rule, name) or covers(name, rule) for name in _OF_COPIES
+        )
         [[merged]] = run.ledger.rows("SELECT count(*) FROM merged")
         self._has_merged = bool(merged) and self._undoes_copies
         self._keeps_places = keys is not None and merged <= _MOST_PUT_BACK
@@ -87,7 +90,11 @@ class Undoer:
         return first
 
     def _is_asked(self, row: Change) -> bool:
-        return row.status == "applied" and (self._rule is None or covers(self._rule, row.rule))
+        if row.status != "applied":
+            return False
+        if self._rule is None or covers(self._rule, row.rule):
+            return True
+        return self._undoes_copies and _is_of_copies(row)
 
     def _is_undoable(self, row: Change) -> bool:
         return (
@@ -185,6 +192,9 @@ class Undoer:
         notes = []
         if self._unknown:
             notes.append(f"{self._unknown:,} records are not in the ledger, and are unchanged")
+        facts = self._run.facts
+        if not self._rule and (absent := facts["rejected"] + facts["skipped"]):
+            notes.append(f"The run rejected or skipped {absent:,} records, which do not come back")
         if total := self._left.total():
             by_rule = ", ".join(f"{rule} {count:,}" for rule, count in self._left.most_common())
             notes.append(
