@@ -1,13 +1,23 @@
 """Which files the app may read, and which it may write."""
 
+import os
+import time
 import tomllib
+from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from flask import current_app
 
 from ...mappings.errors import MarcferryError
+from ..ledger.schema import FILE_NAME as LEDGER
+from ..pipeline.destination import is_stream
 from ..settings.config import parse_config, read_config
+
+MOST_FILES_SHOWN = 1000
+_SECONDS_TO_LOOK = 0.4  # the app may have been started in a home folder
 
 
 class Bounds:
@@ -56,9 +66,44 @@ class Bounds:
                 seen.add(place)
                 waiting += (self.to_read(path) for path in place.iterdir())
 
+    def check_is_there(self, path: Path) -> None:
+        self.check_all_in(path)
+        if not path.exists() or is_stream(path):
+            raise MarcferryError(f"{self.name(path)} is not there. Choose the file again.")
+
     def check_config(self, config: Path) -> None:
         for path in files_named(read_config(self.to_read(config)), config):
             self.check_all_in(path)
+
+    def entries(self, folder: Path) -> list[Path]:
+        """What a person can choose in a folder: its folders, and then its files."""
+        found = [
+            path
+            for path in folder.iterdir()
+            if not path.name.startswith(".")
+            and path.name.encode(errors="replace").decode() == path.name  # no form could name it
+            and os.access(path, os.R_OK)
+            and self.may_read(path)
+            and (path.is_file() or path.is_dir())
+        ]
+        return sorted(found, key=lambda path: (path.is_file(), path.name.casefold()))
+
+    def nearby(self) -> Iterator[Path]:
+        """The files and report folders in and below the app's folder, the nearest first."""
+        folders, deadline = deque([self.root]), time.monotonic() + _SECONDS_TO_LOOK
+        while folders and time.monotonic() < deadline:
+            with suppress(OSError):
+                for path in self.entries(folders.popleft()):
+                    if path.is_file() or is_report(path):
+                        yield path
+                    elif not path.is_symlink():
+                        folders.append(path)
+
+    def files(self, *suffixes: str) -> list[str]:
+        """For a list to choose from."""
+        files = (path for path in self.nearby() if path.is_file())
+        wanted = (path for path in files if not suffixes or path.suffix.lower() in suffixes)
+        return [*map(self.name, islice(wanted, MOST_FILES_SHOWN))]
 
     def name(self, path: Path) -> str:
         """As one would type it in the app's folder."""
@@ -71,6 +116,10 @@ def bounds() -> Bounds:
     return found
 
 
+def is_report(folder: Path) -> bool:
+    return os.access(folder / LEDGER, os.F_OK)
+
+
 def real(path: Path) -> Path:
     """With links and `..` followed."""
     try:
@@ -81,8 +130,9 @@ def real(path: Path) -> Path:
 
 def files_named(text: str, config: Path) -> Iterator[Path]:
     """The link files and look-up tables of a configuration, without opening them."""
-    yield from map(Path, parse_config(text, str(config), with_edits=False).pica_link_files)
-    for tables in tomllib.loads(text).values():
-        for edit in tables if isinstance(tables, list) else ():
-            if isinstance(edit, dict) and isinstance(edit.get("table"), str):
-                yield config.parent / edit["table"]
+    site = parse_config(text, str(config), with_edits=False)
+    yield from map(Path, (*site.pica_link_files, *site.copies.tables))
+    yield from map(Path, site.copies.code_files.values())
+    for edit in tomllib.loads(text).get("edit", ()):
+        if isinstance(edit.get("table"), str):
+            yield config.parent / edit["table"]

@@ -1,6 +1,6 @@
-"""A run in a process of its own. It reads its arguments, and tells how it goes, in lines of JSON.
+"""A job in a process of its own. It reads its tasks, and tells how they go, in lines of JSON.
 
-When its standard input closes, because the run is cancelled or the app has died, it stops as it
+When its standard input closes, because the job is cancelled or the app has died, it stops as it
 would at Ctrl-C.
 """
 
@@ -10,32 +10,38 @@ import json
 import os
 import signal
 import sys
-import threading
+from collections.abc import Callable
 from contextlib import suppress
 
 from ...mappings.errors import MarcferryError
+from .lifeline import when_input_closes
 
 
 def _tell(**news: object) -> None:
-    with suppress(OSError):  # nobody is listening, and _watch is about to end the run
+    with suppress(OSError):  # nobody is listening, and the work is about to end
         os.write(1, json.dumps(news).encode() + b"\n")
 
 
-def _watch() -> None:
-    os.read(0, 1)  # not through sys.stdin, whose lock a forked worker would inherit
-    _thread.interrupt_main()
+def _tell_progress(records: int, position: int) -> None:
+    _tell(records=records, bytes=position)
 
 
 def _run() -> None:
     from ..commands.check import check_file
     from ..commands.convert import convert_file
+    from .comparison import compare
 
     if not (line := sys.stdin.readline()):
         return
-    arguments = json.loads(line)
-    threading.Thread(target=_watch, daemon=True).start()
-    command = convert_file if "output" in arguments else check_file
-    command(**arguments, progress=lambda records, position: _tell(records=records, bytes=position))
+    when_input_closes(_thread.interrupt_main)
+    commands: dict[str, Callable[..., object]] = {
+        "convert": convert_file,
+        "check": check_file,
+        "compare": compare,
+    }
+    for verb, arguments in json.loads(line):
+        _tell(verb=verb, records=0, bytes=0)
+        commands[verb](**arguments, progress=_tell_progress)
 
 
 def main() -> None:

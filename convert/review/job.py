@@ -1,43 +1,55 @@
-"""A run under way, as the app sees it."""
+"""Work under way in another process, as the app sees it. There is one job at a time."""
 
 import json
 import os
+import secrets
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, Literal
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
-from ..ledger.schema import FILE_NAME
-from .bounds import Bounds
-from .recipe import Recipe
+from flask import current_app
+
+from ...mappings.errors import MarcferryError
 
 _SECONDS_TO_STOP = 20
 
+starting = threading.Lock()  # from seeing that no job is under way to having started one
+
+
+class Task(NamedTuple):
+    verb: Literal["convert", "check", "compare"]
+    arguments: dict[str, Any]
+
 
 class Job:
-    """`earlier` are the facts of the run that it repeats. `when_done` is called if it succeeds."""
+    """It has succeeded, and calls `when_done`, if it has made or replaced the file `result`.
+
+    `page` is the address at which it is followed, and `size` the bytes that it will read, or 0.
+    """
 
     def __init__(
         self,
-        recipe: Recipe,
-        bounds: Bounds,
-        earlier: dict[str, Any] | None,
-        when_done: Callable[[], None],
+        tasks: Sequence[Task],
+        folder: Path,
+        result: Path,
+        page: str,
+        size: int = 0,
+        when_done: Callable[[], object] = list,
     ) -> None:
-        self.recipe, self.earlier, self._when_done = recipe, earlier, when_done
+        self.result, self.page, self._size, self._when_done = result, page, size, when_done
+        self.id = secrets.token_hex(4)
         self.state: Literal["running", "done", "failed", "cancelled"] = "running"
-        self.news: dict[str, Any] = {"records": 0, "bytes": 0, "problem": ""}
+        self.news: dict[str, Any] = {"verb": "", "records": 0, "bytes": 0, "problem": ""}
         self.is_cancelled = False
-        files = all(path.is_file() for path in recipe.inputs)
-        self.size = sum(path.stat().st_size for path in recipe.inputs) if files else 0
-        self._ledger_before = self._ledger()
-        arguments = recipe.arguments(bounds) | {"force": True, "jobs": os.cpu_count()}
+        self._result_before = self._result_now()
         self._process = subprocess.Popen(
             # With -P, no file in the user's folder can be taken for a module.
             [sys.executable, "-P", "-m", f"{__package__}.child"],
-            cwd=bounds.root,
+            cwd=folder,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -45,29 +57,35 @@ class Job:
         )
         assert self._process.stdin
         self._lifeline = self._process.stdin
-        with suppress(BrokenPipeError):
-            self._lifeline.write(json.dumps(arguments).encode() + b"\n")
+        with suppress(OSError):  # a broken pipe is EINVAL on Windows
+            self._lifeline.write(json.dumps(tasks).encode() + b"\n")
             self._lifeline.flush()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 
-    def _ledger(self) -> tuple[int, int] | None:
+    def _result_now(self) -> tuple[int, int] | None:
         with suppress(OSError):
-            found = (self.recipe.report / FILE_NAME).stat()
+            found = self.result.stat()
             return found.st_ino, found.st_mtime_ns
         return None
 
     def _listen(self) -> None:
-        with suppress(BrokenPipeError), self._process as process:
+        with suppress(OSError), self._process as process:
             for line in process.stdout or ():
                 with suppress(ValueError):
                     self.news |= json.loads(line)
         # The folder knows best, since a cancellation can come just too late.
-        if self._ledger() not in (None, self._ledger_before):
+        if self._result_now() not in (None, self._result_before):
             self._when_done()
             self.state = "done"
         else:
             self.state = "cancelled" if self.is_cancelled else "failed"
+
+    @property
+    def problem(self) -> str:
+        """Why it failed."""
+        stopped = "The process that did the work was stopped, perhaps for lack of memory."
+        return str(self.news["problem"] or stopped)
 
     def cancel(self) -> None:
         self.is_cancelled = True
@@ -81,10 +99,28 @@ class Job:
         self._process.kill()
 
     def progress(self) -> dict[str, Any]:
-        share = min(self.news["bytes"] / self.size, 1) if self.size else None
-        words = f"{self.news['records']:,} records read" if self.news["records"] else "Starting"
-        return {
-            "state": self.state,
-            "share": share,
-            "words": "Stopping" if self.is_cancelled else words,
-        }
+        records, is_comparing = self.news["records"], self.news["verb"] == "compare"
+        if self.is_cancelled:
+            words = "Stopping"
+        elif is_comparing:
+            words = f"Comparing: {records:,} records" if records else "Comparing"
+        else:
+            words = f"{records:,} records read" if records else "Starting"
+        has_share = self._size and not is_comparing
+        share = min(self.news["bytes"] / self._size, 1) if has_share else None
+        return {"state": self.state, "share": share, "words": words, "id": self.id}
+
+
+def latest_job() -> Job | None:
+    found: Job | None = current_app.config.get("JOB")
+    return found
+
+
+def job_under_way() -> Job | None:
+    job = latest_job()
+    return job if job and job.state == "running" else None
+
+
+def refuse_a_second_job() -> None:
+    if job_under_way():
+        raise MarcferryError("Another run or comparison is under way. Wait for it, or cancel it.")

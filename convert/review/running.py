@@ -1,42 +1,43 @@
-"""Setting up a run, following it, and seeing what it changed."""
+"""Starting a run, following it, and seeing what it changed."""
 
 import os
-import threading
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from flask import Blueprint, current_app, redirect, render_template, request
+from flask import Blueprint, current_app, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from ...mappings.catalogue import rules
 from ...mappings.errors import MarcferryError
-from ...mappings.rules.targets import target_named
-from ...mappings.site import PROFILE_NAMES, TARGET_NAMES
 from ..ledger.schema import FILE_NAME as LEDGER
 from ..report.content import STATUSES
 from ..report.folder import output_of
 from . import opened
-from .bounds import bounds, real
+from .addresses import address_of
+from .bounds import bounds, is_report, real
 from .catalogue import release
-from .deciding import one_at_a_time, saved
-from .job import Job
+from .comparison import audit_of, outcome_in
+from .job import Job, Task, job_under_way, latest_job, refuse_a_second_job, starting
+from .mistakes import FieldError
 from .recipe import Recipe, is_written_by
+from .saved import saved
+from .setup.config_file import config_file
+from .shared_file import one_at_a_time
 
 blueprint = Blueprint("running", __name__)
-
-_MOST_FILES_SHOWN = 1000
-_PROFILE_TITLES = {"k10plus": "K10plus"}
-_starting = threading.Lock()
+blueprint.add_app_template_global(job_under_way)
 
 
-class Entry(NamedTuple):
-    name: str
-    path: str
-    size: int | None  # None for a folder
+class Started(NamedTuple):
+    """A run that this app has started."""
+
+    job: Job
+    recipe: Recipe
+    earlier: dict[str, Any] | None  # the facts of the run that it repeats
+    is_audited: bool
 
 
-class Difference(NamedTuple):
+class CountChange(NamedTuple):
     rule: str
     title: str
     status: str
@@ -44,144 +45,48 @@ class Difference(NamedTuple):
     after: int
 
 
-@blueprint.app_template_global()
-def job() -> Job | None:
-    """The latest run that the app has started."""
-    found: Job | None = current_app.config.get("JOB")
+def started() -> Started | None:
+    """The last one for this address."""
+    found: Started | None = current_app.config["STARTED"].get(request.script_root)
     return found
 
 
-@blueprint.get("/new")
-def new() -> str:
-    """With `again`, the form starts from the open run."""
-    if "again" in request.args and opened.report_folder():
-        return _form(_open_recipe(), again=True)
-    return _form(Recipe((), None, bounds().root), again=False)
-
-
-@blueprint.post("/new")
-def submit() -> Response | str | tuple[str, int]:
-    """The form's buttons open a folder, or run."""
-    again = "again" in request.form and bool(opened.report_folder())
-    recipe = Recipe((), None, bounds().root)
-    try:
-        recipe = _recipe_in_form(_open_recipe() if again else None)
-        if "open" in request.form:
-            return _form(recipe, again=again)
-        if recipe.inputs and not recipe.output:
-            name = f"{recipe.inputs[0].name.partition('.')[0]}-converted.mrc"
-            output = bounds().root / name
-            recipe = replace(recipe, output=output, report=Path(f"{output}.report"))
-        return _start(recipe, again=again, may_replace="replace" in request.form)
-    except (MarcferryError, OSError) as error:
-        return _form(recipe, again=again, problem=str(error)), 400
-
-
-@blueprint.post("/run/again")
-def again() -> Response | tuple[str, int]:
-    """With `write`, a dry run becomes a real one."""
-    recipe = _open_recipe()
+def as_it_stands() -> Recipe:
+    """The open run, with the settings and decisions that have been saved since."""
     if (command := opened.facts()["command"]) not in ("convert", "check"):
         raise MarcferryError(f"This is the report of {command}, which the app cannot repeat.")
-    if "write" in request.form:
-        recipe = replace(recipe, dry_run=False)
-    try:
-        return _start(recipe, again=True, may_replace=False)
-    except (MarcferryError, OSError) as error:
-        return _form(recipe, again=True, problem=str(error)), 400
+    return replace(opened.recipe(), config=config_file().for_a_run())
 
 
-@blueprint.get("/run")
-def run() -> Response | str:
-    if not (latest := job()):
-        return redirect("/new")
-    state = latest.state
-    facts = opened.facts() if state == "done" else None
-    return render_template(
-        "run.html",
-        latest=latest,
-        state=state,
-        facts=facts,
-        differences=_differences(latest.earlier, facts) if latest.earlier and facts else [],
-        command=latest.recipe.command(bounds()),
-        root=str(bounds().root),
-    )
-
-
-@blueprint.get("/run/progress")
-def progress() -> dict[str, Any]:
-    return latest.progress() if (latest := job()) else {"state": "none"}
-
-
-@blueprint.post("/run/cancel")
-def cancel() -> Response:
-    if latest := job():
-        latest.cancel()
-    return redirect("/run", 303)
-
-
-@blueprint.get("/run/mend")
-def mend() -> Response | str:
-    """The form of a run that failed or was cancelled."""
-    latest = job()
-    return _form(latest.recipe, again=bool(latest.earlier)) if latest else redirect("/new")
-
-
-def _open_recipe() -> Recipe:
-    if not opened.report_folder():
-        raise MarcferryError("No run is open.")
-    return Recipe.of(opened.ledger(), bounds().root)
-
-
-def _recipe_in_form(earlier: Recipe | None) -> Recipe:
-    form, root = request.form, bounds().root
-
-    def path(name: str) -> Path | None:
-        return root / given if (given := form.get(name, "").strip()) else None
-
-    output, decisions = path("output"), path("decisions")
-    options = dict(earlier.options) if earlier else {}
-    options |= {name: form.get(name, "").strip() for name in ("for", "profile")}
-    options |= {
-        "derive": "derive" in form,
-        "split": form.get("split", "").replace(",", " ").split(),
-    }
-    report = Path(f"{output}.report") if output else root
-    if earlier and output == earlier.output:
-        report = earlier.report
-    else:  # the new name says what format is meant
-        options |= {"to": None, "to_encoding": None}
-    return Recipe(
-        tuple(root / name for name in dict.fromkeys(form.getlist("input"))),
-        output,
-        report,
-        path("config"),
-        (decisions,) if decisions else (),
-        options,
-        "dry_run" in form,
-    )
-
-
-def _start(recipe: Recipe, *, again: bool, may_replace: bool) -> Response:
-    config = current_app.config
-    with _starting:
-        if (latest := job()) and latest.state == "running":
-            raise MarcferryError("Another run is under way. Wait for it, or cancel it.")
+def start(recipe: Recipe, *, again: bool, is_export: bool = False) -> Response:
+    """With `again` it takes the open run's decisions. An export is then read back and compared."""
+    config, within = current_app.config, bounds()
+    with starting:
+        refuse_a_second_job()
         if again:
             with one_at_a_time:
                 recipe = replace(recipe, decisions=saved().for_a_run())
-        recipe.check(bounds())
-        earlier = opened.facts() if again else None
-        if not may_replace:
+        recipe.check(within)
+        earlier = opened.facts() if again and not is_export else None
+        if not recipe.replaces:
             _refuse_to_replace(recipe, earlier)
         opened.close_ledger()
         release(recipe.report)
-
-        def when_done() -> None:
-            config["REPORT"] = real(recipe.report)
-
-        config["JOB"] = Job(recipe, bounds(), earlier, when_done)
-    return redirect("/run", 303)
+        arguments = recipe.arguments(within) | {"force": True, "jobs": os.cpu_count()}
+        tasks = [Task("convert" if recipe.output else "check", arguments)]
+        tasks += [audit_of(recipe).task(within)] if is_export else []
+        address, report = address_of(recipe.report), real(recipe.report)
+        are_files = all(path.is_file() for path in recipe.inputs)
+        job = config["JOB"] = Job(
+            tasks,
+            within.root,
+            report / LEDGER,
+            f"{address}/run",
+            sum(path.stat().st_size for path in recipe.inputs) if are_files else 0,
+            lambda: config.update(REPORT=report),
+        )
+        config["STARTED"] |= dict.fromkeys(("", address), Started(job, recipe, earlier, is_export))
+    return redirect(job.page, 303)
 
 
 def _refuse_to_replace(recipe: Recipe, earlier: dict[str, Any] | None) -> None:
@@ -191,52 +96,51 @@ def _refuse_to_replace(recipe: Recipe, earlier: dict[str, Any] | None) -> None:
     is_open = earlier and real(recipe.report) == opened.report_folder()
     # A dry run would leave the earlier output without the ledger that revert and diff need.
     orphans = recipe.dry_run and output_of(recipe.report)
-    if (orphans or not is_open) and (recipe.report / LEDGER).exists():
+    if (orphans or not is_open) and is_report(recipe.report):
         in_the_way.append(recipe.report)
     if in_the_way:
-        raise MarcferryError(
+        raise FieldError(
+            "output",
             f"{bounds().name(in_the_way[0])} is there already, and may hold someone's work. "
-            'Name another output, or tick "Replace earlier files".'
+            'Name another output, or tick "Replace earlier files".',
         )
 
 
-def _form(recipe: Recipe, *, again: bool, problem: str = "") -> str:
-    within = bounds()
-    folder = real(within.root / request.form.get("open", request.form.get("folder", ".")))
-    if not (folder.is_relative_to(within.root) and folder.is_dir()):
-        folder, problem = within.root, f"The app shows only folders inside {within.root}."
-    entries = _entries(folder)
+@blueprint.get("/run")
+def run() -> Response | str:
+    if not (last := started()):
+        return redirect(url_for("pages.overview") if opened.report_folder() else "/new")
+    state = last.job.state
+    facts = opened.facts() if state == "done" else None
+    audit = audit_of(last.recipe) if last.is_audited else None
     return render_template(
-        "new.html",
-        recipe=recipe,
-        name=lambda path: within.name(path) if path else "",
-        again=again,
-        problem=problem,
-        root=within.root,
-        folder=folder,
-        entries=entries[:_MOST_FILES_SHOWN],
-        left_out=len(entries[_MOST_FILES_SHOWN:]),
-        targets={name: target_named(name).title for name in TARGET_NAMES},
-        profiles={name: _PROFILE_TITLES.get(name, name.upper()) for name in PROFILE_NAMES},
+        "run.html",
+        last=last,
+        state=state,
+        facts=facts,
+        changes=_count_changes(last.earlier, facts) if last.earlier and facts else [],
+        outcome=audit and facts and outcome_in(audit.result),
+        commands=[last.recipe.command(bounds()), *([audit.command(bounds())] if audit else [])],
     )
 
 
-def _entries(folder: Path) -> list[Entry]:
-    found = [
-        Entry(path.name, bounds().name(path), path.stat().st_size if path.is_file() else None)
-        for path in folder.iterdir()
-        if not path.name.startswith(".")
-        and path.name.encode(errors="replace").decode() == path.name  # a form could not name it
-        and os.access(path, os.R_OK)
-        and bounds().may_read(path)
-        and (path.is_file() or (path.is_dir() and not os.access(path / LEDGER, os.F_OK)))
-    ]
-    return sorted(found, key=lambda entry: (entry.size is not None, entry.name.casefold()))
+@blueprint.get("/run/progress")
+def progress() -> dict[str, Any]:
+    return job.progress() if (job := latest_job()) else {"state": "none"}
 
 
-def _differences(earlier: dict[str, Any], facts: dict[str, Any]) -> list[Difference]:
+@blueprint.post("/run/cancel")
+def cancel() -> Response:
+    """With `job`, only that one: the page may be older than the job that is now under way."""
+    if (job := latest_job()) and request.form.get("job", job.id) == job.id:
+        job.cancel()
+        return redirect(job.page, 303)
+    return redirect(url_for(".run"), 303)
+
+
+def _count_changes(earlier: dict[str, Any], facts: dict[str, Any]) -> list[CountChange]:
     found = [
-        Difference(
+        CountChange(
             rule,
             rules()[rule].title,
             status,

@@ -7,17 +7,20 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ...mappings.catalogue import covers
-from ...mappings.decisions import Decision, as_shown
+from flask import g
+
+from ...mappings.catalogue import covers, rules
+from ...mappings.decisions import CORRECTION, RECORD, Decision, as_shown
 from ...mappings.errors import MarcferryError
 from ...mappings.kinds import family_of
-from ..settings.decisions import COLUMNS, cells_of, decision_of, read_decisions
-from .bounds import Bounds
+from ..settings.decisions import COLUMNS, KEY, cells_of, decision_of, read_decisions
+from . import opened
+from .bounds import Bounds, bounds
 from .recipe import Recipe
-from .sheet import Sheet
+from .sheet import SUFFIXES, Sheet
 
 FILE_NAME = "decisions.csv"
-KEY = ("rule", "position", "before", "id", "kind", "field", "proposed")
+_NAMING = ("rule", "position", "id", "record", "batch")
 
 
 class State(NamedTuple):
@@ -28,7 +31,10 @@ class State(NamedTuple):
 
     @classmethod
     def of(cls, decision: Decision) -> "State":
-        return cls("accept" if decision.accept else "decline", as_shown(decision.after))
+        if decision.rule == CORRECTION and not decision.accept:
+            return cls()
+        cells = _cells(decision)
+        return cls(cells["decision"], cells["after"])
 
 
 @lru_cache(maxsize=50_000)
@@ -39,13 +45,29 @@ def _parsed(cells: tuple[tuple[str, str], ...]) -> Decision | None:
         raise MarcferryError(str(error).removeprefix(": ")) from None
 
 
+def whole_key(key: Sequence[str]) -> list[str]:
+    """Its last parts may be left out where they are empty."""
+    return [*key, *[""] * (len(KEY) - len(key))]
+
+
 def decision_on(key: Sequence[str], state: State) -> Decision:
     """Checked as the command line would check it. With no state, it only names the thing."""
-    cells = dict(zip(KEY, map(str.strip, key), strict=True))
-    cells |= {"decision": state.decision or "decline", "after": state.after.strip()}
+    cells = dict(zip(KEY, map(str.strip, whole_key(key)), strict=True))
+    cells |= {"decision": state.decision or _any_word(key[0]), "after": state.after.strip()}
     found = _parsed(tuple(cells.items()))
     assert found
     return found
+
+
+def _any_word(rule: str) -> str:
+    """One that any row on this rule can have."""
+    if rule == RECORD:
+        return "skip"
+    return "seen" if rule == CORRECTION or _finds_faults(rule) else "decline"
+
+
+def _finds_faults(rule: str) -> bool:
+    return rule in rules() and rules()[rule].default == "finding"
 
 
 def _cells(decision: Decision) -> dict[str, str]:
@@ -55,7 +77,7 @@ def _cells(decision: Decision) -> dict[str, str]:
 def _as_saved(decision: Decision) -> Decision:
     """A decision from another file, as it will be read back from this one."""
     try:
-        return decision_on(decision.key, State.of(decision))
+        return decision_on(decision.key, State(*cells_of(decision)[4:6]))
     except MarcferryError:  # a copy of changes.csv repeats the rule's own value, code or not
         own = decision._replace(proposed=as_shown(decision.after), after="")
         return decision_on(own.key, State.of(own))
@@ -63,9 +85,16 @@ def _as_saved(decision: Decision) -> Decision:
 
 def _is_same_thing(old: Decision, new: Decision) -> bool:
     """The workbook and the page can name one group or row in slightly different ways."""
-    if (old.rule, old.position, old.id) != (new.rule, new.position, new.id):
+    if new.rule == old.rule == RECORD:  # an id alone names every record that has it
+        return old.id == new.id and (old.record == new.record or not (old.record and new.record))
+    if any(getattr(old, name) != getattr(new, name) for name in _NAMING):
         return False
-    if new.id:
+    if new.rule == CORRECTION:  # fields that are added differ only in their text
+        is_same_field = (old.field, old.before) == (new.field, new.before)
+        return is_same_field and bool(old.before or old.after == new.after)
+    if old.element and new.element and old.element != new.element:
+        return False
+    if new.id or new.record:
         return _overlap(old, new)
     return (
         as_shown(old.before) == as_shown(new.before)
@@ -84,8 +113,25 @@ def _overlap(one: Decision, other: Decision) -> bool:
     return (
         all(not a or not b or a == b for a, b in zip(*cells, strict=True))
         and (_covers_rule(one, other) or _covers_rule(other, one))
+        and (one.record, one.batch) == (other.record, other.batch)
         and (one.is_for(other.kind) or other.is_for(one.kind))
     )
+
+
+def _subject(decision: Decision) -> tuple[str, ...]:
+    is_addition = decision.rule == CORRECTION and not decision.before
+    return (*decision.key, decision.after if is_addition else "")
+
+
+def _content(decision: Decision) -> tuple[tuple[str, ...], str, str]:
+    return _subject(decision), decision.word, decision.after
+
+
+def _answers(decision: Decision, about: Decision) -> bool:
+    """A group of rules may have one decision for its changes, and another for its findings."""
+    if _finds_faults(about.rule):
+        return bool(decision.action or decision.after)
+    return decision.action != "seen" and decision.rule not in (RECORD, CORRECTION)
 
 
 def _covers_rule(wide: Decision, narrow: Decision) -> bool:
@@ -98,12 +144,12 @@ class Saved:
     def __init__(self, recipe: Recipe, bounds: Bounds, used: Sequence[Decision]) -> None:
         self._used = used = [*map(_as_saved, used)]
         own = _own_sheet(recipe.decisions, bounds)
-        self._sheet = own or Sheet(bounds.to_write(recipe.report / FILE_NAME))
+        self._sheet = own or _sheet(bounds.to_write(recipe.report / FILE_NAME))
         self.path = self._sheet.path
         self._earlier = [] if own else _earlier(used, recipe.decisions, bounds)
         self._read()
-        in_file = {about.key for about, _ in self._rows.values()}
-        self._taken_in = [each for each in self._earlier if each.key not in in_file]
+        in_file = {_subject(about) for about, _ in self._rows.values()}
+        self._taken_in = [each for each in self._earlier if _subject(each) not in in_file]
         for decision in self._taken_in:
             self._sheet.put(None, _cells(decision))
         if self._taken_in:
@@ -134,48 +180,74 @@ class Saved:
 
     def wider(self, about: Decision) -> Decision | None:
         """The decision on a whole group or rule that holds for this, if it has none of its own."""
+        place = about.rule, about.position, about.before, about.proposed, about.field, about.element
         found = [
             old
             for old in self._by_id[""]
-            if old.matches(about.rule, about.position, about.before, about.proposed, about.field)
+            if not old.record
+            and old.batch in ("", about.batch)
+            and _answers(old, about)
+            and old.matches(*place)
             and old.is_for(about.kind)
         ]
         return max(found, key=lambda old: old.specificity, default=None)
 
+    def settles(self, key: Sequence[str]) -> bool:
+        about = decision_on(key, State())
+        return bool(self.state(about).decision or self.wider(about))
+
+    def all(self) -> list[Decision]:
+        return [each for own in self._by_id.values() for each in own]
+
+    def since_the_run(self) -> list[Decision]:
+        used = set(map(_content, self._used))
+        return [each for each in self.all() if _content(each) not in used]
+
     def not_yet_run(self) -> int:
         """How many things are decided otherwise than in the run."""
-        now, then = (
-            {(*each.key, each.accept, each.after) for each in decisions}
-            for decisions in ((each for own in self._by_id.values() for each in own), self._used)
-        )
-        return len({changed[: len(KEY)] for changed in now ^ then})
+        now, then = (set(map(_content, decisions)) for decisions in (self.all(), self._used))
+        return len({subject for subject, _, _ in now ^ then})
 
-    def decide(self, key: Sequence[str], state: State) -> None:
-        """Save a decision in place of any on the same thing. An empty state withdraws them."""
-        new = decision_on(key, state)
+    def decide(self, about: Decision, new: Decision | None) -> None:
+        """Put a decision in place of any on the same thing, or with None withdraw them."""
         same = {
             number: old
             for number, (old, is_decided) in self._rows.items()
-            if old.key == new.key or (is_decided and _is_same_thing(old, new))
+            if _subject(old) == _subject(about) or (is_decided and _is_same_thing(old, about))
         }
-        if state.decision:
+        if new:
             self._refuse_a_tie(new)
             for number, old in same.items():
-                self._sheet.put(number, _cells(old._replace(accept=new.accept, after=new.after)))
-            if not any(old.key == new.key or old.id or old.after for old in same.values()):
+                verdict = old._replace(accept=new.accept, after=new.after, action=new.action)
+                self._sheet.put(number, _cells(verdict))
+            if not any(
+                old.key in (new.key, about.key) or old.id or old.record or old.after
+                for old in same.values()
+            ):
                 self._sheet.put(None, _cells(new))
         else:
             # An undecided row keeps an earlier file's decision from being taken in again.
-            earlier = {each.key for each in self._earlier}
+            earlier = set(map(_subject, self._earlier))
             for number, old in same.items():
-                self._sheet.withdraw(number, keep_row=old.key in earlier)
-        self._sheet.save()
+                is_earlier = _subject(old) in earlier
+                if is_earlier and old.rule == CORRECTION:  # which cannot stand undecided
+                    self._sheet.put(number, {"decision": "decline"})
+                    continue
+                self._sheet.put(number, {"decision": "", "after": ""})
+                if not is_earlier:
+                    self._sheet.drop(number)
         self._read()
 
+    def save(self) -> None:
+        self._sheet.save()
+
     def _refuse_a_tie(self, new: Decision) -> None:
+        if new.action or new.rule == CORRECTION:
+            return
         for old in self._by_id[new.id]:
             if (
-                old.specificity == new.specificity
+                not old.action
+                and old.specificity == new.specificity
                 and State.of(old) != State.of(new)
                 and _overlap(old, new)
                 and not _is_same_thing(old, new)
@@ -192,21 +264,42 @@ class Saved:
         return (self.path,) if self.path.exists() and self.path.stat().st_size else ()
 
 
+def saved() -> Saved:
+    """Those of the open run."""
+    if "saved" not in g:
+        g.saved = Saved(opened.recipe(), bounds(), opened.ledger().decisions())
+    found: Saved = g.saved
+    return found
+
+
 def _own_sheet(files: Sequence[Path], bounds: Bounds) -> Sheet | None:
     if len(files) != 1 or not bounds.may_decide_in(path := files[0]) or not path.is_file():
         return None
-    if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
+    if path.suffix.lower() not in SUFFIXES:
         return None
-    sheet = Sheet(bounds.to_read(path))
-    return sheet if sheet.takes_columns() else None
+    sheet = _sheet(bounds.to_read(path))
+    return sheet if _takes_columns(sheet) else None
+
+
+def _sheet(path: Path) -> Sheet:
+    return Sheet(path, ("rule", "decision"), COLUMNS)
+
+
+def _takes_columns(sheet: Sheet) -> bool:
+    """False for a copy of changes.csv, where `after` would then be read as a typed value."""
+    if "status" in sheet.names:
+        return {"kind", "proposed"} <= set(sheet.names)
+    return "proposed" in sheet.names or not any(
+        row.get("after") and not row["decision"] for row in sheet.rows().values()
+    )
 
 
 def _earlier(used: Sequence[Decision], files: Iterable[Path], bounds: Bounds) -> list[Decision]:
     """The run's decisions, with whatever has been decided in their files since."""
     there = [path for path in files if bounds.may_read(path) and path.is_file()]
     since = _decisions_in(*((path, path.stat().st_mtime_ns) for path in there))
-    keys = {each.key for each in since}
-    return [*since, *(each for each in used if each.key not in keys)]
+    subjects = set(map(_subject, since))
+    return [*since, *(each for each in used if _subject(each) not in subjects)]
 
 
 @lru_cache(maxsize=1)

@@ -3,22 +3,16 @@
 import os
 import signal
 import sys
-import threading
 from pathlib import Path
 
 from ...commands.past.past_run import PastRun
 from ...ledger.queries import Ledger
+from ..lifeline import when_input_closes
 from .build import PARTS, build
-
-
-def _end_with_the_app() -> None:
-    os.read(sys.stdin.fileno(), 1)  # returns when the app's end of the pipe is closed
-    os._exit(1)
-
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_the_app, daemon=True).start()
+    when_input_closes(lambda: os._exit(1))
     run = PastRun(Ledger(sys.argv[1]))
     places = zip(PARTS, map(Path, sys.argv[2:]), strict=True)
     built = [path.exists() or build(part, run, path) for part, path in places]

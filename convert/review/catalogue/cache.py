@@ -17,7 +17,7 @@ from ...version import VERSION
 from .build import PARTS, build
 
 FOLDER_NAME = ".review-index"
-_FORMAT = 2
+_FORMAT = 3
 # Up to which a run is indexed while its first page waits.
 _FEW_RECORDS, _FEW_ROWS, _FEW_BYTES = 5000, 50_000, 20_000_000
 
@@ -37,13 +37,13 @@ class Catalogue:
         self._run, self._report = run, run.ledger.path.resolve().parent
         self._attached: set[str] = set()
         files = [given.path for given in run.inputs] + [path for path, _ in run.outputs]
-        about = [_FORMAT, VERSION, run.facts, _stamp(run.ledger.path)]
-        folder = _folder_for(self._report)
+        about = [_FORMAT, VERSION, run.facts, stamp_of(run.ledger.path)]
+        folder = folder_for(self._report)
         self._paths = {
             "rows": folder / f"rows-{_key(about)}.sqlite",
-            "records": folder / f"records-{_key([*about, *map(_stamp, files)])}.sqlite",
+            "records": folder / f"records-{_key([*about, *map(stamp_of, files)])}.sqlite",
         }
-        size = sum(stamp[0] for given in run.inputs if (stamp := _stamp(given.path)))
+        size = sum(stamp[0] for given in run.inputs if (stamp := stamp_of(given.path)))
         self._is_small = (
             run.facts["read"] <= _FEW_RECORDS
             and sum(run.facts["rows"].values()) <= _FEW_ROWS
@@ -112,23 +112,26 @@ def _stop(report: Path) -> None:
             process.kill()
 
 
-def _folder_for(report: Path) -> Path:
+def folder_for(report: Path) -> Path:
+    """Where the app keeps what it can make again."""
     folder = report / FOLDER_NAME
+    if not report.exists():  # a first run has yet to make it
+        return folder
     with suppress(OSError):
         folder.mkdir(exist_ok=True)
         if os.access(folder, os.W_OK) and not folder.is_symlink():
             return folder
-    return _temporary_for(report)
+    return temporary_for(report)
 
 
 @cache
-def _temporary_for(_report: Path) -> Path:
+def temporary_for(_report: Path) -> Path:
     folder = tempfile.TemporaryDirectory(prefix="marcferry-", ignore_cleanup_errors=True)
     atexit.register(folder.cleanup)
     return Path(folder.name)
 
 
-def _stamp(path: Path | None) -> tuple[int, int] | None:
+def stamp_of(path: Path | None) -> tuple[int, int] | None:
     with suppress(OSError):
         if path:
             return path.stat().st_size, path.stat().st_mtime_ns

@@ -14,13 +14,13 @@ from typing import Any
 from ....mappings.errors import RecordError
 from ....mappings.kinds import family_of
 from ....mappings.marc21.entry import Entry
+from ....mappings.marc21.playing import play
 from ....mappings.marc21.record import Record
-from ....mappings.marc21.replay import is_replayable, redo
 from ....mappings.rules.fixed.census import Census
 from ....mappings.rules.fixed.cleaner import Cleaner
 from ...commands.past.past_run import PastRun, Raw
 from ...commands.past.selection import folded
-from . import shelves
+from . import raw_records
 
 _SCHEMA = """
 CREATE TABLE cards (
@@ -77,9 +77,8 @@ class _Describer:
             prepare(record, self._run.site, journal)
         if self._has_edits:
             record = record.copy()
-            for row in self._run.ledger.changes_of(raw.key[0], part):
-                if row.rule.startswith("edit.") and is_replayable(row):
-                    redo(record, row)
+            rows = self._run.ledger.changes_of(raw.key[0], part)
+            play(record, [row for row in rows if row.rule.startswith("edit.")])
         found = [*map(self._of_census, self._cleaner.clean(record, journal))]
         codes = (b"".join(_CODES.findall(data)) for data in entry.record.data)
         found += map(self._of_field, entry.record.tags, codes)
@@ -142,14 +141,14 @@ def _stretches(cards: list[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
 def index_records(
     run: PastRun, database: sqlite3.Connection, tell: Callable[[float], None]
 ) -> None:
-    database.executescript(_SCHEMA + shelves.SCHEMA)
+    database.executescript(_SCHEMA + raw_records.SCHEMA)
     describer, ledger = _Describer(run), run.ledger
     for chunk in run.chunks():
         lot = [
             Raw((number, 0), frame[1], chunk.format, chunk.prevailing)
             for number, frame in enumerate(chunk.frames, chunk.first)
         ]
-        shelves.shelve(database, "input", lot)
+        raw_records.store(database, "input", lot)
         cards = list(_cards(run, describer, lot))
         database.executemany(_INSERT, cards)
         database.executemany("INSERT INTO stretches VALUES (?, ?, ?, ?, ?)", _stretches(cards))
@@ -160,7 +159,7 @@ def index_records(
         database.executemany(_INSERT, (_card(*row[:6]) for row in ledger.rows(_RECORDS, *span)))
     rejections = ledger.rows("SELECT record, 0, '', outcome, id, '' FROM rejections")
     database.executemany(_INSERT, (_card(*row) for row in rejections))
-    shelves.shelve(database, "output", run.written())
+    raw_records.store(database, "output", run.written())
     database.executemany("INSERT INTO traits VALUES (?, ?)", describer.signs.items())
     database.execute(
         """

@@ -1,32 +1,17 @@
-"""What the pages share: their blueprint, the open run, and its index."""
+"""What the pages share: their blueprint, and waiting for the index."""
 
-from flask import Blueprint, g, render_template
+from flask import Blueprint, render_template
 
-from ...commands.past.past_run import PastRun
 from .. import opened
-from ..catalogue import Catalogue, NotReady
+from ..catalogue import NotReady
 
 blueprint = Blueprint("pages", __name__)
-
-
-def past_run() -> PastRun:
-    if "past_run" not in g:
-        g.past_run = PastRun(opened.ledger(), opened.facts())
-    run: PastRun = g.past_run
-    return run
-
-
-def catalogue() -> Catalogue:
-    if "catalogue" not in g:
-        g.catalogue = Catalogue(past_run())
-    found: Catalogue = g.catalogue
-    return found
 
 
 def waiting_for(part: str) -> NotReady | None:
     """For a page that has something to show without this part of the index."""
     try:
-        catalogue().need(part)
+        opened.catalogue().need(part)
     except NotReady as waiting:
         return waiting
     return None

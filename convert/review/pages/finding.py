@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 from flask import abort, request, url_for
 
 from ....mappings.catalogue import rules
-from ...commands.past.selection import ALL_KINDS, Key, Selection, lines_of
-from ...report.groups import Row
-from ..opened import ledger
-from .base import blueprint, catalogue
+from ...commands.past.selection import ALL_KINDS, Selection, lines_of
+from ..opened import catalogue, ledger
+from .base import blueprint
 
 A_PAGE = 50
 STATUS_NAMES = {
@@ -20,13 +19,10 @@ STATUS_NAMES = {
     "finding": "Fault",
     "applied": "Changed",
     "declined": "Declined",
+    "seen": "Seen",
 }
 _STATE_NAMES = {"asserting": "a blank with a meaning", "invalid": "invalid or obsolete"}
 _PLACE = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15}){0,2}")
-_ROW = f"""
-    SELECT {", ".join(Row._fields)} FROM changes JOIN records USING (record, part)
-    WHERE record = ? AND part = ?
-"""
 
 Place = tuple[int, ...]  # a record's key, and for a row its step too
 
@@ -166,14 +162,6 @@ def _trait_words(trait: str) -> str:
     if what in ("date", "language"):
         return f"{what.capitalize()}: {value}"
     return f"{what} is {_STATE_NAMES.get(value, value)}" if value else f"With {what}"
-
-
-def rows_of(key: Key) -> list[Row]:
-    return list(map(Row._make, ledger().rows(f"{_ROW} ORDER BY step", *key)))
-
-
-def row_at(place: Place) -> Row:
-    return Row._make(next(ledger().rows(f"{_ROW} AND step = ?", *place)))
 
 
 @blueprint.app_template_global()

@@ -1,24 +1,38 @@
 """The lists of rows and of records, and saving what they find."""
 
+import sys
 from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from flask import Response, abort, g
+from flask import Response, abort, g, request
 
 from ....mappings.catalogue import rules
+from ....mappings.copies.copy import PARTS
 from ...commands.extract import Extraction
 from ...commands.past.selection import ALL_KINDS
 from ...formats import output_format
 from ...pipeline.chunks import batched
 from ...report.content import Rejected
-from ...report.groups import Group, scope_of
-from ..opened import facts, ledger
-from .base import blueprint, page, past_run, waiting_for
-from .finding import STATUS_NAMES, Filters, Place, paged, row_at
+from ...report.copies import copies_counted, layout_in_words
+from ...report.groups import Group, known_by_number, scope_of
+from ..catalogue.rows import row_at
+from ..opened import facts, ledger, past_run
+from .base import blueprint, page, waiting_for
+from .finding import A_PAGE, STATUS_NAMES, Filters, Place, paged
 
 _DOWNLOADS = {"mrc": "application/marc", "xml": "application/marcxml+xml", "txt": "text/plain"}
+_COPY_LISTS = {
+    "": "Copies",
+    "carried": "Copies that are carried",
+    "skipped": "Copies that are skipped",
+    "left": "Copies that are left behind",
+}
+_COPY_COLUMNS = ("rowid", "record", "part", "id", *PARTS, "reason")
+
+blueprint.add_app_template_filter(copies_counted)
+blueprint.add_app_template_filter(layout_in_words)
 
 
 class Card(NamedTuple):
@@ -41,7 +55,8 @@ def group_asked(filters: Filters) -> Group | None:
     if not filters.selection.group:
         return None
     found = filters.rows()._replace(condition='"group" = ?', values=[filters.selection.group])
-    for row in map(row_at, found.beyond(">=", (), 1)):
+    for place in found.beyond(">=", (), 1):
+        row = row_at(ledger(), place)
         scope = scope_of(row.field, row.position, row.kind)
         return Group(rules()[row.rule], 0, scope, [row], fields={row.field: None})
     return None
@@ -52,6 +67,7 @@ def rows() -> str:
     filters = Filters(Filters.asked().selection, "", "")
     found = paged(filters.rows(), None if filters.given else sum(facts()["rows"].values()))
     by_record = groupby(found.places, lambda place: place[:2])
+    records = [(key, [row_at(ledger(), at) for at in places]) for key, places in by_record]
     return page(
         "rows.html",
         filters=filters,
@@ -60,7 +76,8 @@ def rows() -> str:
         titles=sorted(
             ((name, rules()[name].title) for name in facts()["rules"]), key=itemgetter(1)
         ),
-        records=[(key, list(map(row_at, places))) for key, places in by_record],
+        records=records,
+        by_number=known_by_number(ledger(), (rows[0].id for _, rows in records)),
     )
 
 
@@ -81,6 +98,28 @@ def records() -> str:
         if table == "cards"
         else [],
         cards=[card_of(key, table) for key in found.places],
+    )
+
+
+@blueprint.get("/copies")
+def copies() -> str:
+    """With `outcome`, only those that were carried, skipped or left."""
+    if (outcome := request.args.get("outcome", "")) not in _COPY_LISTS:
+        abort(404)
+    start = min(max(request.args.get("start", 0, int), 0), sys.maxsize)
+    query = f"""
+        SELECT {", ".join(_COPY_COLUMNS)} FROM copies WHERE rowid >= ? AND ? IN ('', outcome)
+        ORDER BY rowid LIMIT ?
+    """
+    rows = ledger().rows(query, start, outcome, A_PAGE + 1)
+    found = [dict(zip(_COPY_COLUMNS, row, strict=True)) for row in rows]
+    return page(
+        "copy_list.html",
+        title=_COPY_LISTS[outcome],
+        outcome=outcome,
+        total=facts().get("copies", {}).get(outcome or "read", 0),
+        copies=found[:A_PAGE],
+        later=found[A_PAGE]["rowid"] if found[A_PAGE:] else None,
     )
 
 

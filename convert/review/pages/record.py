@@ -2,33 +2,40 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 from flask import abort, url_for
 
 from ....mappings.changes import Journal
+from ....mappings.decisions import Decision
 from ....mappings.errors import RecordError
 from ....mappings.marc21.packing import unpacked
+from ....mappings.marc21.playing import play
 from ....mappings.marc21.record import Field, Record
 from ....mappings.pica.record import head_of, parts_of
+from ....mappings.rules.corrections import as_typed
 from ....mappings.systems import system_named
 from ...commands.past.past_run import Raw
 from ...commands.past.replayed import Replayed, replayed
 from ...commands.past.selection import Key
 from ...formats import format_named
 from ...report.content import STATUSES
-from ...report.groups import Row
+from ...report.groups import ReportedChange, known_by_number
 from ...visible import visible
 from ..catalogue import NotReady
-from ..catalogue.shelves import fetch
-from ..opened import facts, ledger
-from .base import blueprint, page, past_run, refreshing, waiting_for
-from .finding import Filters, rows_of
+from ..catalogue.raw_records import fetch
+from ..catalogue.rows import rows_of
+from ..opened import facts, ledger, past_run
+from .base import blueprint, page, refreshing, waiting_for
+from .edited import edited_fields, is_of_an_edit
+from .finding import Filters
 from .lists import card_of, group_asked, rejection_of
 from .sides import Line, explained, fields_of, side_by_side
 from .summaries import group_name
 
 _SYSTEM_NAMES = {"marc": "MARC 21", "notis-marc": "MARC", "notis": "NOTIS", "pica": "PICA+"}
+_BEFORE_CORRECTIONS = ("notis.", "encoding.", "edit.")  # the groups of rules that run earlier
 _MOST_RAW = 100_000  # bytes shown of a record that may be a whole file with no terminator
 _MOST_ROWS, _MOST_RELATIVES = 300, 1000
 
@@ -43,6 +50,7 @@ class Versions:
     came: str | list[Field] = ""  # a NOTIS screen or PICA+ fields
     went: str | list[Field] = ""  # likewise, where the output is not MARC 21
     went_as: str = ""
+    to_correct: list[Field] = field(default_factory=list)  # as they would be typed
     notes: list[str] = field(default_factory=list)
 
 
@@ -69,7 +77,11 @@ def record(number: int, part: int) -> tuple[str, dict[str, str]]:
         group, neighbours = group_asked(filters), _neighbours(key, filters)
     except NotReady:
         group, neighbours = None, {}
-    rows, before, after = rows_of(key), versions.before, versions.after
+    rows, before, after = rows_of(ledger(), key), versions.before, versions.after
+    others = [row for row in rows if not is_of_an_edit(row)]
+    record_id = card.id if card else rejection.id if rejection else ""
+    by_number = known_by_number(ledger(), [record_id])
+    own_number = number if rejection or record_id in by_number else 0
     content = page(
         "record.html",
         number=number,
@@ -80,8 +92,11 @@ def record(number: int, part: int) -> tuple[str, dict[str, str]]:
         pairs=side_by_side(fields_of(before or after), fields_of(after or before), rows),
         lines_of=_lines,
         fixed=explained(before, after, past_run().site) if after else [],
-        rows=sorted(rows[:_MOST_ROWS], key=lambda row: _urgency(row, filters)),
-        further_rows=len(rows[_MOST_ROWS:]),
+        rows=sorted(others[:_MOST_ROWS], key=lambda row: _urgency(row, filters)),
+        further_rows=len(others[_MOST_ROWS:]),
+        edited=edited_fields(rows)[:_MOST_ROWS],
+        by_number=by_number,
+        own_key=[*Decision("", "", "", record_id, True, "", record=own_number).key],
         relatives=[card_of(other, table) for other in _relatives(key)],
         filters=filters,
         group=group,
@@ -90,7 +105,7 @@ def record(number: int, part: int) -> tuple[str, dict[str, str]]:
     return content, {} if rows else refreshing(waiting)
 
 
-def _urgency(row: Row, filters: Filters) -> tuple[bool, int]:
+def _urgency(row: ReportedChange, filters: Filters) -> tuple[bool, int]:
     """The rows for which the record was opened come first, then those that need a person."""
     is_asked = filters.selection.group == group_name(row) or filters.selection.rule == row.rule
     return not is_asked, STATUSES.index(row.status)
@@ -106,15 +121,17 @@ def _fill(versions: Versions, key: Key, raw: Raw | None, *, is_skipped: bool) ->
     if part < len(played):
         versions.before = played[part].before
         versions.after = played[part].after if run.writes_marc else played[part].entry.record
-    query = "SELECT content FROM merged WHERE record = ? AND part = ?"
-    if merged := next(ledger().rows(query, *key), None):
-        versions.after = unpacked(merged[0])
-        versions.notes.append("This holdings record became items in its title, listed below.")
+        versions.to_correct = _as_corrections_meet_it(played[part])
+    account = run.accounts[key]
+    if account.outcome == "merged" and account.content:
+        versions.after = unpacked(account.content)
+        versions.notes.append("This record has gone into its title, which is listed below.")
     elif is_skipped:
         versions.notes.append("This part of the title was skipped, and is not in the output.")
     elif run.writes_marc:
         if written := fetch(ledger(), "output", key):
             versions.after = run.parser(written, of_output=True).parse(written.data)[0]
+            run.settle_encoding(versions.after, key)
     else:
         target = format_named(facts()["output"]["format"])
         versions.went_as = _SYSTEM_NAMES[target.system]
@@ -122,6 +139,14 @@ def _fill(versions: Versions, key: Key, raw: Raw | None, *, is_skipped: bool) ->
             versions.went = _native(written, of_output=True)
         elif raw:
             versions.went = _written_again(versions, raw, played)
+
+
+def _as_corrections_meet_it(played: Replayed) -> list[Field]:
+    record = played.before.copy()
+    rows = (row for row in played.entry.journal.changes if row.stage == "clean")
+    applied = (row for row in rows if row.status == "applied")
+    play(record, [*takewhile(lambda row: row.rule.startswith(_BEFORE_CORRECTIONS), applied)])
+    return [(tag, visible(as_typed(tag, text))) for tag, text in fields_of(record)]
 
 
 def _written_again(versions: Versions, raw: Raw, played: list[Replayed]) -> str | list[Field]:

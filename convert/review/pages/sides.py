@@ -11,7 +11,7 @@ from ....mappings.marc21.layout import span_of
 from ....mappings.marc21.record import DELIMITER, FIXED_TAGS, Field, Record
 from ....mappings.site import Site
 from ...commands.explain.rows import Explanation, explain_fields
-from ...report.groups import Row
+from ...report.groups import ReportedChange
 from ...visible import visible
 
 _WORDS = re.compile(rf"{DELIMITER}.?|\w+|.", re.S)
@@ -20,7 +20,7 @@ _MOST_COMPARED = 1500  # lines or words, since the time goes with their square
 Step = tuple[str, int, int, int, int]  # what happens, to which stretch of the old and of the new
 
 
-class Run(NamedTuple):
+class Segment(NamedTuple):
     text: str
     is_code: bool  # a subfield's
     mark: str  # changed, open (it has a proposal or a fault), or empty
@@ -28,7 +28,7 @@ class Run(NamedTuple):
 
 class Line(NamedTuple):
     tag: str
-    runs: list[Run]
+    segments: list[Segment]
 
 
 class Pair(NamedTuple):
@@ -97,35 +97,36 @@ def _line(tag: str, pieces: list[str], changed: set[int], unsettled: set[int]) -
         mark = "changed" if at in changed else "open" if at in unsettled else ""
         return piece[0] == DELIMITER and tag not in FIXED_TAGS, mark
 
-    runs = []
-    for (is_code, mark), run in groupby(enumerate(pieces), manner):
-        text = "".join(piece for _, piece in run)
-        runs.append(Run(visible(text.replace(DELIMITER, "$") if is_code else text), is_code, mark))
-    return Line(visible(tag), runs)
+    segments = []
+    for (is_code, mark), alike in groupby(enumerate(pieces), manner):
+        text = "".join(piece for _, piece in alike)
+        segments.append(
+            Segment(visible(text.replace(DELIMITER, "$") if is_code else text), is_code, mark)
+        )
+    return Line(visible(tag), segments)
 
 
-def _positions(rows: list[Row], tag: str, statuses: tuple[str, ...]) -> set[int]:
+def _positions(rows: list[ReportedChange], tag: str, statuses: tuple[str, ...]) -> set[int]:
     """Only in the Leader and the 008, of which a record has one."""
     own = (row for row in rows if row.field == tag and row.status in statuses and row.position)
     return {at for row in own for at in range(*span_of(row.position)) if tag in ("LDR", "008")}
 
 
-def side_by_side(before: list[Field], after: list[Field], rows: list[Row]) -> list[Pair]:
+def pair_of(old: Field | None, new: Field | None, rows: list[ReportedChange]) -> Pair:
+    tag, was, now = (new or old or ("",))[0], _pieces(old), _pieces(new)
+    gone, come = _differing(tag, was, now)
+    come |= _positions([row for row in rows if row.stage == "read"], tag, ("applied",))
+    unsettled = _positions(rows, tag, ("proposed", "finding"))
+    return Pair(
+        _line(old[0], was, gone, set()) if old else None,
+        _line(new[0], now, come, unsettled) if new else None,
+        bool(gone or come or not (old and new) or old[0] != new[0]),
+    )
+
+
+def side_by_side(before: list[Field], after: list[Field], rows: list[ReportedChange]) -> list[Pair]:
     """`rows` add what reading and mapping changed, and the positions that are still open."""
-    pairs = []
-    for old, new in _aligned(before, after):
-        tag, was, now = (new or old or ("",))[0], _pieces(old), _pieces(new)
-        gone, come = _differing(tag, was, now)
-        come |= _positions([row for row in rows if row.stage == "read"], tag, ("applied",))
-        unsettled = _positions(rows, tag, ("proposed", "finding"))
-        pairs.append(
-            Pair(
-                _line(old[0], was, gone, set()) if old else None,
-                _line(new[0], now, come, unsettled) if new else None,
-                bool(gone or come or not (old and new) or old[0] != new[0]),
-            )
-        )
-    return pairs
+    return [pair_of(old, new, rows) for old, new in _aligned(before, after)]
 
 
 def explained(

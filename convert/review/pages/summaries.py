@@ -8,14 +8,18 @@ from ....mappings.catalogue import Rule, rules
 from ....mappings.marc21.layout import layout_008, unshow
 from ....mappings.rules.fixed.tally import Witness
 from ...commands.past.selection import ALL_KINDS, group_of
-from ...formats import format_named
+from ...ledger.across import first_named_in
 from ...report.content import STATUSES
-from ...report.groups import Group, Row
-from ...report.positions import Blank, Positions
+from ...report.groups import NEED_A_PERSON, Group, ReportedChange, takes_correction
+from ...report.positions import Positions
 from ...report.reliability import reliability_of
 from ..catalogue.rows import groups_of
-from ..opened import facts, ledger
-from .base import blueprint, catalogue, page, past_run, refreshing, waiting_for
+from ..open_work import blanks, still_open
+from ..opened import catalogue, facts, ledger
+from .base import blueprint, page, refreshing, waiting_for
+
+for shared in (still_open, first_named_in, takes_correction):
+    blueprint.add_app_template_global(shared)
 
 _GROUPS_A_RULE, _GROUPS_OF_ONE_RULE = 8, 200
 
@@ -38,18 +42,18 @@ def _by_rule(status: str) -> list[tuple[Rule, int]]:
     return sorted((each for each in counted if each[1]), key=lambda each: -each[1])
 
 
-def _blanks() -> list[Blank]:
-    from_notis = all(format_named(read["format"]).system == "notis" for read in facts()["inputs"])
-    return Positions(ledger()).blanks(past_run().site, from_notis)
+def _open_rules(status: str) -> list[tuple[Rule, int]]:
+    rows = still_open().rows.most_common()
+    return [(rules()[name], count) for (name, own), count in rows if own == status]
 
 
 @blueprint.app_template_global()
-def group_name(row: Row) -> str:
+def group_name(row: ReportedChange) -> str:
     return group_of(row.rule, row.status, row.kind, *row[2:7])
 
 
 @blueprint.app_template_global()
-def row_words(row: Row) -> str:
+def row_words(row: ReportedChange) -> str:
     return Group(rules()[row.rule], 0, "", [row]).words
 
 
@@ -60,15 +64,9 @@ def part_of(witness: Witness) -> int:
 
 
 @blueprint.get("/")
-def overview() -> tuple[str, dict[str, str]]:
-    waiting = waiting_for("records")
-    content = page(
-        "overview.html",
-        by_rule={status: _by_rule(status) for status in STATUSES},
-        charts={} if waiting else _charts(),
-        waiting=waiting,
-    )
-    return content, refreshing(waiting, 20)
+def overview() -> str:
+    waiting_for("rows")  # a large run's index is begun here
+    return page("overview.html", open_rules={own: _open_rules(own) for own in NEED_A_PERSON})
 
 
 @blueprint.get("/decide")
@@ -92,7 +90,8 @@ def groups() -> str:
         sections=sections,
         only=only,
         further=first + most if only else 0,
-        blanks=[] if only else _blanks(),
+        blanks=[] if only else blanks(),
+        batches=[] if only else Positions(ledger()).batches,
         reliability=reliability_of(ledger(), facts()["rules"]),
     )
 

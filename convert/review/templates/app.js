@@ -1,15 +1,19 @@
-// Deciding by mouse and by key, and following a run. Text goes into the page only as text.
+// What all pages share. Text goes into a page only as text, or as the server has escaped it.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-const NOTHING = ["", ""];
+const figure = (number) => number.toLocaleString("en");
+const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
+const RUN = document.body.dataset.run ?? "";
 const GONE = "The app does not answer, so this was not saved. Start marcferry review again.";
 
+// The body is a form, a file, or else data.
 async function post(path, body) {
+  const isData = !(body instanceof FormData || body instanceof File);
+  const content = isData ? { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) } : { body };
   try {
-    const headers = { "Content-Type": "application/json" };
-    return await (await fetch(path, { method: "POST", headers, body: JSON.stringify(body) })).json();
+    return await (await fetch(path, { method: "POST", ...content })).json();
   } catch {
     return { problem: GONE };
   }
@@ -17,230 +21,104 @@ async function post(path, body) {
 
 // One request at a time, so that quick keys are saved in the order in which they were pressed.
 let queue = Promise.resolve();
-const inTurn = (task) => (queue = queue.then(task).catch(console.error));
-
-// Decisions
-
-const UNDO = `undo ${byId("app-waiting")?.title}`;
-const undoable = JSON.parse(sessionStorage.getItem(UNDO) ?? "[]");
-const keyOf = (control) => JSON.parse(control.dataset.key);
-const codeLists = new Map();
-
-function stateOf(control) {
-  const { decision, after } = JSON.parse(control.dataset.state);
-  return [decision, after];
+let tasksWaiting = 0;
+function inTurn(task) {
+  tasksWaiting += 1;
+  queue = queue.then(task).catch(console.error).then(() => (tasksWaiting -= 1));
 }
 
-function codesFor(input) {
-  const place = input.dataset.codes;
-  if (!codeLists.has(place)) {
-    const list = document.body.appendChild(document.createElement("datalist"));
-    list.id = `app-codes-${codeLists.size}`;
-    const names = fetch(`/decisions/codes?${place}`).then((answer) => answer.json()).catch(() => ({}));
-    names.then((found) => list.append(...Object.entries(found).map(([code, name]) => new Option(name, code))));
-    codeLists.set(place, { list, names });
-  }
-  return codeLists.get(place);
-}
-
-function paint(control) {
-  const { decision, after, wider } = JSON.parse(control.dataset.state);
-  const [input, meaning] = [control.querySelector("input"), control.querySelector(".meaning")];
-  for (const button of all("button", control)) {
-    button.setAttribute("aria-pressed", button.value === decision && !(after && input));
-  }
-  meaning.textContent = input ? wider : wider || after;
-  if (!input) return;
-  if (!input.dataset.typing) input.value = after;
-  input.classList.toggle("saved", Boolean(after));
-  if (after) {
-    codesFor(input).names.then((names) => {
-      if (stateOf(control)[1] === after) meaning.textContent = names[after] ?? "";
-    });
-  }
-}
-
-async function refresh() {
-  const controls = all(".decide[data-state]");
-  const answer = await post("/decisions/states", controls.map(keyOf));
-  if (!answer.states) return;
-  controls.forEach((control, at) => {
-    control.dataset.state = JSON.stringify(answer.states[at]);
-    paint(control);
-  });
-  const { waiting, problem } = answer;
-  const count = `${waiting.toLocaleString("en")} decision${waiting === 1 ? "" : "s"} saved, not yet run`;
-  byId("app-waiting").textContent = problem || (waiting ? count : "No new decisions");
-  document.querySelector(".app-bar").classList.toggle("waiting", waiting > 0);
-  byId("app-again")?.firstChild.classList.toggle("primary", waiting > 0);
-}
-
-function refuse(control, problem) {
-  control.refusal?.remove();
-  control.querySelector("input")?.setAttribute("aria-invalid", Boolean(problem));
-  if (!problem) return;
-  control.refusal = Object.assign(document.createElement("p"), { className: "notice refusal", textContent: problem });
-  control.refusal.setAttribute("role", "alert");
-  (control.closest(".line") ?? control).after(control.refusal);
-  control.refusal.scrollIntoView({ block: "nearest" });
-}
-
-function remember(said) {
-  sessionStorage.setItem(UNDO, JSON.stringify(undoable.slice(-200)));
-  byId("app-undo").disabled = !undoable.length;
-  byId("app-said").textContent = said;
-}
-
-// `choose` gives the new state from the one that stands when its turn comes.
-function decide(control, choose) {
-  inTurn(async () => {
-    const [key, seen, about] = [keyOf(control), stateOf(control), control.getAttribute("aria-label")];
-    const answer = await post("/decisions", { key, seen, state: choose(seen) });
-    refuse(control, answer.problem);
-    if (!answer.state) return;
-    delete control.querySelector("input")?.dataset.typing;
-    if (!answer.problem && String(answer.state) !== String(seen)) {
-      undoable.push({ key, seen: answer.state, state: seen, about });
-      const [decision, after] = answer.state;
-      const verb = { accept: "Accepted", decline: "Declined", "": "Taken back" }[decision];
-      remember(`${after ? `Typed ${after}` : verb}: ${about}`);
-    }
-    await refresh();
-  });
-}
-
-function undo() {
-  inTurn(async () => {
-    const last = undoable.at(-1);
-    if (!last) return;
-    const answer = await post("/decisions", last);
-    if (answer.state) undoable.pop();
-    const stale = `Not undone, as it has been decided elsewhere since: ${last.about}`;
-    remember(!answer.problem ? `Undone: ${last.about}` : answer.state ? stale : answer.problem);
-    await refresh();
-  });
-}
-
-function saveValue(input) {
-  const value = input.value.trim();
-  if (input.dataset.typing !== "unsent") return;
-  input.dataset.typing = "sent";
-  decide(input.closest(".decide"), (seen) => (value ? ["accept", value] : seen[1] ? NOTHING : seen));
-}
-
-function onControls(type, selector, handle) {
+function on(type, selector, handle) {
   document.addEventListener(type, (event) => {
-    const found = event.target.closest?.(`.decide ${selector}`);
+    const found = event.target.closest?.(selector);
     if (found) handle(found, event);
   });
 }
 
-onControls("click", "button", (button) =>
-  decide(button.closest(".decide"), ([decision, after]) =>
-    decision === button.value && !after ? NOTHING : [button.value, ""]));
-onControls("focusin", "input", (input) => input.setAttribute("list", codesFor(input).list.id));
-onControls("input", "input", (input) => (input.dataset.typing = "unsent"));
-onControls("change", "input", saveValue);
-onControls("keydown", "input", (input, event) => {
-  const control = input.closest(".decide");
-  if (event.key === "Enter") {
-    event.preventDefault();
-    if (input.dataset.typing) input.dataset.typing = "unsent";
-    saveValue(input);
-    inTurn(() => input.dataset.typing || (document.activeElement === input && leave(input)));
-  } else if (event.key === "Escape") {
-    delete input.dataset.typing;
-    refuse(control, "");
-    paint(control);
-    leave(input);
-  }
+// Say at a box, after `place`, why it was refused. With no problem, take that away.
+function refuse(box, place, problem) {
+  place.refusal?.remove();
+  box?.setAttribute("aria-invalid", Boolean(problem));
+  if (!problem) return;
+  place.refusal = Object.assign(document.createElement("p"), { className: "mistake", textContent: problem });
+  place.refusal.setAttribute("role", "alert");
+  place.after(place.refusal);
+  place.refusal.scrollIntoView({ block: "nearest" });
+}
+
+// Leaving a page. It waits for what is being saved, and stays if a typed value was refused.
+
+const unsavedBox = () => document.querySelector("[data-typing]");
+
+function onceSaved(event, goOn) {
+  if (!tasksWaiting) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+  queue.then(() => setTimeout(() => (unsavedBox() ? unsavedBox().focus() : goOn())));
+}
+
+on("click", "a[href]", (link, event) => {
+  if (!(event.ctrlKey || event.metaKey || event.shiftKey)) onceSaved(event, () => link.click());
+});
+on("submit", "form:not([method=dialog])", (form, event) => onceSaved(event, () => form.requestSubmit(event.submitter)));
+on("input", "form[data-unsaved]", (form) => {
+  form.dataset.unsaved = "yes";
+  for (const said of all(".saved[role=status]", form)) said.textContent = "Not saved yet.";
+});
+addEventListener("beforeunload", (event) => {
+  if (unsavedBox() || all("form[data-unsaved]").some((form) => form.dataset.unsaved)) event.preventDefault();
 });
 
-// Keys
+// Focus. When a form brings its page back, a keyboard user goes on from the same place.
 
-const current = () => document.activeElement.closest(".item");
-
-function visit(item) {
-  if (!item) return;
-  item.tabIndex = -1;
-  item.focus({ preventScroll: true });
-  item.scrollIntoView({ block: "nearest" });
+function keepPlace() {
+  const { id, name, value } = document.activeElement;
+  sessionStorage.setItem("place", JSON.stringify({ id, name, value, scrollY, title: document.title }));
 }
 
-function leave(input) {
-  visit(input.closest(".item"));
-  input.blur();
+on("submit", "form:not([method=dialog])", (form, event) => {
+  if (event.submitter?.dataset.confirm && !confirm(event.submitter.dataset.confirm)) return event.preventDefault();
+  if (form.dataset.unsaved) form.dataset.unsaved = "";
+  keepPlace();
+});
+
+function returnToPlace() {
+  const place = JSON.parse(sessionStorage.getItem("place"));
+  sessionStorage.removeItem("place");
+  const wrong = document.querySelector("[aria-invalid=true]") ?? document.querySelector(".mistake");
+  if (wrong) return wrong.focus();
+  if (place?.title !== document.title) return;
+  const named = all("[name]").filter((each) => place.name && each.name === place.name);
+  const control = byId(place.id) ?? named.find((each) => each.value === place.value) ?? named[0];
+  control?.closest("details")?.setAttribute("open", "");
+  scrollTo(0, place.scrollY);
+  (control ?? document.querySelector("[data-goes-on]"))?.focus();
 }
+addEventListener("DOMContentLoaded", returnToPlace);
 
-function step(by) {
-  const items = all(".item").filter((item) => item.checkVisibility());
-  const at = items.indexOf(current());
-  visit(at < 0 ? items.find((item) => item.getBoundingClientRect().top >= 0) : items[at + by]);
-}
-
-function part(selector) {
-  const control = document.activeElement.closest(".decide") ?? current()?.querySelector(".decide");
-  return control?.checkVisibility() ? control.querySelector(selector) : null;
-}
-
-function press(word) {
-  const button = part(`[value=${word}]`);
-  if (button) decide(button.closest(".decide"), () => [word, ""]);
-}
-
-const KEYS = {
-  j: () => step(1),
-  k: () => step(-1),
-  a: () => press("accept"),
-  d: () => press("decline"),
-  t: () => [part("input")?.focus(), part("input")?.select()],
-  u: undo,
-  "/": () => byId("app-search").focus(),
-  "?": () => byId("app-help").showModal(),
-};
-
-if (byId("app-waiting")) {
-  document.addEventListener("keydown", (event) => {
-    const isBusy = event.target.closest("input, select, textarea, dialog");
-    if (isBusy || event.ctrlKey || event.metaKey || event.altKey || !KEYS[event.key]) return;
-    event.preventDefault();
-    KEYS[event.key]();
-  });
-  byId("app-undo").addEventListener("click", undo);
-  byId("app-keys").addEventListener("click", KEYS["?"]);
-  byId("app-again")?.addEventListener("submit", (event) => {
-    const { target: form, submitter } = event;
-    if (form.isReady) return;
-    event.preventDefault();
-    // After any decision that is still on its way.
-    inTurn(() => setTimeout(() => Object.assign(form, { isReady: true }).requestSubmit(submitter)));
-  });
-  addEventListener("focus", () => inTurn(refresh));
-  all(".decide[data-state]").forEach(paint);
-  remember("");
-}
-
-// Runs
+// Work under way
 
 async function follow(bar) {
   try {
-    const { state, share, words } = await (await fetch("/run/progress")).json();
-    if (state !== "running") return location.reload();
+    const { state, share, words, id } = await (await fetch("/run/progress")).json();
+    if (state !== "running" || id !== bar.dataset.job) {
+      keepPlace();
+      return location.reload();
+    }
     if (share && share < 1) bar.value = share;
     else bar.removeAttribute("value");
     byId("run-words").textContent = words;
     setTimeout(follow, 300, bar);
   } catch {
-    byId("run-words").textContent = "The app has ended, and the run with it.";
+    byId("run-words").textContent = "The app has ended, and the work with it.";
   }
 }
 
 if (byId("run-progress")) follow(byId("run-progress"));
 
-byId("run-copy")?.addEventListener("click", async ({ target }) => {
+on("click", "#run-copy", async (button) => {
   getSelection().selectAllChildren(byId("run-command"));
   await navigator.clipboard.writeText(byId("run-command").textContent);
-  target.textContent = "Copied";
+  button.textContent = "Copied";
 });
 
 // The cookie has the key now, and an address without it is safe to show.

@@ -108,7 +108,7 @@ def test_a_change_is_marked_and_explained(opened, dry_run):
     assert browser.text("/record/1/0", "//*[@class='field was']//mark") == "us#"
     assert browser.text("/record/1/0", "//*[@class='field now']//mark") == "xxu"
     assert "United States" in browser.text("/record/1/0", "//tr[@class='differs']")
-    [key] = browser.find("/record/1/0", "//@data-key")
+    [key] = browser.find("/record/1/0", "//*[@class='item row']//@data-key")
     assert unescape(key).startswith('["country.successor", "15-17", "us#", "a"')
 
 
@@ -133,7 +133,7 @@ def test_every_record_of_every_system_opens(opened, name, output, options, shown
 
 def test_a_rejected_record_leads_to_its_cause_and_raw_text(opened):
     browser = opened(book("a") + b"00050nam a2200000 broken \xff beyond repair\x1d" + book("c"))
-    [link] = browser.find("/records?outcome=rejected", "//*[@class='item']//@href")
+    [link] = browser.find("/records?outcome=rejected", "//*[@class='item line']//@href")
     assert "Kept in rejected.mrc" in browser.text(link)
     assert "broken {FF} beyond repair" in browser.text(link, "//pre")
 

@@ -160,8 +160,8 @@ def test_a_failed_or_cancelled_run_leaves_all_as_it_was():
         time.sleep(0.02)
     assert "was cancelled" in finished(client, "/run/cancel")
     assert {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()} == before
-    page = finished(client, "/new", input="in.mrc", split="many")
-    assert "could not finish" in page and "many" in page
+    page = finished(client, "/new", input=saved("letter.txt", "Dear Sir,").name)
+    assert "could not finish" in page and "letter.txt" in page
 
 
 def test_a_moved_folder_is_run_where_it_now_is(monkeypatch):
