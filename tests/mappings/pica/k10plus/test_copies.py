@@ -87,7 +87,7 @@ def plain(pica):
 
 def there(pica, site=DEFAULT_SITE, titles=TITLES):
     pica = pica_of(pica) if isinstance(pica, str) else pica
-    return FromK10plus(titles, "DE-627", pica, site, Journal()).entries()
+    return FromK10plus(titles, "DE-627", pica, site, Journal()).run()
 
 
 def records(pica, site=DEFAULT_SITE):
