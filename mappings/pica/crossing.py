@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Container, Sequence
-from functools import partial
 from operator import attrgetter
 from unicodedata import normalize
 
@@ -18,7 +17,7 @@ from .crosswalk import Crosswalk
 from .edited_links import edited_links, link_marks, unlinked
 from .local_field import ENDINGS, HOMELESS, LINKS, Note, Restoration
 from .memory import make_room_for
-from .record import PicaRecord, ppn_of, to_plain
+from .record import PicaRecord, to_plain
 from .usage import Usage, usage_of
 
 _WORD = re.compile(r"\w+")
@@ -28,40 +27,51 @@ _CODE = re.compile("\x1f6[^\x1f]*|\x1f.")  # a $6 is coding too
 
 
 class Crossing(Conversion):
-    """A PICA+ record that makes one MARC record."""
+    """PICA+ fields that make one MARC record, in three steps: there, back, and the difference.
+
+    `also` is what the local field must hold of the levels around these fields.
+    """
 
     def __init__(
-        self, crosswalk: Crosswalk, pica: PicaRecord, site: Site, journal: Journal
+        self,
+        crosswalk: Crosswalk,
+        pica: PicaRecord,
+        site: Site,
+        journal: Journal,
+        also: Sequence[Note] = (),
     ) -> None:
-        journal.identify(ppn_of(pica))
-        self._cross = partial(cross, crosswalk, pica, site, journal)
+        self._crosswalk, self._pica, self._also = crosswalk, pica, also
+        self._site, self._journal = site, journal
+
+    def read_fixed_fields(self) -> None:
+        make_room_for(self._pica)
+        self._record = self._crosswalk.to_marc(self._pica, self._site, self._journal)
+
+    def read_variable_fields(self) -> None:
+        self._readable = meanwhile.unparked(self._record)
+        self._returned = self._crosswalk.from_marc(self._readable, self._site)
 
     def entries(self) -> list[Entry]:
-        return [self._cross()]
+        crosswalk, site, readable = self._crosswalk, self._site, self._readable
+        original, returned = _bare(crosswalk, self._pica), _bare(crosswalk, self._returned)
+        notes = [*self._also, *local_field.notes_for(original, returned, readable, crosswalk)]
+        held_back = {local_field.field_in(text) for code, text in notes if code == HOMELESS}
+        entry = Entry(self._record, self._journal)
+        entry.usage = account_for(original, crosswalk, held_back, self._journal)
+        if not site.pica_local_field:
+            _report_dropped(notes, self._journal)
+            return [entry]
+        if notes and crosswalk.agencies:
+            notes += _checksums_of(readable)
+        for text in local_field.as_fields(crosswalk.name, notes):
+            entry.record.add(site.local_field, text)
+        return [entry]
 
 
 def cross(
     crosswalk: Crosswalk, pica: PicaRecord, site: Site, journal: Journal, also: Sequence[Note] = ()
 ) -> Entry:
-    """`also` is what the local field must hold of the levels around these fields."""
-    make_room_for(pica)
-    record = crosswalk.to_marc(pica, site, journal)
-    readable = meanwhile.unparked(record)
-    original = _bare(crosswalk, pica)
-    returned = _bare(crosswalk, crosswalk.from_marc(readable, site))
-    notes = [*also, *local_field.notes_for(original, returned, readable, crosswalk)]
-    held_back = {local_field.field_in(text) for code, text in notes if code == HOMELESS}
-    usage = account_for(original, crosswalk, held_back, journal)
-    if site.pica_local_field:
-        if notes and crosswalk.agencies:
-            notes += _checksums_of(readable)
-        for text in local_field.as_fields(crosswalk.name, notes):
-            record.add(site.local_field, text)
-    else:
-        _report_dropped(notes, journal)
-    entry = Entry(record, journal)
-    entry.usage = usage
-    return entry
+    return Crossing(crosswalk, pica, site, journal, also).run()[0]
 
 
 def _checksums_of(record: Record) -> list[Note]:

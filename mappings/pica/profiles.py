@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 from ..catalogue import rules
@@ -17,7 +17,7 @@ from ..tables import table
 from . import agencies, linked
 from .k10plus.dialects import dialect_of
 from .local_field import mark_of
-from .record import PicaRecord, first_field, has_field, value_of
+from .record import PicaRecord, first_field, has_field, ppn_of, value_of
 
 _AUTHORITY_TYPE = re.compile("T[pnbfgsu]")
 
@@ -89,8 +89,13 @@ def _gnd() -> Ways:
         return CROSSWALK.to_marc(with_links_filled(pica, site), site, journal)
 
     crosswalk = CROSSWALK._replace(to_marc=to_marc)
+
+    def conversion(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
+        journal.identify(ppn_of(pica))
+        return Crossing(crosswalk, pica, site, journal)
+
     return Ways(
-        partial(Crossing, crosswalk),
+        conversion,
         lambda entries, site: write_one(crosswalk, entries[0], site),
         table("pica/gnd/origins"),
     )
@@ -153,12 +158,13 @@ def conversion_of(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
     return profile_of(pica, site).ways().to_marc(pica, site, journal)
 
 
-def _profile_for(record: Record, site: Site) -> Profile:
-    """The profile that the site names, else the one that the local field names, else CBS."""
-    family, asked = family_of(record.kind), PROFILES.get(site.pica_profile)
+def _profile_for(entries: Sequence[Entry], site: Site) -> Profile:
+    """The profile that the site names, else the one that a local field names, else CBS."""
+    family, asked = family_of(entries[0].record.kind), PROFILES.get(site.pica_profile)
     if asked and family in asked.families:
         return asked
-    for text in record.texts(site.local_field):
+    # A title that needs no local field has none, but its holdings records do.
+    for text in (text for entry in entries for text in entry.record.texts(site.local_field)):
         for profile in PROFILES.values():
             if text.startswith(tuple(map(mark_of, profile.marks))) and family in profile.families:
                 return profile
@@ -172,7 +178,7 @@ def _profile_for(record: Record, site: Site) -> Profile:
 
 
 def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
-    return _profile_for(entries[0].record, site).ways().from_marc(entries, site)
+    return _profile_for(entries, site).ways().from_marc(entries, site)
 
 
 def must_rewrite(pica: PicaRecord, entries: Sequence[Entry], site: Site) -> bool:

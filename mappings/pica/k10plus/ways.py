@@ -36,7 +36,7 @@ def to_marc(pica: PicaRecord, site: Site, journal: Journal) -> Conversion:
 
 
 def from_marc(entries: Sequence[Entry], site: Site) -> PicaRecord:
-    texts = entries[0].record.texts(site.local_field)
+    texts = (text for entry in entries for text in entry.record.texts(site.local_field))
     named = (name for text in texts for name in DIALECT_NAMES if text.startswith(mark_of(name)))
     dialect = next(named, site.k10plus_dialect or "k10plus")
     return title_from_marc(_crosswalk(dialect, site), AGENCIES[dialect], entries, site)

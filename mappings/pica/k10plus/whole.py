@@ -9,7 +9,7 @@ from ...marc21.entry import Entry
 from ...marc21.record import Field
 from ...site import Site
 from ..agencies import DNB
-from ..crossing import account_for, cross, cross_back, log_return, notes_of
+from ..crossing import Crossing, account_for, cross_back, log_return, notes_of
 from ..crosswalk import Crosswalk
 from ..levels import LIBRARY
 from ..local_field import EMBEDDED, LAYOUT, Note
@@ -52,13 +52,20 @@ class FromK10plus(Conversion):
         self._libraries = Libraries(crosswalk_of_title.name, site)
         self._holders = [self._libraries.holder_of(c.local, c.fields) for c in self._parts.copies]
         self._kept = [found.is_own or not site.k10plus_own_copies_only for found in self._holders]
+        self._copyless = [field for local in self._parts.copyless for field in local]
+        self._crossing = self._title_crossing()
+
+    def read_fixed_fields(self) -> None:
+        self._crossing.read_fixed_fields()
+
+    def read_variable_fields(self) -> None:
+        self._crossing.read_variable_fields()
 
     def entries(self) -> list[Entry]:
-        parts = self._parts
-        if not (parts.copies or parts.copyless):
-            return [self._crossed_title()]
-        title = self._title()
-        if title and parts.copies:
+        parts, title = self._parts, self._title()
+        if title and not parts.copies:
+            return [title]
+        if title:
             restore_former_number(title, self._agency)
         ppn = title.record.first("001") if title else value_of(parts.title, "003@", "0")
         entered = title.record.first("008")[:6] if title else ""
@@ -68,31 +75,32 @@ class FromK10plus(Conversion):
         if not title:
             is_linked = len(copies) == 1
         else:
-            is_linked = bool(ppn) or not copies
+            is_linked = bool(ppn)
             for tag, text in self._embedded(copies):
                 title.record.add(tag, text)
         if not is_linked:
             self._journal.offer("copy.no-title", WHOLE_RECORD, ppn)
         return [title, *copies] if title else copies
 
-    def _title(self) -> Entry | None:
-        """None for copies that come with nothing but their title's number."""
-        parts, site = self._parts, self._site
-        only_number = pica_field("003@", [("0", value_of(parts.title, "003@", "0"))])
-        if parts.title in ([], [only_number]) and not parts.copyless:
-            return None
-        copyless = [field for local in parts.copyless for field in local]
-        notes = local_level_notes(copyless)
-        if layout := parts.layout(self._kept):
-            notes.append(Note(LAYOUT, layout))
-        if site.k10plus_embed:
-            notes.append(Note(EMBEDDED, site.k10plus_embed))
-        entry = self._crossed_title(notes)
-        self._account_for(copyless, set(copyless), entry)
-        return entry
+    def _title_crossing(self) -> Conversion:
+        """It makes no entry for copies that come with nothing but their title's number."""
+        parts, site, notes = self._parts, self._site, list[Note]()
+        if parts.copies or parts.copyless:
+            only_number = pica_field("003@", [("0", value_of(parts.title, "003@", "0"))])
+            if parts.title in ([], [only_number]) and not parts.copyless:
+                return Conversion()
+            notes = local_level_notes(self._copyless)
+            if layout := parts.layout(self._kept):
+                notes.append(Note(LAYOUT, layout))
+            if site.k10plus_embed:
+                notes.append(Note(EMBEDDED, site.k10plus_embed))
+        return Crossing(self._crosswalk, parts.title, site, self._journal, notes)
 
-    def _crossed_title(self, notes: Sequence[Note] = ()) -> Entry:
-        entry = cross(self._crosswalk, self._parts.title, self._site, self._journal, notes)
+    def _title(self) -> Entry | None:
+        if not (entries := self._crossing.entries()):
+            return None
+        (entry,) = entries
+        self._account_for(self._copyless, set(self._copyless), entry)
         status = value_of(self._parts.title, "002@", "0")[2:3]
         # The German National Library gives these letters other meanings.
         if status in codes("hidden") and self._agency != DNB:
@@ -178,7 +186,7 @@ def from_marc(
         fields = list(filter(None, [pica_field("003@", [("0", Holdings(entries[0].record).ppn)])]))
     pica = assembly.record(fields, local_level_in(notes, site), dict(notes).get(LAYOUT, ""))
 
-    returned = FromK10plus(crosswalk_of_title, agency, pica, site, Journal()).entries()
+    returned = FromK10plus(crosswalk_of_title, agency, pica, site, Journal()).run()
     if title:
         if len(returned) == len(assembly.entries()):
             raise RecordError("of its fields only the number has a place in the K10plus profile")
