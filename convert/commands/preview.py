@@ -32,6 +32,7 @@ class SampleCopy:
     plain: Copy
     origins: dict[str, str]  # the subfield or column of each part
     written: str  # the target's field, with its tag
+    layout: Layout
 
 
 @dataclass
@@ -105,8 +106,11 @@ def _add(found: Preview, heading: str, piece: Piece, setup: Setup) -> None:
     found.copies[layout] += 1
     found.libraries[piece.copy.library] += 1
     found.seen.update(map(layout.name_of, dict.fromkeys(piece.shape.keys)))
-    if found.copies[layout] <= _SAMPLES:
-        plain, tag = setup.codes.plain(piece).copy, setup.writer.layout.tag or "876"
+    plain, coding, _ = setup.codes.plain(piece)
+    if coding.is_wanted and sum(each.layout is layout for each in found.samples) < _SAMPLES:
+        tag = setup.writer.layout.tag or "876"
         origins = {part: piece.origin(part) for part in PARTS if part in piece.shape.places}
         written = f"{tag} {display(tag, setup.writer.text(plain))}"
-        found.samples.append(SampleCopy(heading, piece.source, piece.copy, plain, origins, written))
+        found.samples.append(
+            SampleCopy(heading, piece.source, piece.copy, plain, origins, written, layout)
+        )

@@ -41,3 +41,17 @@ def test_parts_need_force_and_stale_ones_are_named():
 def test_folio_is_told_of_mixed_kinds_and_a_mistake_is_named():
     assert "--split kind" in convert("x.mrc", "--for", "folio").stderr
     assert "--split takes" in convert("y.mrc", "--split", "0").stderr
+
+
+def test_a_run_into_its_input_folder_never_reads_its_own_parts():
+    Path("dir").mkdir()
+    saved("dir/in.mrc", book("b1") + iso(AUTHORITY, "001 a1", f"008 {AUTHORITY_008}"))
+    for split in ("kind", "kind", "kind", ()):
+        assert convert_file("dir", "dir/new.mrc", split=split, force=True).read == 2
+
+
+def test_a_stale_partial_file_hides_no_good_one():
+    Path("dir").mkdir()
+    saved("dir/part.mrc", book("b1"))
+    saved("dir/.part.mrc.0123abcd.partial", book("b2"))
+    assert convert_file("dir", "out.mrc").read == 1

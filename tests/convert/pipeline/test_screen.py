@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from marcferry.convert.formats import format_named
 from marcferry.convert.pipeline.chunks import Inputs
+from marcferry.convert.pipeline.copies import routes
 from marcferry.convert.pipeline.engine import Engine
 from marcferry.convert.pipeline.routes import Settings, checking, converting
 from marcferry.convert.settings.config import parse_config
@@ -33,6 +34,8 @@ SOUND = [
     book("b5", "245 00$aTides #x0041;", leader=put(BOOK, 13, "#")),
     iso(AUTHORITY, "001 a1", f"008 {AUTHORITY_008}", "100 1#$aTidewell, Jon"),
     iso(HOLDINGS, "001 h1", "004 b1", f"008 {HOLDINGS_008}", "852 0#$bmain$p31"),
+    book("b6", "245 00$aTides.", "999 ##$aVK600$wLC$i41$lSTACKS$mMAIN$tBOOK"),
+    book("b6", "245 00$aTides."),
     book("b4", "006 m#####o##d########", "044 ##$anyu", "245 00$aTides."),
 ]
 ACCEPT_ALL = Decision("", "", "", "", True, "row 2")
@@ -45,7 +48,18 @@ OPTIONS = [
     {"decisions": (ACCEPT_ALL,)},
     {"decisions": (ACCEPT_ALL._replace(id="b1"), ACCEPT_ALL._replace(kind="authority"))},
     {"config": "skip_deleted = true\nderive = true\ntarget.system = 'evergreen'"},
+    {"config": "target.system = 'koha'"},
+    {"config": "edit = [{ name = 'attic', move = '9XX', to = '500' }]"},
+    {"config": "edit = [{ name = 'note', add = '500 ##$aMoved.' }]"},
 ]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def few_records_looked_at():
+    """Or a short file would never reach the screen while copies move."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(routes, "LOOKED_AT", 1)
+        yield
 
 
 def accounts(path, screened, config="", route=converting, **options):
@@ -57,6 +71,7 @@ def accounts(path, screened, config="", route=converting, **options):
         batch = engine.run(chunk, hold_ends=False)
         quiet = sorted(zip(*[iter(batch.quiet_records)] * 4, strict=True))
         rows = (quiet, batch.records, batch.steps, list(batch.edits), batch.keys, batch.rejections)
+        rows += (batch.copies, batch.merged, batch.copy_tally.forms)
         counts = (batch.written, batch.changed, batch.deleted, batch.output_records)
         totals = (+batch.tally.counts, batch.tally.witnesses, batch.encodings, sorted(batch.kinds))
         found.append((batch.output, rows, counts, totals, batch.inventory))
