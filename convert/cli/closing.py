@@ -6,6 +6,7 @@ from typing import Any
 
 from ...mappings.site import TAKE_COPIES
 from ..commands.running.summary import Summary
+from ..formats import format_named
 from ..ledger.queries import Ledger
 from ..pipeline.chunks import describe
 from ..report.copies import COPIES, copies_counted, layout_in_words
@@ -43,7 +44,9 @@ def say_accounts(summary: Summary, done: str) -> None:
     if joined := facts["copies"]["joined_records"]:
         say(f"{counted(joined, 'record')} only continued a title, and joined it.")
     if summary.output_records not in (0, summary.written):
-        why = "" if facts["copies"]["moved"] else "A PICA+ title holds its copies. "
+        formats = [each["format"] for each in (*facts["inputs"], facts["output"]) if each]
+        has_pica = any(format_named(name).system == "pica" for name in formats)
+        why = "A PICA+ title holds its copies. " if has_pica and not merged else ""
         say(f"{why}The output has {counted(summary.output_records, 'record')}.")
     parts = (facts["output"] or {}).get("parts", [])
     for part in parts[:_LISTED]:

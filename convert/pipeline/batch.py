@@ -91,7 +91,8 @@ class Batch(Rows):
             own = [entry for entry in passage.entries if not entry.is_made]
             for part, entry in enumerate(own):
                 changed |= self._add_entry(number, part, entry)
-            for part, entry in enumerate(passage.entries[len(own) :], len(own) * _MADE_PARTS):
+            first_made = len(own) * _MADE_PARTS + len(own[-1].made) if own else 0
+            for part, entry in enumerate(passage.entries[len(own) :], first_made):
                 self.kinds.append(entry.record.kind)
                 self._add_made(number, part, _as_read_back(entry))
                 self._log(number, part, entry.journal)

@@ -16,7 +16,8 @@ from .setup import Setup
 from .tally import Listed, Outcome
 from .titles import Candidate
 
-OTHER_LIBRARY = "It belongs to another library."
+OTHER_LIBRARY = "It belongs to none of the libraries asked for."
+TITLE_SKIPPED = "Its title was skipped, or is marked as deleted."
 DECLINED = "A decision or a setting keeps it where it is."
 IN_USE = "Its barcode is in use by an earlier copy."
 _REPEATED = "It repeats a copy of the same title."
@@ -104,17 +105,19 @@ class Carrier:
             return sources.candidates
         found, stating = list(sources.candidates), list[Piece]()
         barcodes = {"", *(candidate.piece.copy.barcode for candidate in found)}
+        libraries = {"", *(candidate.piece.copy.library for candidate in found)}
         for record, number, pieces in sources.holdings:
             first = self._setup.codes.plain(pieces[0]).copy if pieces else Copy()
-            placing.take_statements(record, ", ".join(filter(None, first[:2])))
-            own = [Candidate(piece, holdings=number, has_record=True) for piece in pieces]
-            if not sources.candidates:
-                found += own
-                continue
-            found += [
-                c._replace(fault=_HAS_PIECES) for c in own if c.piece.copy.barcode not in barcodes
-            ]
-            stating += pieces[:1]
+            is_told = placing.take_statements(record, ", ".join(filter(None, first[:2])))
+            for piece in pieces:
+                candidate = Candidate(piece, holdings=number, has_record=True)
+                is_elsewhere = not is_told and piece.copy.library not in libraries
+                if not sources.candidates:
+                    found.append(candidate)
+                elif piece.copy.barcode not in barcodes or is_elsewhere:
+                    found.append(candidate._replace(fault=_HAS_PIECES))
+                elif piece is pieces[0]:
+                    stating.append(piece)
         title.stating = stating
         return found
 
@@ -123,9 +126,11 @@ class Carrier:
     ) -> Listed:
         piece, journal = candidate.piece, title.journal
         copy, coding, unreadable = self._setup.codes.plain(piece)
-        if not coding.is_wanted:
+        if not coding.is_wanted or title.record.deleted:
             placing.fields.remove(candidate.at, candidate.occurrence, "copy.skipped")
-            return Listed(copy, piece, "skipped", OTHER_LIBRARY)
+            return Listed(
+                copy, piece, "skipped", TITLE_SKIPPED if coding.is_wanted else OTHER_LIBRARY
+            )
         if candidate.fault:
             return _left(candidate, copy, candidate.fault, journal)
         key = self._key(piece, copy)
@@ -192,7 +197,8 @@ def _why_the_same(copy: Copy, host: Host, number: int, title: Entry) -> str:
         no_notes = {"public_note": "", "staff_note": ""}  # Voyager has a row for each note
         is_same = copy._replace(**no_notes) == first._replace(**no_notes)
         return _REPEATED if same_number and is_same else ""
-    same_shelf = bool(copy.call_number) and copy[:3] == first[:3]
+    is_real = any(map(str.isdigit, copy.barcode))  # and no placeholder such as NONE
+    same_shelf = is_real and bool(copy.call_number) and copy[:3] == first[:3]
     is_linkable = bool(host.id) and host.id != title.record.id
     is_same = copy.barcode == first.barcode and (same_number or same_shelf)
     return _BOUND if is_linkable and is_same else ""

@@ -73,6 +73,8 @@ class Codes:
             if meant is None:
                 unknown.append((part, code))
                 meant = (own or code) if part == "status" else ""
+            if part == "status" and not meant:
+                meant = layout.meanings.get("status_by_location", {}).get(codes[1], "")
             plain.append(meant)
         names = {codes[0].casefold(), plain[0].casefold()}
         is_wanted = not self._only or bool(names & self._only)

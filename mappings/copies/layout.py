@@ -18,7 +18,6 @@ Sources = Mapping[str, tuple[Source, ...]]  # by part; the first that has anythi
 
 _SUBFIELD = r"(?:[0-9A-Z]{3})?\$[0-9a-zA-Z](?:#2)?|[0-9]{3}/[12]"
 SUBFIELDS = re.compile(rf"(?:{_SUBFIELD})(?: *(?:{_SUBFIELD}))*")
-_BARCODE = PARTS.index("barcode")
 _CALL_NUMBER = PARTS.index("call_number")
 
 
@@ -59,9 +58,8 @@ class Shape:
 
     keys: tuple[str, ...]
     places: Mapping[str, Sequence[int]]  # of each part's values among the keys
-    pick: Callable[[Sequence[str]], Sequence[str]]  # each part's first value
+    picks: Sequence[Callable[[Sequence[str]], Sequence[str]]]  # of the parts, for each barcode
     joined: Sequence[tuple[int, Sequence[int], str]]  # a part's index, its places and its joint
-    further_barcodes: Sequence[int]
 
 
 class Piece(NamedTuple):
@@ -124,15 +122,18 @@ class Layout:
         """One copy, or one for each barcode. No value is empty."""
         if self._case_codes and not self._case_codes.isdisjoint(keys):
             keys, values = self._with_cases(keys, values)
-        shape = self.shape_of(tuple(keys))
-        parts = list(shape.pick([*values, ""]))
-        for part, places, joint in shape.joined:
-            parts[part] = joint.join([values[at] for at in places])
-        if self._marks:
-            parts[_CALL_NUMBER] = self._marks.sub(" ", parts[_CALL_NUMBER]).strip()
-        pieces = [Piece(Copy._make(parts), self, shape, values)]
-        for at in shape.further_barcodes:
-            parts[_BARCODE] = values[at]
+        for repeat, first in self.facts.get("repeats", ()):
+            if repeat in keys and first in keys:
+                at = len(keys) - 1 - keys[::-1].index(repeat)
+                if at != keys.index(first) and values[at] == values[keys.index(first)]:
+                    del keys[at], values[at]
+        shape, pieces = self.shape_of(tuple(keys)), []
+        for pick in shape.picks:
+            parts = list(pick([*values, ""]))
+            for part, places, joint in shape.joined:
+                parts[part] = joint.join([values[at] for at in places])
+            if self._marks:
+                parts[_CALL_NUMBER] = self._marks.sub(" ", parts[_CALL_NUMBER]).strip()
             pieces.append(Piece(Copy._make(parts), self, shape, values))
         return pieces
 
@@ -171,21 +172,22 @@ class Layout:
         places = {}
         for part in dict.fromkeys([*PARTS, *self.sources]):
             options = ([at for key in s for at in where[key]] for s in self.sources.get(part, ()))
-            found = where[f"={part}"] + next(filter(None, options), [])
-            takes_all = part in JOINTS or part == "barcode" or part not in PARTS
-            if found:
-                places[part] = found if takes_all else found[:1]
-        return Shape(
-            keys,
-            places,
-            itemgetter(*(places.get(part, [-1])[0] for part in PARTS)),
-            [
-                (PARTS.index(part), places[part], joint)
-                for part, joint in JOINTS.items()
-                if len(places.get(part, ())) > 1
-            ],
-            places.get("barcode", [])[1:],
-        )
+            if found := where[f"={part}"] + next(filter(None, options), []):
+                places[part] = found
+        # With several barcodes, a subfield that is repeated as often has a value for each.
+        copies, joined = len(places.get("barcode", "1")), []
+        for at, part in enumerate(PARTS):
+            found = places.get(part, [])
+            is_own = bool(found) and len(keys[found[0]]) == 1
+            if part == "barcode" or (is_own and len(found) == copies):
+                continue
+            if part in JOINTS and len(found) > 1:
+                joined.append((at, found, JOINTS[part]))
+            elif found:
+                places[part] = found[:1]
+        columns = [places.get(part, [-1]) for part in PARTS]
+        picks = [itemgetter(*(own[nth % len(own)] for own in columns)) for nth in range(copies)]
+        return Shape(keys, places, picks, joined)
 
 
 @cache

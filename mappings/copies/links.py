@@ -18,7 +18,7 @@ class Title(NamedTuple):
     agency: str
     file: str
     heading: str
-    is_skipped: bool = False
+    fault: str = ""  # why it takes no copies
 
 
 class Naming(NamedTuple):

@@ -36,8 +36,8 @@ class Placing(ABC):
         """Returns the 001 of the holdings record that has it, if any. None if there is no room."""
 
     @abstractmethod
-    def take_statements(self, holdings: Record, mark: str) -> None:
-        """`mark` says whose they are."""
+    def take_statements(self, holdings: Record, mark: str) -> bool:
+        """`mark` says whose they are. Returns whether the output tells of the record at all."""
 
     @abstractmethod
     def finish(self) -> Sequence[Record]:
@@ -71,7 +71,7 @@ class Items(Placing):
             )
         return "" if fits else None
 
-    def take_statements(self, holdings: Record, mark: str) -> None:
+    def take_statements(self, holdings: Record, mark: str) -> bool:
         journal, note = self._title.journal, data_field("", [("z", mark)] if mark else [])
         found = [field for field in holdings.fields() if field[0] in STATEMENT_TAGS]
         if any(map(holdings.has, VALUE_TAGS)):
@@ -79,6 +79,7 @@ class Items(Placing):
         for tag, text in found:
             if not self.fields.add(tag, text + note, "target.items"):
                 journal.offer("copy.left", Place(tag, "", "Statement"), text, why=NO_ROOM)
+        return bool(found)
 
     def finish(self) -> Sequence[Record]:
         record, journal = self._title.record, self._title.journal
@@ -136,8 +137,8 @@ class HoldingsRecords(Placing):
         self.fields.remove(candidate.at, candidate.occurrence, "copy.moved.out")
         return shelf.number
 
-    def take_statements(self, holdings: Record, mark: str) -> None:
-        """They stay in their record."""
+    def take_statements(self, holdings: Record, mark: str) -> bool:
+        return True  # they stay in their record
 
     def finish(self) -> Sequence[Record]:
         self.fields.finish()

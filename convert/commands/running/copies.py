@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ....mappings.changes import NO_DECISIONS
-from ....mappings.copies.carrier import OTHER_LIBRARY
+from ....mappings.copies.carrier import DECLINED, OTHER_LIBRARY, TITLE_SKIPPED
 from ....mappings.copies.recognition import Form
 from ....mappings.copies.tally import CopyTally, Listed
 from ....mappings.errors import MarcferryError, RecordError
@@ -14,7 +14,7 @@ from ...ledger.rows import Rows
 from ...ledger.store import LedgerWriter
 from ...pipeline.batch import Batch
 from ...pipeline.chunks import Inputs, Parser
-from ...pipeline.copies.index import TITLE_SKIPPED, fill, unmatched_rows
+from ...pipeline.copies.index import fill, unmatched_rows
 from ...pipeline.copies.routes import setup_for
 from ...pipeline.copies.rows import add_line
 from ...pipeline.routes import Settings, surveying
@@ -78,7 +78,7 @@ def list_unmatched_rows(settings: Settings, ledger: LedgerWriter, tally: CopyTal
         for piece in row.pieces(setup.layouts):
             copy, coding, _ = setup.codes.plain(piece)
             reason = fault if coding.is_wanted or row.fault else OTHER_LIBRARY
-            is_skipped = reason in (OTHER_LIBRARY, TITLE_SKIPPED)
+            is_skipped = reason in (OTHER_LIBRARY, TITLE_SKIPPED, DECLINED)
             listed.append(Listed(copy, piece, "skipped" if is_skipped else "left", reason))
             add_line(rows, (0, 0), named, nth := nth + 1, listed[-1])
             rows.copies[-1] = f"{row.where}: {rows.copies[-1]}"

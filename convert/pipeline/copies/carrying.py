@@ -4,7 +4,15 @@ import json
 
 from ....mappings.changes import Journal, Place
 from ....mappings.copies.adjusting import code_for_koha, link_holdings, relocate
-from ....mappings.copies.carrier import DECLINED, OTHER_LIBRARY, Carrier, Holdings, Host, Sources
+from ....mappings.copies.carrier import (
+    DECLINED,
+    OTHER_LIBRARY,
+    TITLE_SKIPPED,
+    Carrier,
+    Holdings,
+    Host,
+    Sources,
+)
 from ....mappings.copies.holdings import pieces_in
 from ....mappings.copies.links import NO_TITLE
 from ....mappings.copies.setup import Setup
@@ -15,10 +23,10 @@ from ....mappings.marc21.packing import unpacked
 from ..passage import Passage, Work
 from ..side_index import SideIndex
 from ..stages import ForChunk, Step
-from .index import TITLE_SKIPPED, Match, Share
+from .index import Match, Share
 from .reading import is_title, is_wanted, pieces_of
 from .rows import REJECTED, SKIPPED
-from .survey import is_applied
+from .survey import declining, is_applied, why_no_holdings
 from .tables import CopyRow
 
 _DELETED = "Its record is marked as deleted."
@@ -99,7 +107,10 @@ class _Carrying:
         holdings = self._own_holdings(passage, title) if len(passage.entries) > 1 else []
         hosts = []
         if self._is_surveyed:
-            for own, is_hidden, content in self._share.holdings.get(number, ()):
+            for fault, own, is_hidden, content in self._share.holdings.get(number, ()):
+                if fault:
+                    self._note_declining(title)
+                    continue
                 record = unpacked(content)
                 pieces = pieces_in(record, setup.layouts, setup.site, is_hidden)
                 holdings.append(Holdings(record, own, pieces))
@@ -114,9 +125,14 @@ class _Carrying:
                 entry.is_made = True
             passage.entries = [*passage.entries, *entries]
 
+    def _note_declining(self, title: Entry) -> None:
+        if rule := declining(title, self._setup):
+            title.journal.offer(rule, Place(self._setup.writer.layout.tag, "", "Copy"), "")
+
     def _own_holdings(self, passage: Passage, title: Entry) -> list[Holdings]:
         """Those that came inside the title, as PICA+ has them."""
-        found, takes_them = [], is_applied("target.items", title, self._setup)
+        found, fault = [], why_no_holdings(title, self._setup)
+        self._note_declining(title)
         for part, entry in enumerate(passage.entries):
             if entry.record.kind == "holdings" and not entry.skipped:
                 number = entry.record.id
@@ -125,9 +141,7 @@ class _Carrying:
                 ):
                     number = ""
                 number = number or f"{title.record.id}-h{passage.number}-{part}"
-                match = Match(
-                    passage.number, title.record.id, number, "" if takes_them else NO_TITLE, ""
-                )
+                match = Match(passage.number, title.record.id, number, fault, "")
                 pieces = pieces_of(entry, self._setup)
                 if self._settle(entry, match):
                     found.append(Holdings(entry.record, number, pieces))
@@ -150,8 +164,9 @@ class _Carrying:
         """Say whether its title takes its copies. If not, they are listed here."""
         setup, journal, link = self._setup, holdings.journal, holdings.record.first("004")
         rule, pass_over = "target.items.holdings", self._carrier.pass_over
-        if not is_applied(rule, holdings, setup):
-            journal.offer(rule, _LINK, link)
+        if (is_declined := not is_applied(rule, holdings, setup)) or match.fault == DECLINED:
+            if is_declined:
+                journal.offer(rule, _LINK, link)
             pass_over(holdings, pieces_of(holdings, setup), "skipped", DECLINED)
         elif match.fault == TITLE_SKIPPED:
             holdings.skipped = True

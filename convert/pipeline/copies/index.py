@@ -8,16 +8,15 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
+from ....mappings.copies.carrier import DECLINED, TITLE_SKIPPED
 from ....mappings.copies.links import NO_TITLE, Link, Naming, Title, link_of, loosely
 from ....mappings.copies.setup import Setup
 from ...ledger.database import insert_values
 from ..side_index import SideIndex
 from .tables import CopyRow, listed_in, rows_in
 
-TITLE_SKIPPED = "Its title was skipped."
-
 _SCHEMA = """
-CREATE TABLE titles (record INTEGER PRIMARY KEY, part, id, agency, file, heading, is_skipped);
+CREATE TABLE titles (record INTEGER PRIMARY KEY, part, id, agency, file, heading, fault);
 CREATE TABLE numbers (number TEXT, rank, record);
 CREATE TABLE holdings (record, part, id TEXT, agency, file, numbers, is_hidden, content);
 -- What was found for each holdings record, by its rowid.
@@ -40,12 +39,16 @@ CREATE INDEX rows_by_title ON table_rows (title);
 CREATE INDEX hosts_by_title ON hosts (title);
 """
 _AT_A_TIME = 5000
+_NO_HOLDINGS = (
+    "No holdings record in the input has its number. To link it by its title's number, name that "
+    "column as title under [copies.from]."
+)
 
 
 class Match(NamedTuple):
     """What a holdings record learns of itself."""
 
-    title: int  # its number in the run; 0 if there is a fault
+    title: int  # its number in the run
     title_id: str
     number: str  # the 001 that the holdings record is to have
     fault: str
@@ -56,20 +59,20 @@ class _Matching:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         self._agencies = {a for [a] in database.execute("SELECT DISTINCT agency FROM titles") if a}
-        self._titles_with = lru_cache(maxsize=64)(self._exactly)
+        self._titles_with = lru_cache(maxsize=64)(self._named)
         self._waiting: dict[tuple[str, int], list[Any]] = defaultdict(list)
 
-    def _exactly(self, number: str) -> list[Title]:
+    def _named(self, number: str, *, of_any_rank: bool = False) -> list[Title]:
+        """One that is skipped counts only where there is no other."""
         query = """
-            SELECT rank, record, part, id, agency, file, heading, is_skipped
-            FROM numbers JOIN titles USING (record) WHERE number = ? ORDER BY is_skipped, rank
+            SELECT fault = ?, rank * ?, record, part, id, agency, file, heading, fault
+            FROM numbers JOIN titles USING (record) WHERE number = ? ORDER BY 1, 2
         """
-        found = self._database.execute(query, (number,)).fetchall()
-        best = [row for row in found if (row[0], row[-1]) == (found[0][0], found[0][-1])]
-        return [Title(*row[1:]) for row in best]
+        found = self._database.execute(query, (TITLE_SKIPPED, not of_any_rank, number)).fetchall()
+        return [Title(*row[2:]) for row in found if row[:2] == found[0][:2]]
 
     def _loosely(self, number: str) -> list[Title]:
-        return self._titles_with(number) or self._titles_with(loosely(number))
+        return self._titles_with(number) or self._named(loosely(number), of_any_rank=True)
 
     def _keep(self, table: str, *values: object) -> None:
         waiting = self._waiting[table, len(values)]
@@ -98,7 +101,8 @@ class _Matching:
             naming = Naming(json.loads(numbers), *about)
             link = link_of(naming, self._titles_with, self._agencies)
             if fault := _fault_in(link):
-                self._keep("matches", rowid, 0, "", "", fault, "")
+                owner = link.titles[0].record if link.titles else 0
+                self._keep("matches", rowid, owner, "", "", fault, "")
                 continue
             title, number = link.titles[0], naming.own_number
             if lacks or (number == title.id and number not in naming.numbers):
@@ -114,13 +118,13 @@ class _Matching:
         holdings, titles = piece.value("holdings"), listed_in(piece.value("title"))
         title, number, fault = self._holdings_named(holdings) if holdings else (0, "", NO_TITLE)
         link = link_of(Naming(titles), self._loosely, ())
-        if not title and fault != TITLE_SKIPPED and titles:
+        if not title and fault not in (TITLE_SKIPPED, DECLINED) and titles:
             fault = _fault_in(link)
             title = 0 if fault else link.titles[0].record
         if row.fault or not title:
             self._keep("unmatched_rows", ", ".join(titles) or holdings, row.fault or fault, content)
             return
-        bound = [other for other in link.titles if other.record != title and not other.is_skipped]
+        bound = [other for other in link.titles if other.record != title and not other.fault]
         own = f"row-{serial_number}" if bound and not number else ""  # a bound volume stands alone
         self._keep("table_rows", title, number, json.dumps([own, row]))
         for other in bound:
@@ -128,18 +132,18 @@ class _Matching:
 
     def _holdings_named(self, number: str) -> tuple[int, str, str]:
         query = """
-            SELECT coalesce(title, 0), number, coalesce(fault, ?)
+            SELECT CASE fault WHEN '' THEN title ELSE 0 END, number, coalesce(fault, ?)
             FROM holdings LEFT JOIN matches ON matches.holdings = holdings.rowid WHERE id = ?
         """
         found = list(islice(self._database.execute(query, (TITLE_SKIPPED, number)), 2))
         if len(found) == 1:
             return found[0][0], found[0][1] or "", found[0][2]
         many = "Several holdings records have its number, and nothing says which is meant."
-        return 0, "", many if found else "No holdings record in the input has its number."
+        return 0, "", many if found else _NO_HOLDINGS
 
 
 def _fault_in(link: Link) -> str:
-    return link.fault or (TITLE_SKIPPED if link.titles[0].is_skipped else "")
+    return link.fault or link.titles[0].fault
 
 
 def fill(
@@ -172,7 +176,7 @@ class Share:
             return found
 
         self.holdings = rows("""
-            SELECT title, number, is_hidden, content FROM matches
+            SELECT title, fault, number, is_hidden, content FROM matches
             JOIN holdings ON holdings.rowid = matches.holdings
             WHERE title BETWEEN ? AND ? ORDER BY title, matches.holdings
         """)

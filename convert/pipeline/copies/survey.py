@@ -3,6 +3,7 @@
 import json
 from functools import cache
 
+from ....mappings.copies.carrier import DECLINED, TITLE_SKIPPED
 from ....mappings.copies.holdings import title_numbers
 from ....mappings.copies.layout import Layout, layout_named
 from ....mappings.copies.links import loosely
@@ -23,6 +24,18 @@ def is_applied(rule: str, entry: Entry, setup: Setup) -> bool:
     return not setup.makes_items or entry.journal.policy.status(rule, "", "") == "applied"
 
 
+def declining(title: Entry, setup: Setup) -> str:
+    """The rule by which a title is not to take the copies of holdings records, if there is one."""
+    rules = ("target.items", "copy.moved")
+    return next((rule for rule in rules if not is_applied(rule, title, setup)), "")
+
+
+def why_no_holdings(title: Entry, setup: Setup) -> str:
+    if title.skipped or title.record.deleted:
+        return TITLE_SKIPPED
+    return DECLINED if declining(title, setup) else ""
+
+
 def noting(setup: Setup) -> ForChunk:
     """The last stage, so that a record which cannot be written is not noted."""
 
@@ -38,8 +51,9 @@ def noting(setup: Setup) -> ForChunk:
 def _note(passage: Passage, is_skipped: bool, work: Work, setup: Setup) -> None:
     first, file = passage.entries[0], work.chunk.source
     if is_title(first):  # any further entries are its own copies, and need no index
-        if not first.merged_into and is_applied("target.items", first, setup):
-            _note_title(passage.number, first, is_skipped or first.skipped, work, setup)
+        if not first.merged_into:
+            fault = TITLE_SKIPPED if is_skipped else why_no_holdings(first, setup)
+            _note_title(passage.number, first, fault, work, setup)
         return
     for part, entry in enumerate(passage.entries):
         record = entry.record
@@ -52,15 +66,15 @@ def _note(passage: Passage, is_skipped: bool, work: Work, setup: Setup) -> None:
 
 @cache
 def _numbering_layouts() -> list[Layout]:
-    """Those whose title numbers can be told by their form, in a file that has no copies."""
+    """Those whose title numbers can be told by their form."""
     return [layout_named("sierra"), layout_named("symphony")]
 
 
-def _note_title(number: int, title: Entry, is_skipped: bool, work: Work, setup: Setup) -> None:
+def _note_title(number: int, title: Entry, fault: str, work: Work, setup: Setup) -> None:
     record = title.record
     about = (record.id, record.first("003").strip(), work.chunk.source, record.heading)
-    work.noted["titles"] += (number, 0, *about, is_skipped)
-    layouts = [setup.layouts.in_titles(work.form)] if work.form else _numbering_layouts()
+    work.noted["titles"] += (number, 0, *about, fault)
+    layouts = [*_numbering_layouts(), *([setup.layouts.in_titles(work.form)] if work.form else [])]
     old = [number for layout in layouts for number in old_numbers(record, layout)]
     ranks = dict.fromkeys(old, _OLD) | dict.fromkeys((title.id, record.id), _OWN)
     if setup.site.copies.tables:

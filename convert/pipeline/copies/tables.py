@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
 from ....mappings.copies.layout import Layout, Piece, column_key
@@ -12,6 +13,7 @@ from ...formats.files.spreadsheet import loss_in
 from ...settings.typed_table import place_of, typed_table
 
 _EXPECTED = "the title's or the holdings' number, such as BIB_ID or MFHD_ID, and others"
+_ROWS_THAT_TELL = 50
 _LINKS = ("title", "holdings")
 _CONTROL = re.compile(r"\s*[\x00-\x1f\x7f]+\s*")
 _LISTED = re.compile(r"""\s*["']?\s*[;|]\s*["']?\s*|["'], *["']""")  # between a cell's numbers
@@ -75,14 +77,20 @@ def _rows(path: str, layouts: SiteLayouts, notes: list[str]) -> Iterator[CopyRow
 
     header: tuple[str, ...] = ()
     with typed_table(path, is_header, f"{_EXPECTED}; [copies.from] can name them") as (name, rows):
-        for row in rows:
+        # Some programs end every row but the header with a delimiter.
+        first = list(islice(rows, _ROWS_THAT_TELL))
+        usual = {len(row.cells) for row in first} if len(first) > 1 else set()
+        for row in chain(first, rows):
             if tuple(row.header) != header:
                 header, keys = tuple(row.header), list(map(column_key, row.header))
                 _check_columns(name, layouts.in_table(header), layouts)
             cells = [c.strip() if c.isprintable() else _plain(c) for c in row.cells]
             pairs = [pair for pair in zip(keys, cells, strict=False) if pair[1]]
             spilt = [(":", cell) for cell in cells[len(header) :] if cell]
-            fault = "Its row has more cells than the header." if spilt and not row.sheet else ""
+            is_shifted = spilt or (len(cells) > len(header) and usual != {len(cells)})
+            fault = (
+                "Its row has more cells than the header." if is_shifted and not row.sheet else ""
+            )
             own_keys, values = ([pair[side] for pair in pairs + spilt] for side in (0, 1))
             yield CopyRow(header, own_keys, values, f"{name}, {place_of(row)}", fault)
 

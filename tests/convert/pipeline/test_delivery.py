@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from marcferry.convert import read_records
+from marcferry.convert import convert_file, read_records
 
 from support import AUTHORITY, AUTHORITY_008, book, iso, run, saved, summary_json
 
@@ -38,14 +38,13 @@ def test_parts_need_force_and_stale_ones_are_named():
     assert [part["records"] for part in parts] == [3, 1]
 
 
-def test_folio_is_told_of_mixed_kinds_and_a_mistake_is_named():
-    assert "--split kind" in convert("x.mrc", "--for", "folio").stderr
+def test_a_mistake_is_named():
     assert "--split takes" in convert("y.mrc", "--split", "0").stderr
 
 
 def test_a_run_into_its_input_folder_never_reads_its_own_parts():
     Path("dir").mkdir()
-    saved("dir/in.mrc", book("b1") + iso(AUTHORITY, "001 a1", f"008 {AUTHORITY_008}"))
+    saved("dir/in.mrc", book("b1") + NAME)
     for split in ("kind", "kind", "kind", ()):
         assert convert_file("dir", "dir/new.mrc", split=split, force=True).read == 2
 

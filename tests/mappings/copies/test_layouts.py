@@ -20,7 +20,8 @@ SHELF = "$aMAIN$bMAIN$cSTK$oVK600 .T5$p4001"
     [
         (
             [
-                "999 ##$aVK600 .T5$wLC$c2$i4001$kLOST$lSTK$mMAIN$p12.5$rN$tBK$u4/12/2001$o.PUBLIC. Torn"
+                "999 ##$aVK600 .T5$wLC$c2$i4001$kLOST$lSTK$mMAIN$p12.5$rN$tBK$u4/12/2001"
+                "$o.PUBLIC. Torn"
             ],
             f"{SHELF}$t2$zTorn$yBK$d2001-04-12$g12.50$2lcc$71$11",
         ),

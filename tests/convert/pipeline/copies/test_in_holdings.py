@@ -140,3 +140,18 @@ def test_where_copies_stay_links_and_barcodes_are_still_checked(jobs, monkeypatc
     )
     assert found.rows("field.orphan") == [("h4", "gone")]
     assert found.rows("field.barcode") == [("h4", "312")]
+
+
+def test_another_library_s_holdings_beside_pieces_are_counted():
+    found = carry(title("1", symphony("41")) + holdings("h", "1", "852 ##$bEAST$hQB2"))
+    assert found.copies("library", "outcome") == [("MAIN", "carried"), ("EAST", "left")]
+
+
+@pytest.mark.parametrize("rule", ["target.items", "copy.moved"])
+def test_a_title_can_decline_them(rule):
+    found = carry(MIXED, decisions=saved("d.csv", f"rule,id,decision\n{rule},b1,decline"))
+    assert (found.counts, len(found.records), found.warns("matches nothing")) == (
+        (4, 2, 2, 0),
+        4,
+        0,
+    )

@@ -7,8 +7,8 @@ import pytest
 from marcferry.convert import MarcferryError, convert_file, write_lookup
 from marcferry.convert.pipeline import chunks
 
-from copies_support import carry, symphony, title
-from support import FIXTURES, book, changes_csv, records_in, run, saved, summary_json
+from copies_support import TITLE, carry, symphony, title
+from support import BOOK, FIXTURES, book, changes_csv, put, records_in, run, saved, summary_json
 
 TWO = title("1", symphony("41"), symphony("42", "EAST", "$xART")) + title(
     "2", symphony("43", "EAST")
@@ -27,7 +27,8 @@ def small_chunks(monkeypatch):
         (
             "evergreen",
             "852",
-            "4#$bMAIN$bMAIN$cSTACKS$jVK600 .T5$p41$gBOOK$xcirculating$xholdable$zAvailable$xvisible",
+            "4#$bMAIN$bMAIN$cSTACKS$jVK600 .T5$p41$gBOOK"
+            "$xcirculating$xholdable$zAvailable$xvisible",
         ),
         ("folio", "852", "0#$bMAIN$cSTACKS$hVK600 .T5"),
     ],
@@ -124,7 +125,9 @@ def test_so_does_a_mistyped_isil(target):
     summary = convert_file(
         FIXTURES / "k10plus-titles.pica", "out.mrc", config=config, target=target
     )
-    assert sum("DE-000" in each and "The input has DE-" in each for each in summary.warnings) == 1
+    assert (
+        sum("DE-000" in each and "The input has ZZ-1 (3)" in each for each in summary.warnings) == 1
+    )
 
 
 def test_what_has_no_place_is_counted_once_and_can_be_a_note():
@@ -195,3 +198,20 @@ def test_copies_csv_is_safe_in_a_spreadsheet():
 def test_a_mistake_in_the_configuration_is_named(config, complaint):
     with pytest.raises(MarcferryError, match=complaint):
         carry(TWO, config=config)
+
+
+def test_a_deleted_title_s_copies_do_not_come_to_life():
+    found = carry(book("1", TITLE, symphony("41"), leader=put(BOOK, 9, "d")))
+    assert (found.counts, found.fields("952")) == ((1, 0, 1, 0), [])
+    assert found.proves_and_reverts()
+
+
+def test_a_placeholder_for_a_barcode_binds_nothing():
+    found = carry(title("1", symphony("NONE")) + title("2", symphony("NONE")))
+    assert (found.counts, found.fields("773")) == ((2, 1, 0, 1), [])
+
+
+def test_each_barcode_of_a_field_has_its_own_library():
+    found = carry(title("1", symphony("41", more="$i42$mEAST")))
+    assert found.copies("barcode", "library") == [("41", "MAIN"), ("42", "EAST")]
+    assert found.proves_and_reverts()

@@ -91,3 +91,18 @@ def test_a_site_names_its_own_columns():
     assert from_table(text, config=config).fields("952") == [["##$p41"]]
     with pytest.raises(MarcferryError, match='no column "Signatur"'):
         from_table(text, config=config.replace(" }", ', call_number = "Signatur" }'))
+
+
+def test_a_stray_comma_is_noticed_before_an_empty_last_cell():
+    assert from_table("bib_id,call_number,type,note\n1,QA1, v.2,BK,\n1,QA2,BK,").counts == (
+        2,
+        1,
+        0,
+        1,
+    )
+    assert from_table("bib_id,barcode\n1,41,\n1,42,").counts == (2, 2, 0, 0)
+
+
+def test_a_number_that_fits_two_titles_loosely_fits_none():
+    found = from_table("bib_id,barcode\n012,41\n12,42", title("12") + title("0012"))
+    assert found.copies("id", "outcome") == [("12", "carried"), ("012", "left")]
