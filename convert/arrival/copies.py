@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterator
 from .layout import CopyField, Values
 from .system import Habits, Spot
 
-_MOST_TO_WEIGH = 10_000  # pairs of copies; beyond that they are taken in order
+_MOST_TO_WEIGH = 10_000  # pairs of copies; beyond that they are sorted, and taken in that order
 
 
 def paired(
@@ -27,14 +27,17 @@ def paired(
 
     # What two copies must share, the surest first. Each round takes those that are left.
     rounds: list[Callable[[Values], Hashable]] = [
-        own_values,
         lambda copy: field.folded(copy, "barcode") or None,
         lambda copy: field.stored_barcode(copy) or None,
+        lambda copy: (shelf(copy), own_values(copy)),
+        own_values,
         shelf,
         lambda copy: field.folded(copy, "library"),
     ]
     pairs: dict[int, int] = {}
     for shared in rounds:
+        if len(pairs) in (len(sent), len(exported)):
+            break
         groups: dict[Hashable, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
         for side, (copies, taken) in enumerate(((sent, set(pairs)), (exported, {*pairs.values()}))):
             for index, copy in enumerate(copies):
@@ -52,6 +55,9 @@ def _most_alike(
         couples = [(old, new) for old in olds for new in news]
         couples.sort(key=lambda couple: -len(sent[couple[0]].items() & exported[couple[1]].items()))
     else:
+        shared = sorted(sent[olds[0]])
+        olds.sort(key=lambda old: [sent[old].get(code, "") for code in shared])
+        news.sort(key=lambda new: [exported[new].get(code, "") for code in shared])
         couples = list(zip(olds, news, strict=False))
     free_olds, free_news = set(olds), set(news)
     for old, new in couples:

@@ -122,6 +122,12 @@ def test_copies_pair_by_content_where_barcodes_are_absent_or_shared():
     ]
 
 
+def test_many_copies_that_differ_only_in_their_date_pair_in_any_order():
+    copies = [f"952 ##$aMAIN$oA$d{year}-01-01" for year in range(1900, 2020)]
+    exported = book("b", TIDES, *(f"{copy}$00" for copy in reversed(copies)), "999 ##$c1$d1")
+    assert check("koha", [book("b", TIDES, *copies)], [exported]).found == []
+
+
 def test_another_barcode_is_another_copy():
     sent, exported = "952 ##$aMAIN$oA$p1", "952 ##$aMAIN$oA$p2"
     arrival = check("koha", [book("b", TIDES, sent)], [from_koha("b", TIDES, exported)])
@@ -239,6 +245,12 @@ def test_what_evergreen_always_changes_is_passed_over():
     sent = book("ocm0042", "003 X", "245 00$a\x98The\x9c tides.", EVERGREEN_COPY)
     exported = from_evergreen(1, "035 ##$a(OCoLC)42", "245 00$aThe tides.", EVERGREEN_GIVES)
     assert check("evergreen", [sent], [with_currency(exported)]).found == []
+
+
+def test_what_vandelays_settings_supply_is_no_difference():
+    sent = book("b1", "035 ##$ab1", TIDES, "852 4#$bBR1$zAvailable")
+    exported = from_evergreen(1, "035 ##$ab1", TIDES, "852 4#$bBR1$cS$jVAN1$gB$pVAN11$sAvailable")
+    assert check("evergreen", [sent], [exported]).found == []
 
 
 def test_an_852_that_evergreen_only_stored_is_no_copy():
