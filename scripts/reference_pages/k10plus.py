@@ -12,6 +12,10 @@ from .gnd import codes
 LISTS = {
     "kind": "002@, second character, and 951",
     "material": "013H and Leader/06",
+    "material_by_content": "002C `$b`, and the code that stands in for 013H",
+    "material_by_carrier": "002E `$b`, first letter, likewise",
+    "material_by_form": "002@, first character, likewise",
+    "hidden": "002@, third character, of a hidden title",
     "frequency": "018@ and 008/18",
     "contents": "013D and the nature of contents in 008",
     "continuing": "013D and 008/21",
@@ -19,6 +23,8 @@ LISTS = {
     "origin": "`$x` of a URL and 856 `$x`",
     "licence": "`$4` of a URL and 856 `$z`",
     "access": "`$4` of a URL and 856 `$7`",
+    "rights": "017M `$g` and 540 `$2`",
+    "restriction": "017R, without spaces, signs and capitals, and the first indicator of 506",
     "preservation": "046X `$a` and 583 `$a`",
     "keyword": "044N `$S`, and the tag with its first indicator",
 }
@@ -70,6 +76,7 @@ def dialect(name: str) -> list[str]:
         f"## {DIALECTS[name]}",
         f"{source['basis']} As in K10plus: {' '.join(source['same'].split())}.",
         grid(["PICA+", "In K10plus", "Subfields"], changed),
+        f"These hold something else, and wait in the local field: {source['kept']}.",
     ]
 
 
@@ -79,10 +86,16 @@ def copies() -> list[str]:
         (e["pica"], e["name"], e["marc"], moves(e["subfields"]), e["basis"])
         for e in source["field"]
     )
+    loans = (
+        (f"209A `${subfield}`", ", ".join(f"{code} = {e['name']}" for code, e in listed.items()))
+        for subfield, listed in source["loan"].items()
+        if len(subfield) == 1
+    )
     return [
         "## Copies",
         grid(["PICA+", "Field", "MARC 21 Holdings", "Subfields", "Basis"], mapped),
         f"These wait in the local field: {' '.join(source['kept'])}.",
+        grid(["Loan codes", "Meaning"], loans),
     ]
 
 
@@ -98,7 +111,7 @@ def page() -> list[str]:
     return [
         "# K10plus fields and codes",
         f"{NOTICE} A mapping is *documented* by K10plus, *seen* in its exported records, or "
-        "*inferred*. Only one title was found in both forms, so *seen* mostly means that the MARC "
+        "*inferred*. Only two titles were found in both forms, so *seen* mostly means that the MARC "
         "form is real and its cause a reading of it. The whole way back is inferred.",
         "## Titles",
         "*Made from* lists the MARC fields that become this one on the way back: the tag, the "
