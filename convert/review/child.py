@@ -14,7 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ...mappings.errors import MarcferryError
-from .lifeline import when_input_closes
+from .input_watch import when_input_closes
 
 
 def _tell(**news: object) -> None:

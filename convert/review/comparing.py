@@ -33,7 +33,10 @@ def job_for(result: Path) -> Job | None:
 
 @blueprint.app_template_global()
 def files_to_choose(*suffixes: str) -> dict[str, str]:
-    return {name: name for name in bounds().files(*suffixes) if not name.endswith(".toml")}
+    """With no suffixes, all that may hold records, and then the folders that hold them."""
+    files = [name for name in bounds().files(*suffixes) if not name.endswith(".toml")]
+    folders = set() if suffixes else {str(Path(name).parent) for name in files} - {"."}
+    return {name: name for name in files} | {f: f"{f} (the whole folder)" for f in sorted(folders)}
 
 
 @blueprint.app_template_filter()

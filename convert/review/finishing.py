@@ -1,8 +1,8 @@
 """The end of a migration: the output, its audit, its loading, and an export for the old system."""
 
 import csv
-import io
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from flask import Blueprint, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from ...mappings.errors import MarcferryError
+from ..arrival.system import SYSTEMS
 from ..formats import format_named, output_format
 from ..settings.config import read_config
 from ..visible import from_text
@@ -44,8 +45,8 @@ _CODE_LISTS = {
     "types.csv": "Item types",
     "statuses.csv": "Statuses",
 }
+_ROWS_READ = 100
 _OF_THE_OUTPUT = ("for", "to", "to_encoding", "split")
-_GIVE_BACK = ("koha", "evergreen", "folio")
 
 
 def _own_address(endpoint: str) -> str:
@@ -76,7 +77,7 @@ def _page(mistakes: dict[str, str]) -> str:
         audit_job=job_for(audit_file(recipe.report)),
         audit=outcome_in(audit_file(recipe.report)),
         arrival=outcome_in(_arrival_file()),
-        can_check_arrival=facts["options"].get("for") in _GIVE_BACK,
+        can_check_arrival=facts["options"].get("for") in SYSTEMS,
         has_load_folder=bool(_load_folder()),
         exports={name: export.title for name, export in EXPORTS.items()},
         mistakes=mistakes,
@@ -125,22 +126,22 @@ def arrival() -> str | Response:
 def load() -> str:
     if not (folder := _load_folder()):
         raise MarcferryError("This run has no load folder. Write the output for a target system.")
+    lists = {title: _first_rows(folder / name) for name, title in _CODE_LISTS.items()}
     return render_template(
         "load.html",
         facts=opened.facts(),
         folder=bounds().name(folder),
         instructions=read_config(bounds().to_read(folder / "README.txt")),
-        lists={
-            title: _rows_of(folder / name)
-            for name, title in _CODE_LISTS.items()
-            if (folder / name).is_file()
-        },
+        lists={title: rows for title, rows in lists.items() if rows},
+        refused=_first_rows(folder / "refused.csv"),
     )
 
 
-def _rows_of(file: Path) -> list[list[str]]:
-    text = read_config(bounds().to_read(file)).removeprefix("\ufeff")
-    return [[*map(from_text, row)] for row in csv.reader(io.StringIO(text, newline=""))]
+def _first_rows(file: Path) -> list[list[str]]:
+    if not file.is_file():
+        return []
+    with bounds().to_read(file).open(encoding="utf-8-sig", errors="replace", newline="") as text:
+        return [[*map(from_text, row)] for row in islice(csv.reader(text), _ROWS_READ)]
 
 
 @blueprint.post("/export")

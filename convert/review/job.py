@@ -56,10 +56,10 @@ class Job:
             start_new_session=True,  # Ctrl-C is for the app, which then cancels
         )
         assert self._process.stdin
-        self._lifeline = self._process.stdin
+        self._input = self._process.stdin
         with suppress(OSError):  # a broken pipe is EINVAL on Windows
-            self._lifeline.write(json.dumps(tasks).encode() + b"\n")
-            self._lifeline.flush()
+            self._input.write(json.dumps(tasks).encode() + b"\n")
+            self._input.flush()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 
@@ -90,7 +90,7 @@ class Job:
     def cancel(self) -> None:
         self.is_cancelled = True
         with suppress(OSError):
-            self._lifeline.close()
+            self._input.close()
 
     def stop(self) -> None:
         """Cancel, and wait until it has cleared its partial files away."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...commands.past.past_run import PastRun
 from ...ledger.queries import Ledger
-from ..lifeline import when_input_closes
+from ..input_watch import when_input_closes
 from .build import PARTS, build
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -64,9 +65,10 @@ class ConfigFile:
             said = str(error).removeprefix(f"{self.path}: ")
             raise MarcferryError(said.replace(str(self.path), "This")) from None
 
-    def relative(self, path: Path) -> str:
-        """A file's name as the configuration must give it."""
-        return Path(os.path.relpath(path, self.path.parent)).as_posix()
+    def choices(self, files: Iterable[str]) -> dict[str, str]:
+        """Files of the app's folder, by their names as the configuration must give them."""
+        root, folder = self._bounds.root, self.path.parent
+        return {Path(os.path.relpath(root / name, folder)).as_posix(): name for name in files}
 
     def text_with(self, values: Values) -> str:
         return rewritten(self.text, values)

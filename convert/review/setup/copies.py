@@ -19,6 +19,7 @@ from . import fields
 from .base import blueprint, page, saved_and_back
 from .config_file import config_file
 from .fields import Setting, Texts
+from .lookup_file import values_met
 
 LAYOUTS = {
     "auto": "As the records show",
@@ -29,7 +30,8 @@ LAYOUTS = {
 _NOTHING, _OR = "nothing", " | "
 _NO_DEFAULT = ("barcode", "number")
 _OF_A_TABLE = {"title": "Number of its title", "holdings": "Number of its holdings record"}
-_RECORDS_LOOKED_AT = 200
+_ALWAYS_SHOWN = ("library", "call_number", "barcode", "type", "staff_note")
+_RECORDS_LOOKED_AT = 100
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,9 @@ def has_copies() -> bool:
     found = _facts()
     is_unknown = any("looks like copies" in warning for warning in opened.facts()["warnings"])
     is_set_up = not config_file().problem and "copies" in config_file().values()
-    return any(found.get(key) for key in ("read", "layouts", "holdings")) or is_unknown or is_set_up
+    return (
+        any(found.get(key) for key in ("moved", "layouts", "holdings")) or is_unknown or is_set_up
+    )
 
 
 def _settings(libraries: dict[str, int]) -> list[Setting]:
@@ -76,6 +80,13 @@ def _settings(libraries: dict[str, int]) -> list[Setting]:
             "Dates such as 03/04/91",
             kind="choice",
             choices={"": "As the layout has them", "mdy": "Month first", "dmy": "Day first"},
+        ),
+        Setting(
+            "copies.file",
+            "Tables of copies",
+            "CSV or Excel. If its columns are not known, name them under Their parts.",
+            kind="files",
+            choices=config_file().choices(bounds().files(".csv", ".tsv", ".txt", ".xlsx")),
         ),
         Setting(
             "copies.only",
@@ -115,11 +126,11 @@ def _form(mistakes: dict[str, str]) -> str:
     except (MarcferryError, OSError) as error:
         found, problem = Preview(), str(error)
     origins = {part: own for sample in found.samples[::-1] for part, own in sample.origins.items()}
-    met = dict(opened.ledger().rows("SELECT code, copies FROM copy_codes WHERE part = 'library'"))
-    libraries = dict(sorted((met or found.libraries).items(), key=lambda each: (-each[1], each[0])))
+    libraries = dict((values_met("library") or found.libraries).most_common())
     filled = {each.setting.key: each for each in fields.filled(_settings(libraries), mistakes)}
     has_table = any(layout.columns for layout in found.copies)
-    parts = {part: title for part, title in _parts().items() if has_table or part in PARTS}
+    in_use = {*origins, *_ALWAYS_SHOWN, *(_OF_A_TABLE if has_table else ())}
+    in_use |= {key.rpartition(".")[2] for key, own in filled.items() if own.texts}
     coded = {part for [part] in opened.ledger().rows("SELECT DISTINCT part FROM copy_codes")}
     return page(
         "copies.html",
@@ -128,14 +139,8 @@ def _form(mistakes: dict[str, str]) -> str:
         found=found,
         problem=problem,
         origins=origins,
-        parts=parts,
-        usual=[
-            part
-            for part in parts
-            if part
-            in (*origins, "library", "call_number", "barcode", "type", "staff_note", "title")
-            or any(own.texts for key, own in filled.items() if key.endswith(f".{part}"))
-        ],
+        parts=_parts(),
+        usual=[part for part in _parts() if part in in_use],
         coded=[part for part in CODED_PARTS if part in coded],
         layout_option=opened.recipe().options.get("copies"),
     )

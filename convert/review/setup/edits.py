@@ -67,8 +67,6 @@ def rearrange() -> Response:
 
 
 def _form(form: MultiDict[str, str], seen: EditValues | None, mistakes: dict[str, str]) -> str:
-    config = config_file()
-    tables = {config.relative(bounds().root / n): n for n in bounds().files(".csv", ".xlsx")}
     return page(
         "edit.html",
         mistakes,
@@ -77,7 +75,7 @@ def _form(form: MultiDict[str, str], seen: EditValues | None, mistakes: dict[str
         conditions=[*edit_form.conditions_in(form), edit_form.Condition()],
         verbs=edit_form.VERBS,
         matches=[*edit_form.MATCHES, edit_form.AS_PATTERN],
-        tables=tables,
+        tables=config_file().choices(bounds().files(".csv", ".xlsx")),
     )
 
 

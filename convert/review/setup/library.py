@@ -40,9 +40,9 @@ def _settings() -> list[Setting]:
 
 
 def _files() -> dict[str, str]:
-    """Those that might be PICA+, by their names as seen from the configuration."""
+    """Those that might be PICA+."""
     names = (name for name in bounds().files() if not name.lower().endswith(_NO_RECORDS))
-    return {config_file().relative(bounds().root / name): name for name in names}
+    return config_file().choices(names)
 
 
 def _sections_in_play() -> set[str]:

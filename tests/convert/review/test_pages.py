@@ -178,3 +178,32 @@ def test_a_large_run_is_indexed_in_the_background_and_again_after_a_new_run(open
 )
 def test_a_wrong_address_gets_a_page(opened, address, status):
     assert opened(book("a")).client.get(address).status_code == status
+
+
+def test_a_field_that_several_edits_touched_shows_once(opened):
+    config = """edit = [
+        { name = "a", move = "999", to = "945" },
+        { name = "b", replace = "945$a", pattern = "old", with = "new" },
+        { name = "c", delete = "945$x" },
+    ]"""
+    record = book("a", "245 00$aA title.", "999 ##$aold one$xjunk", "999 ##$aother")
+    browser = opened(record, config=saved("site.toml", config))
+    sides = [
+        browser.text("/record/1/0", f"//*[@class='edited']//*[@class='field {side}']")
+        for side in ("was", "now")
+    ]
+    assert sides == ["999##$aold one$xjunk 999##$aother", "945##$anew one 945##$aother"]
+
+
+def test_with_no_copies_and_no_edits_neither_is_shown(opened):
+    browser = opened(book("a"))
+    assert not re.search("cop(y|ies)|edit", browser.text("/") + browser.text("/finish"), re.I)
+    assert "Copies" not in browser.text("/setup", "//main//nav")
+
+
+def test_a_files_name_stays_text(opened):
+    name = "<img src=x>\"'&.mrc"
+    browser = opened(saved(name, book("a")), f"out{name}")
+    for page in ("/", "/runs", "/new?again", "/setup", "/finish", "/compare"):
+        assert name in browser.text(page)
+        assert not browser.find(page, "//img")

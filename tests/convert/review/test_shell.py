@@ -9,11 +9,13 @@ import shutil
 import sqlite3
 import time
 from contextlib import closing
+from itertools import product
 from pathlib import Path
 
 import openpyxl
 import pytest
 
+from marcferry.convert import convert_file
 from marcferry.convert.review.app import create_app
 from marcferry.convert.settings.decisions import read_decisions
 
@@ -226,3 +228,94 @@ def test_codes_are_offered_by_name_and_others_refused():
     assert codes["ci#"] == "Croatia"
     assert "not a code" in decide(client, ONLY_Z1, ["accept", "qqq"]).json["problem"]
     assert not (REPORT / "decisions.csv").exists()
+
+
+def test_every_route_needs_the_key_the_host_and_the_origin():
+    client = converted()
+    app, address = client.application, client.get("/", headers={"Accept": "text/html"}).location
+    stranger, rules = app.test_client(), [*app.url_map.iter_rules()]
+    assert len(rules) > 40
+    for rule, root in product(rules, ("", address.rstrip("/"))):
+        path = root + re.sub("<[^>]*>", "1", rule.rule)
+        method = "POST" if "POST" in rule.methods else "GET"
+        assert stranger.open(path, method=method).status_code == 403
+        for headers in ({"Host": "elsewhere.test"}, {"Origin": "http://elsewhere.test"}):
+            assert client.open(path, method=method, headers=headers).status_code == 403
+
+
+def test_a_runs_address_outlasts_the_app_and_a_page_its_records():
+    address = converted().get("/", headers={"Accept": "text/html"}).location
+    client = opened()
+    assert client.get("/").location == "/runs"
+    assert f'href="{address}"' in client.get("/runs").text
+    inputs = re.search('data-inputs="(.*?)"', client.get(address).text)[1]
+    body = {"inputs": inputs, "changes": [{"key": FORMER, "state": DECLINE, "seen": NOTHING}]}
+    run("convert", saved("other.mrc", book("u1")), "-o", "out.mrc", "--force")
+    assert "other records" in client.post(f"{address}decisions/several", json=body).json["problem"]
+    assert client.post("/runs/0123456789/decisions/several", json=body).status_code == 400
+    assert not (REPORT / "decisions.csv").exists()
+
+
+def test_what_needs_me_counts_down_to_what_the_next_run_says():
+    twice = book("d", "245 00$aOne.", "245 00$aTwo.")
+    saved("in.mrc", RECORDS + twice + twice + b"00050nam a2200000 broken beyond repair\x1d")
+    run("convert", "in.mrc", "-o", "out.mrc")
+    client = opened(REPORT)
+
+    def still_open():
+        counts = client.post("/decisions/states", json=[]).json["open"]
+        return counts["rejected"], counts["proposed"], counts["findings"]
+
+    def press(page, word):
+        key = html.unescape(
+            re.search(f'data-key="([^"]*{word[1]}[^"]*)"', client.get(page).text)[1]
+        )
+        assert decide(client, json.loads(key), [word[0], ""]).status_code == 200
+        return still_open()
+
+    assert still_open() == (1, 2, 3)
+    assert press("/record/1/0", ("accept", "code.invalid")) == (1, 1, 3)
+    assert press("/decide", ("decline", "code.invalid")) == (1, 0, 3)
+    assert press("/record/5/0", ("skip", "record")) == (1, 0, 1)
+    assert press("/record/4/0", ("seen", "field")) == (1, 0, 0)
+    assert press("/records?outcome=rejected", ("skip", "record")) == (0, 0, 0)
+    summary = convert_file("in.mrc", "out.mrc", decisions=REPORT / "decisions.csv", force=True)
+    assert (summary.rejected, summary.proposed, summary.findings, summary.skipped) == (0, 0, 0, 2)
+    assert still_open() == (0, 0, 0) and "No new decisions" in client.get("/").text
+
+
+def test_corrections_are_kept_apart_and_taken_back():
+    client = converted()
+    title = ["correction", "", "00$aA title.", "z1", "", "245", "", "", "", ""]
+    note = ["correction", "", "", "z1", "", "500", "", "", "", ""]
+    assert "indicators" in decide(client, title, ["accept", "New."]).json["problem"]
+    decide(client, title, ["accept", "00$aOld one."])
+    decide(client, title, ["accept", "00$aNew one."], ["accept", "00$aOld one."])
+    for text in ("##$aFirst.", "##$aSecond.", "##$aThird."):
+        decide(client, note, ["accept", text])
+    decide(client, note, NOTHING, ["accept", "##$aSecond."])
+    convert_file("in.mrc", "out.mrc", decisions=REPORT / "decisions.csv", force=True)
+    fields = records_in(Path("out.mrc").read_bytes())[0][3:]
+    assert fields == ["245 00$aNew one.", "500 ##$aFirst.", "500 ##$aThird."]
+    assert client.post("/decisions/states", json=[title]).json["waiting"] == 0
+    assert 'data-original="00$aA title.">00$aNew one.<' in client.get("/record/1/0").text
+
+
+def test_an_audit_holds_only_for_the_files_as_they_were():
+    client = converted()
+    finished(client, "/finish/audit")
+    assert "Passed" in opened(REPORT).get("/finish").text
+    saved("out.mrc", Path("out.mrc").read_bytes().replace(b"A title.", b"<b>x</b>", 1))
+    page = client.get("/finish").text
+    assert "no longer holds" in page and "Passed" not in page
+    finished(client, "/finish/audit")
+    page = client.get("/finish/audit").text
+    assert "Failed" in page and "&lt;b&gt;x" in page and "<b>x" not in page
+    assert "<b>x</b>" in client.get("/finish/audit?csv", buffered=True).text
+
+
+@pytest.mark.parametrize("query", ["name=in.mrc", "name=../a.mrc", "name=a.mrc&folder=..", "name="])
+def test_an_added_file_replaces_none_and_stays_in_the_folder(query):
+    assert opened().post(f"/files?{query}", data=b"new").status_code == 400
+    assert [path.name for path in Path("..").rglob("*.*")] == ["in.mrc"]
+    assert Path("in.mrc").read_bytes() == RECORDS
