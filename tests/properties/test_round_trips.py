@@ -11,7 +11,7 @@ from marcferry.mappings import pica_from_008, pica_to_008
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.decisions import Decision, Decisions
 from marcferry.mappings.marc21.layout import layout_008
-from marcferry.mappings.marc21.replay import is_replayable, undo
+from marcferry.mappings.marc21.playing import play
 from marcferry.mappings.site import DEFAULT_SITE
 
 from published import NOTIS_AUTHORITY, NOTIS_HOLDINGS, NOTIS_MAPS
@@ -143,5 +143,5 @@ def test_a_second_cleanup_applies_nothing(record, decided):
 def test_undoing_the_rows_gives_the_record_that_went_in(record, decided, source):
     outcome = through(record, source=source, decisions=decided, clear="all")
     cleaned = read(outcome.output)
-    assert all(undo(cleaned, c) for c in reversed(outcome.changes) if is_replayable(c))
+    assert play(cleaned, outcome.changes, backwards=True).misfits == []
     assert MARC.write(cleaned, 1, Journal()) == record

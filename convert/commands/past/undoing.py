@@ -16,6 +16,7 @@ from ...diff.view import Lens
 from ...ledger.accounts import Account, Key, keys_written_as
 from ...pipeline.passage import Passage
 from .past_run import PastRun
+from .picking import picked
 
 # The rules that take copies from one place to another. To undo only some would lose copies.
 _OF_COPIES = ("copy.moved", "copy.skipped", "copy.bound-with", "copy.statement", "target.items")
@@ -106,7 +107,8 @@ class Undoer:
         )
 
     def _undoable(self, account: Account) -> list[Change]:
-        return [row for row in account.rows if self._is_asked(row) and self._is_undoable(row)]
+        rows = (row for row in account.rows if row.stage != "read" and is_replayable(row))
+        return picked(rows, lambda row: self._is_asked(row) and self._is_undoable(row))
 
     def _undo(self, account: Account, entry: Entry) -> bool:
         """Say whether its copies, if any moved, are as they were."""

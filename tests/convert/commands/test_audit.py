@@ -122,6 +122,17 @@ def test_the_rejected_records_are_audited_too():
     assert unexplained("in.mrc", "out.mrc", shutil.copy("report/ledger.sqlite", ".")) == []
 
 
+def test_the_load_folder_beside_the_output_is_audited():
+    converted(b"".join(BOOKS), "here/out.mrc", target="folio")
+    shutil.copytree("here", "there")
+    assert unexplained("in.mrc", "there/out.mrc") == unexplained("in.mrc", "there") == []
+    files = list(Path("there/out.mrc.load").iterdir())
+    for file in files:
+        saved(file, file.read_bytes() + b"x")
+    files[0].unlink()
+    assert unexplained("in.mrc", "there/out.mrc") == [("wrong file", "")] * len(files)
+
+
 def as_if_mapped_otherwise(version):
     """The ledger of a run whose mapping gave at once what a rule now gives."""
     converted(BOOKS[0])

@@ -42,6 +42,17 @@ def test_what_has_been_undone_is_not_undone_again(edit):
     assert (back, len(conflicts)) == (NOTES, 3)
 
 
+@pytest.mark.parametrize(
+    "later",
+    ['delete = "245"', 'add = "020 ##$a1"', 'move = "690"; to = "090"', 'add = "490 0#$aSeries"'],
+)
+def test_one_rule_undone_leaves_what_the_others_would_have_made(later):
+    converted(NOTES, later)
+    without = Path("out.mrc").read_bytes()
+    converted(NOTES, 'delete = "500"', later, force=True)
+    assert reverted("out.mrc", rule="edit.e0") == (without, [])
+
+
 def test_removed_twins_all_go_back_into_another_notation():
     converted(NOTES, 'delete = "500"')
     convert_file("out.mrc", "export.xml")

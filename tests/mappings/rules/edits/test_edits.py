@@ -10,8 +10,8 @@ from marcferry.convert.settings.config import parse_config
 from marcferry.convert.settings.edits import lookup_tables
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.errors import MarcferryError
+from marcferry.mappings.marc21.playing import play
 from marcferry.mappings.marc21.record import Record
-from marcferry.mappings.marc21.replay import is_replayable, redo, undo
 from marcferry.mappings.rules.edits import patterns
 
 from support import BOOK, book, records_in, run, saved, through
@@ -102,11 +102,11 @@ def test_an_unsound_result_is_refused(edit):
 def test_the_rows_lead_there_and_back(lines, edits, encoding):
     original = record_of(lines, encoding)
     record, replayed = original.copy(), original.copy()
-    changes = list(filter(is_replayable, edited(record, *edits)))
+    changes = edited(record, *edits)
     assert all(text[2] == "\x1f" for tag, text in record.fields() if tag >= "010")
-    assert all(redo(replayed, change) for change in changes)
+    assert play(replayed, changes).misfits == []
     assert (replayed.tags, replayed.data) == (record.tags, record.data)
-    assert all(undo(record, change) for change in reversed(changes))
+    assert play(record, changes, backwards=True).misfits == []
     assert (record.tags, record.data) == (original.tags, original.data)
 
 
