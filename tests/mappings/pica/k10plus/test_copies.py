@@ -12,8 +12,8 @@ from marcferry.convert.pipeline.chunks import Inputs
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.errors import RecordError
 from marcferry.mappings.marc21.entry import Entry
+from marcferry.mappings.marc21.playing import play
 from marcferry.mappings.marc21.record import Record, display, subfield
-from marcferry.mappings.marc21.replay import is_replayable, redo
 from marcferry.mappings.pica.crosswalk import Crosswalk
 from marcferry.mappings.pica.k10plus.copies import marks
 from marcferry.mappings.pica.k10plus.whole import FromK10plus, from_marc
@@ -100,7 +100,7 @@ def back(found, site=DEFAULT_SITE):
     pica = from_marc(TITLES, "DE-627", entries, site)
     expected = list(entries[0].made)
     for entry in entries:
-        assert all(redo(entry.record, row) for row in filter(is_replayable, entry.journal.changes))
+        assert play(entry.record, entry.journal.changes).misfits == []
         expected.append(entry.record)
     assert sorted(map(lines, expected)) == sorted(map(lines, records(pica, site)))
     return plain(pica), {row.rule for entry in entries for row in entry.journal.changes}
