@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from marcferry.convert.diff.audit import audit
+from marcferry.convert.diff.audit.record import Audited
 from marcferry.convert.diff.view import Lens
 from marcferry.convert.formats.base import Reading
 from marcferry.convert.formats.marc.iso2709 import MARC
@@ -105,11 +105,8 @@ def test_any_record_comes_back_as_the_ledger_says(record, via, decided):
             there.output[there.output.index(b"<record") : -14] if via == "marcxml" else there.output
         )
         returned = read(data.strip(b"[]\n") if via == "json" else data, via)
-        assert [
-            str(found)
-            for found in audit(read(record), returned, there.changes, Lens())
-            if not found.rule
-        ] == []
+        audited = Audited(read(record), returned, there.changes, Lens(with_label=True))
+        assert [str(found) for found in audited.differences() if not found.rule] == []
     else:
         assert via in ("notis", "mrk")
 

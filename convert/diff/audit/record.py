@@ -6,7 +6,6 @@ is, nothing explains. So a row never excuses more than the exact change that it 
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 
 from ....mappings.changes import Change
@@ -80,10 +79,6 @@ class Audited:
             # Fields that were added, changed or moved can leave others aligned differently.
             rows = [row for row in self._done if not row.position]
         return ", ".join(dict.fromkeys(row.rule for row in rows or self._done))
-
-
-def audit(before: Record, after: Record, rows: Sequence[Change], lens: Lens) -> list[Difference]:
-    return Audited(before, after, rows, replace(lens, with_label=True)).differences()
 
 
 def _as_loss(row: Change) -> Difference:

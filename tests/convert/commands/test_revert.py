@@ -115,3 +115,22 @@ def test_no_item_goes_where_its_holdings_record_cannot_come_back():
     back, conflicts = reverted(saved("later.mrc", later))
     [title] = records_in(back)
     assert (sum(line.startswith("952") for line in title), len(conflicts)) == (2, 1)
+
+
+COPIED = book("b1", "245 00$aT.", "999 ##$aQB1$wLC$c1$i31$lSTACKS$mMAIN$tBOOK")
+
+
+@pytest.mark.parametrize("rule", [None, "copy", "copy.moved.out"])
+def test_the_records_that_a_run_made_are_taken_out_of_any_notation(rule):
+    converted(COPIED, copies="symphony")
+    assert len(records_in(Path("out.mrc").read_bytes())) == 2
+    convert_file("out.mrc", "export.xml")
+    assert reverted("out.mrc", rule=rule) == reverted("export.xml", rule=rule) == (COPIED, [])
+
+
+def test_a_made_record_stays_if_it_has_changed_or_another_rule_is_undone():
+    converted(COPIED, copies="symphony")
+    output = Path("out.mrc").read_bytes()
+    assert reverted("out.mrc", rule="country") == (output, [])
+    back, [conflict] = reverted(saved("later.mrc", output.replace(b"\x1fp31", b"\x1fp32")))
+    assert (len(records_in(back)), "it stays" in conflict) == (2, True)
