@@ -12,14 +12,18 @@ _MOVED = re.compile(f"[0-9]{{3}} ..{DELIMITER}")  # a field under its new tag
 
 def shown(field: str, position: str, value: str) -> str:
     """A value as changes.csv has it: # for a blank in a fixed field, $ for a delimiter."""
+    if value[2:3] == DELIMITER and not position and field not in FIXED_TAGS:
+        return _with_subfields(value)
+    if _MOVED.match(value):
+        return value[:4] + _with_subfields(value[4:])
     # A capital begins a NOTIS label with its value, reported against the 008.
     if position or (field in ("006", "007", "008") and not value[:1].isupper()):
         return show(value)
-    if DELIMITER not in value:
-        return value
-    if _MOVED.match(value):
-        return value[:4] + display(value[:3], value[4:])
-    return display(field, value)
+    return display(field, value) if DELIMITER in value else value
+
+
+def _with_subfields(text: str) -> str:
+    return text[:2].replace(" ", "#") + text[2:].replace(DELIMITER, "$")
 
 
 @lru_cache(maxsize=1024)

@@ -43,7 +43,6 @@ class ReportedChange(NamedTuple):
     typed: str
 
 
-Row = ReportedChange  # until the app has the new name
 _COLUMNS = ", ".join(ReportedChange._fields)
 # CROSS JOIN keeps SQLite to the order of the steps, so that it has nothing to sort.
 _JOINED = "steps CROSS JOIN edits USING (edit) CROSS JOIN records USING (record, part)"
@@ -116,11 +115,11 @@ def known_by_number(ledger: Ledger, ids: Iterable[str]) -> set[str]:
 
 def takes_correction(row: ReportedChange) -> bool:
     """Whether it is a finding on a whole field, or on the lack of one."""
-    if row.position or row.field == "LDR" or row.stage != "clean":
+    if row.status != "finding" or row.position or row.field == "LDR" or row.stage != "clean":
         return False
     is_whole = not row.before or row.before[2:3] == DELIMITER or row.field in CONTROL_TAGS
     is_tag = len(row.field) == 3 and "X" not in row.field
-    return is_whole and is_tag and row.status == "finding" and not covers(CORRECTION, row.rule)
+    return is_whole and is_tag and not covers(CORRECTION, row.rule)
 
 
 def nothing_after(row: ReportedChange) -> str:
@@ -144,6 +143,9 @@ class Group:
     count: int = 0
     edits: list[tuple[int, str, int]] = field(default_factory=list)  # with a kind, and its rows
     fields: dict[str, None] = field(default_factory=dict)  # their tags, in order
+
+    def has_examples_in(self, *records: int) -> bool:
+        return set(records) <= {example.record for example in self.examples}
 
     def take_examples(self, rows: Iterable[ReportedChange]) -> None:
         for row in rows:
@@ -218,7 +220,7 @@ class Groups:
                 group.edits.append((edit, kind, count))
             group.count += count
             group.fields[tag] = None
-            if len(group.examples) < EXAMPLES:
+            if len(group.examples) < EXAMPLES and not group.has_examples_in(first, last):
                 own = "steps.record BETWEEN ? AND ? AND edit = ? AND kind = ?"
                 query = f"SELECT {_COLUMNS} FROM {_JOINED} WHERE {own} {_IN_ORDER}"
                 group.take_examples(

@@ -160,7 +160,7 @@ def _subject(cells: dict[str, str], rule: str, word: str, where: str) -> Decisio
     return Decision(
         rule,
         _place(cells["position"])[1],
-        _SPELLED_OUT.sub(lambda found: chr(int(found[1], 16)), cells["before"]),
+        _unspelled(cells["before"]),
         cells["id"],
         word == "accept",
         where,
@@ -221,7 +221,7 @@ def _correction(decision: Decision, cells: dict[str, str]) -> Decision:
         raise MarcferryError("a correction needs the record's id, or its number under record.")
     if decision.position:
         raise MarcferryError("a correction is of a whole field, so leave the position empty.")
-    tag, after = _tag(cells["field"]), cells["after"]
+    tag, after = _tag(cells["field"]), _unspelled(cells["after"])
     check_correction(tag, decision.before, after)
     return decision._replace(rule=CORRECTION, field=tag, after=after)
 
@@ -239,6 +239,10 @@ def _rule_and_word(rule: str, typed: str) -> tuple[str, str]:
     if rule == RECORD and word != "skip":
         raise MarcferryError(f'a record takes only skip. For "{typed}", name a rule.')
     return rule, word
+
+
+def _unspelled(cell: str) -> str:
+    return _SPELLED_OUT.sub(lambda found: chr(int(found[1], 16)), cell)
 
 
 def _tag(cell: str) -> str:

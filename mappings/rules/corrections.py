@@ -12,7 +12,7 @@ from ..marc21.record import CONTROL_TAGS, DELIMITER, FIXED_TAGS, LONGEST_FIELD, 
 
 DOLLAR = "{dollar}"  # as MARCMaker has it
 _TAG = re.compile("[0-9A-Z]{3}")
-_CONTROL_CHARACTER = re.compile("[\x00-\x1f\x7f]")
+_CONTROL_CHARACTER = re.compile("[\x00-\x1f\x7f-\x97]")
 _BLANK_SIGNS = str.maketrans("#\\_^", "    ")
 _INDICATORS = re.compile(r"([0-9a-z#\\_^ ]{2}) ?(?=\$)")
 _CODE = re.compile("[0-9a-z]")

@@ -29,8 +29,9 @@ def numbers_of(scan: Scan, records: Column) -> Column:
 
     titles = np.flatnonzero(wanted & (scan.first(1) >= 0))
     ids, sources = scan.first(1)[titles], scan.first(3)[titles]
-    source = np.char.lower(openings(scan, scan.start[sources], scan.end[sources], 6))
-    in_001 = _read(scan, scan.start[ids], scan.end[ids], (sources >= 0) & (source == b"ocolc"))
+    source = openings(scan, scan.start[sources], scan.end[sources], 6)
+    is_oclc = _SHAPES.take(source.view(np.uint8)).view("S6") == b"ocolc"
+    in_001 = _read(scan, scan.start[ids], scan.end[ids], (sources >= 0) & is_oclc)
 
     found = np.zeros(len(owners) + len(titles), NUMBER)
     found["number"] = np.concatenate((in_035, in_001))

@@ -126,6 +126,3 @@ def _written(record: Record, row: Change) -> Change:
     else:
         record.set(indexes[0], changed)
     return row._replace(status="applied", stage="clean", before=text[start:end])
-
-
-runs_for = candidates_for  # until the app has the new name
