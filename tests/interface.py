@@ -38,6 +38,8 @@ def members(name, kind):
     fields = [f.name for f in dataclasses.fields(kind)] if is_dataclass else []
     fields = fields or getattr(kind, "_fields", ())
     yield from (f"{name}: field {at} {field}" for at, field in enumerate(fields))
+    if issubclass(kind, tuple):  # a program may unpack it
+        yield f"{name}: has {len(fields)} fields"
     yield from (f"{name}: is a {base.__name__}" for base in kind.__mro__[1:-1])
     inherited = {*fields, *dir(tuple), *dir(Exception)}
     yield from (f"{name}: has {m}" for m in dir(kind) if m[0] != "_" and m not in inherited)

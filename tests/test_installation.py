@@ -51,6 +51,19 @@ def test_installed_outside_the_checkout(way):
     assert summary_json("out.mrk.report")["rejected"] == 0
     assert "$2gnd" in Path("out.mrk").read_text("utf-8")
 
+    koha = [
+        *command,
+        "convert",
+        FIXTURES / "symphony-titles.mrk",
+        "-o",
+        "koha.mrk",
+        "--for",
+        "koha",
+    ]
+    subprocess.run(koha, env=environment, check=True)
+    assert Path("koha.mrk").read_text("utf-8").count("=952") == 7
+    assert "bulkmarcimport" in Path("koha.mrk.load/README.txt").read_text("utf-8")
+
     review = [*command, "review", "out.mrk.report", "--no-browser"]
     with subprocess.Popen(review, env=environment, stderr=subprocess.PIPE, text=True) as app:
         try:

@@ -14,6 +14,7 @@ from ...settings.typed_table import place_of, typed_table
 
 _EXPECTED = "the title's or the holdings' number, such as BIB_ID or MFHD_ID, and others"
 _ROWS_THAT_TELL = 50
+_DISPENSABLE = ("acquired", "price", "loans")  # a copy is carried without, and has a finding
 _LINKS = ("title", "holdings")
 _CONTROL = re.compile(r"\s*[\x00-\x1f\x7f]+\s*")
 _LISTED = re.compile(r"""\s*["']?\s*[;|]\s*["']?\s*|["'], *["']""")  # between a cell's numbers
@@ -46,7 +47,8 @@ def rows_in(path: str, layouts: SiteLayouts, notes: list[str]) -> Iterator[CopyR
         for at in places.get("call_number", ()):
             if row.values[at].startswith("['"):
                 row.values[at] = listed_in(row.values[at])[0]
-        losses = (loss_in(row.values[at]) for own in places.values() for at in own)
+        vital = (at for part, own in places.items() if part not in _DISPENSABLE for at in own)
+        losses = (loss_in(row.values[at]) for at in vital)
         loss = next(filter(None, losses), "") or (len(row.values) == 1 and loss_in(row.values[0]))
         yield row._replace(fault=f"A cell holds {loss}.") if loss else row
     if not count:
