@@ -29,7 +29,8 @@ class Place(NamedTuple):
 
     @property
     def where(self) -> str:
-        return where(self.field, self.position, self.element)
+        is_file = self.kind == WRONG_FILE
+        return "Whole file" if is_file else where(self.field, self.position, self.element)
 
 
 @dataclass(slots=True)

@@ -7,8 +7,8 @@ from functools import partial
 from itertools import groupby
 from typing import Any, TextIO
 
-from ..diff.difference import Difference, record_of, sides, where
-from ..diff.findings import EARLIER_VERSION, Findings
+from ..diff.difference import Difference, record_of, sides
+from ..diff.findings import EARLIER_VERSION, Findings, Place
 from ..diff.patch import patches
 from ..formats.pica.plain import as_lines
 from ..visible import as_text, visible
@@ -106,7 +106,7 @@ def write_html(findings: Findings, out: TextIO) -> None:
     from .page import environment
 
     def described(found: Difference) -> dict[str, Any]:
-        place = where(found.field, found.position, found.element)
+        place = Place(found.field, found.position, found.element, found.kind, "", 1).where
         return found._asdict() | {"where": place, "sides": sides(found), "record": record_of(found)}
 
     def records(differences: Iterable[Difference]) -> list[list[dict[str, Any]]]:
