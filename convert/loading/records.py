@@ -24,12 +24,15 @@ from ..report.forecast import CARRIED, IN_OUTPUT
 SET_ASIDE = "set-aside"
 
 _READING = Reading(DEFAULT_SITE, prevailing="utf-8")
-# A holdings record is hidden too if all its copies are.
+# A holdings record is hidden if all its copies are.
 _IS_HIDDEN = f"""
-    ((record, part) IN (SELECT record, part FROM hidden) OR kind = 'holdings' AND
-     coalesce(output_id, id) IN (
-        SELECT holdings FROM copies WHERE {CARRIED} GROUP BY holdings HAVING min(hidden) != ''
-    ))
+    CASE kind
+        WHEN 'authority' THEN 0
+        WHEN 'holdings' THEN coalesce(output_id, id) IN (
+            SELECT holdings FROM copies WHERE {CARRIED} GROUP BY holdings HAVING min(hidden) != ''
+        )
+        ELSE (record, part) IN (SELECT record, part FROM hidden)
+    END
 """
 
 

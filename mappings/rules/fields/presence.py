@@ -97,7 +97,7 @@ def _count(record: Record, journal: Journal) -> None:
                 why = f"A record may have only one 1XX, and this one already has a {main_entry}."
                 report(record, journal, "field.main-entries", index, WHOLE_FIELD, why)
             main_entry = main_entry or tag
-        elif tag in seen and _stands_alone(family, tag):
+        elif tag in seen and tag != "008" and _stands_alone(family, tag):  # 008 has its own rule
             report(record, journal, "field.repeated", index, WHOLE_FIELD)
         seen.add(tag)
 

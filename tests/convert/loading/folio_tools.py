@@ -12,6 +12,7 @@ import shlex
 import subprocess
 import sys
 import uuid
+from multiprocessing import get_context
 from pathlib import Path
 
 CONNECTING = ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto")
@@ -133,11 +134,11 @@ def follow(folder, data):
     for line in lines:
         if line.startswith("folio-migration-tools ") and " post-" not in line:
             sys.argv = [*shlex.split(line), "--folio_password", "none"]
-            try:
-                tools.cli()
-            except SystemExit as end:
-                if end.code:
-                    raise
+            task = get_context("fork").Process(target=tools.cli)  # as they keep global state
+            task.start()
+            task.join()
+            if task.exitcode:
+                sys.exit(f"{folder}: exit status {task.exitcode} from {line}")
     check_tasks(tools, Path("../migration/mapping_files/folio.json"))
     return results(Path("../migration/iterations/first/results"), locations)
 
