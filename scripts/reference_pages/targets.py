@@ -10,7 +10,7 @@ from marcferry.mappings.site import TARGET_NAMES
 
 from .common import NOTICE, grid
 
-EFFECTS = {"refused": "Refused", "lost": "Data lost", "later": "Trouble later"}
+EFFECTS = {"refused": "Refused", "lost": "Data lost", "later": "Needs attention"}
 
 
 def page() -> list[str]:
