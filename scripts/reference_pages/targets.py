@@ -79,8 +79,7 @@ def _demands(facts: Facts) -> Iterator[tuple[str, str, str]]:
     demands += [(f"needs `{one_of(row['any'])}`", row) for row in facts.get("requires", ())]
     demands += [(f"minds {row['what']}", row) for row in facts.get("forbids", ())]
     demands += [(_link(row), row) for row in facts.get("links", ())]
-    if row := facts.get("codes"):
-        demands.append((f"minds as a subfield code {row['what']}", row))
+    demands += [(f"minds as a subfield code {row['what']}", row) for row in facts.get("codes", ())]
     if row := facts.get("old_number"):
         demands.append(("replaces the 001", row))
     if row := facts.get("types"):

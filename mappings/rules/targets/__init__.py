@@ -31,8 +31,7 @@ def checks(site: Site) -> list[Check]:
     found += [own[name] for name in facts.get("checks", ())]
     found += map(demands.required, facts.get("requires", ()))
     found += map(demands.forbidden, facts.get("forbids", ()))
-    if "codes" in facts:
-        found.append(characters.subfield_codes(facts["codes"]))
+    found += map(characters.subfield_codes, facts.get("codes", ()))
     if "types" in facts:
         found.append(demands.record_type(facts["types"]))
     found += [links.false_links(target, row, site) for row in facts.get("links", ())]

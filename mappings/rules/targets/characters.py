@@ -2,6 +2,7 @@
 
 import re
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 
 from ...changes import Journal, Place
 from ...marc21.record import CONTROL_TAGS, FIXED_TAGS, Record
@@ -80,14 +81,14 @@ def subfield_codes(row: Facts) -> Check:
 
     def run(record: Record, journal: Journal) -> None:
         for index, text in enumerate(record.all_texts()):
-            if marked.search(text):
+            if marked.search(normalize("NFKD", text) if "decomposed" in row else text):
                 place = _place(record, index, "Subfield code")
-                journal.offer("target.subfield-code", place, text)
+                journal.offer(row["rule"], place, text)
 
     def suspects(scan: "Scan") -> "Mask":
         return scan.records_with(scan.field[among(scan.code, first_bytes)])
 
-    return Check(("target.subfield-code",), run, suspects)
+    return Check((row["rule"],), run, suspects)
 
 
 ILLEGAL_CHARACTERS = Check(("target.illegal-character",), _remove_illegal, _with_illegal)

@@ -9,7 +9,7 @@ owns         tags that it uses itself; with `minds`, only fields of that pattern
 links        subfields that it takes for its own authority numbers, if they match the `pattern`
 requires     a record must have `any` of these fields, or of the subfields after a $
 forbids      a pattern that no field with these tags may match, and what it `becomes`, if anything
-codes        a pattern of the subfield codes that it cannot take
+codes        a pattern for a subfield, from its code on, that it cannot take
 types        the codes of Leader/06 that it loads, or those that it `refuses`
 size         the unit in which it holds records to the limits of ISO 2709
 old_number   it replaces the 001, so the number has to be kept elsewhere
@@ -88,8 +88,7 @@ def target_named(name: str) -> Target:
 def facts_of(name: str) -> Facts:
     facts = dict(table(f"rules/targets/tables/{name}"))
     if shared := facts.get("shares"):
-        for key, rows in facts_of(shared).items():
-            facts[key] = [*rows, *facts[key]] if key in facts else rows
+        facts |= {key: [*rows, *facts.get(key, ())] for key, rows in facts_of(shared).items()}
     return facts
 
 

@@ -49,7 +49,8 @@ AWKWARD = [
     iso(BOOK, f"008 {BOOK_008}", TITLE),
     iso(BOOK, "001 no-008", TITLE),
     book("no-title", "500 ##$aWorn."),
-    book("odd-code", TITLE, "500 ##$aTide$汐 tables."),
+    book("odd-code", TITLE, "500 ##$aTide$潮汐表"),
+    book("guessed-code", TITLE, "500 ##$aTide$汐 tables."),
     book("plain", "245 00$aAnother with the same number."),
     book("first"),
     book("second"),
@@ -118,7 +119,7 @@ def check_the_forecast(folder, result):
 
 def check_the_awkward(folder, result):
     titles = {old_number(title): title for title in result["titles"]}
-    assert {"no-title", "odd-code"}.isdisjoint(titles) and len(titles) == 6
+    assert {"no-title", "odd-code"}.isdisjoint(titles) and len(titles) == 7
     assert [number for number, title in titles.items() if title["discoverySuppress"]] == ["hidden"]
     bound = [each["instanceId"] for each in result["holdings"] if old_number(each) == "bound"]
     assert bound == [titles["first"]["id"], titles["second"]["id"]]
@@ -127,7 +128,7 @@ def check_the_awkward(folder, result):
     items = {item.get("barcode"): item for item in result["items"]}
     full, hidden = items["0071"], items["0072"]
     assert (full["discoverySuppress"], hidden["discoverySuppress"]) == (False, True)
-    assert [(note["note"], note["staffOnly"]) for note in full["notes"]] == [
+    assert [(note["note"], note.get("staffOnly", False)) for note in full["notes"]] == [
         ('"Signed", and\tworn', False),
         ("Gift", True),
     ]

@@ -73,7 +73,7 @@ def test_a_sound_record_is_left_alone(system):
         ("folio", "999 ff$i123", "folio-identifiers"),
         ("folio", "999 ff$aQB415", None),
         ("folio", "999 ##$i123", None),
-        ("folio", "500 ##$aTide$é tables.", "subfield-code"),
+        ("folio", "500 ##$aTide$é tables.", "misread"),
         ("koha", '500 ##$aTide$"s.', "subfield-code"),
         ("koha", "246 3#$a\x98The \x9cTides.", None),
         ("koha", "245 00$a\x98The \x9cTides.", "sorting-marks"),
