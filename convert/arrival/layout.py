@@ -1,5 +1,6 @@
 """The field in which a system takes a copy, and gives it back."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ Values = dict[str, str]  # a copy, by the code of each subfield as it was sent
 
 
 class CopyField(NamedTuple):
-    """The system's table explains the last five."""
+    """The system's table explains the last six."""
 
     tag: str
     codes: Mapping[str, str]  # of each part's first subfield
@@ -23,12 +24,21 @@ class CopyField(NamedTuple):
     needed: list[str]
     known: list[str]
     any_case: list[str]
+    implied: Mapping[str, Any]
 
     def read(self, texts: list[str], *, is_exported: bool) -> list[Values]:
         if not is_exported:
-            return [_values(text, {}) for text in texts]
+            return [self._values(text, {}) for text in texts]
         marked = [text for text in texts if not self.mark or self.mark in dict(subfields(text))]
-        return [_values(text, self.sent_as) for text in marked]
+        return [self._values(text, self.sent_as) for text in marked]
+
+    def _values(self, text: str, sent_as: Mapping[str, str]) -> Values:
+        found: dict[str, set[str]] = defaultdict(set)
+        for code, value in subfields(text):
+            found[sent_as.get(code, code)].add(value.strip())
+        if self.implied and "".join(found[self.codes["status"]]).casefold() in self.implied["by"]:
+            found[self.implied["code"]].discard(self.implied["value"])
+        return {code: " | ".join(sorted(values)) for code, values in found.items() if values}
 
     def value(self, copy: Values, part: str) -> str:
         return copy.get(self.codes[part], "")
@@ -73,6 +83,7 @@ def copy_field(system: str, facts: Mapping[str, Any]) -> CopyField:
         facts.get("needed", []),
         facts["known"],
         facts.get("any_case", []),
+        facts.get("implied", {}),
     )
 
 
@@ -84,10 +95,3 @@ def _parts(layout: Layout) -> dict[str, str]:
         for source in sources
         if len(source) == 1
     }
-
-
-def _values(text: str, sent_as: Mapping[str, str]) -> Values:
-    found: dict[str, set[str]] = {}
-    for code, value in subfields(text):
-        found.setdefault(sent_as.get(code, code), set()).add(value.strip())
-    return {code: " | ".join(sorted(values)) for code, values in found.items()}

@@ -253,6 +253,13 @@ def test_what_vandelays_settings_supply_is_no_difference():
     assert check("evergreen", [sent], [exported]).found == []
 
 
+@pytest.mark.parametrize(("status", "losses"), [("Lost", []), ("Available", [("added", "hidden")])])
+def test_evergreen_exports_a_copy_as_hidden_if_its_status_is(status, losses):
+    sent = book("b1", "035 ##$ab1", TIDES, f"852 4#$bBR1$p1$z{status}$xvisible")
+    exported = from_evergreen(1, "035 ##$ab1", TIDES, f"852 4#$bBR1$p1$s{status}$xhidden")
+    assert lost(check("evergreen", [sent], [exported]), "kind", "exported") == losses
+
+
 def test_an_852_that_evergreen_only_stored_is_no_copy():
     lines = "035 ##$ab1", TIDES, EVERGREEN_COPY
     arrival = check("evergreen", [book("b1", *lines)], [from_evergreen(1, *lines)])
