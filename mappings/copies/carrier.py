@@ -126,6 +126,8 @@ class Carrier:
     ) -> Listed:
         piece, journal = candidate.piece, title.journal
         copy, coding, unreadable = self._setup.codes.plain(piece)
+        if title.hidden and self._setup.site.target == "evergreen":  # which hides only copies
+            copy = copy._replace(hidden="yes")
         if not coding.is_wanted or title.record.deleted:
             placing.fields.remove(candidate.at, candidate.occurrence, "copy.skipped")
             return Listed(

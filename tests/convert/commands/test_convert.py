@@ -50,7 +50,7 @@ def test_a_run_leaves_its_output_and_report():
     assert f"in.mrc: record 2, byte {len(book())}: " in result.stderr
     assert Path("out.mrc.report/rejected.mrc").read_bytes() == b"junk\x1d"
     change, duplicate = changes_csv("out.mrc.report")
-    columns = "record,id,field,position,element,before,after,rule,status,reason,title,kind"
+    columns = "record,id,field,position,element,before,after,rule,status,reason,title,kind,known_by"
     assert ",".join(change) == columns
     assert list(change.values())[:7] == ["1", "b1", "008", "39", "Cataloging source", "b", "#"]
     assert (duplicate["record"], duplicate["rule"]) == ("3", "id.duplicate")
@@ -170,14 +170,21 @@ def result_of(name, **options):
 def test_the_result_does_not_depend_on_jobs_chunks_or_executor(monkeypatch):
     from distributed import Client
 
-    whole = result_of("whole.pica")
-    assert b"203@/07 $0h6" in whole[0]
+    def both(name, **options):
+        """An export, and a migration whose barcodes recur in later chunks."""
+        files = [FIXTURES / "symphony-titles.mrk", saved("in.mrc", catalogue())]
+        report = convert_file(files, f"{name}.mrc", target="koha", **options).report
+        written = (Path(f"{name}.mrc"), report / "changes.csv", report / "copies.csv")
+        return result_of(f"{name}.pica", **options), [file.read_bytes() for file in written]
+
+    whole = both("whole")
+    assert b"203@/07 $0h6" in whole[0][0]
     monkeypatch.setattr(chunks, "CHUNK_RECORDS", 3)
-    assert result_of("one.pica", jobs=1) == result_of("two.pica", jobs=2) == whole
+    assert both("one", jobs=1) == both("two", jobs=2) == whole
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as spawned:
-        assert result_of("spawn.pica", executor=spawned) == whole
+        assert both("spawn", executor=spawned) == whole
     with Client(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        assert result_of("dask.pica", executor=cluster.get_executor()) == whole
+        assert both("dask", executor=cluster.get_executor()) == whole
 
 
 def test_a_worker_that_dies_ends_the_run_with_nothing_written():

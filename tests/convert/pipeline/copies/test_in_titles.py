@@ -159,9 +159,10 @@ def test_a_decision_keeps_or_skips_a_title_s_copies():
     assert (found.counts, len(found.fields("949")[0])) == ((3, 0, 3, 0), 2)
 
 
-def test_a_title_hidden_in_sierra_is_hidden_in_koha():
-    found = carry(title("1", "945 ##$lstk$t3$y.i10000021", "998 ##$en"))
-    assert found.fields("942") == [["##$c3$n1"]]
+def test_a_title_hidden_in_sierra_stays_hidden():
+    data = title("1", "945 ##$lstk$t3$y.i10000021", "998 ##$en")
+    assert carry(data).fields("942") == [["##$c3$n1"]]
+    assert carry(data, "evergreen").fields("852")[0][0].endswith("$xhidden")
 
 
 def test_from_system_to_system():
