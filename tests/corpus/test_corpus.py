@@ -49,10 +49,11 @@ def test_every_record_is_read_and_survives_pica(entry):
         assert not [found for found in result if found.field.isdigit() and found.field >= "010"]
 
 
-def test_the_worked_examples():
+@pytest.mark.parametrize("topic", ["all", "copies", "loading", "pica", "review"])
+def test_the_worked_examples(topic):
     environment = os.environ | {"MARCFERRY": shlex.join(COMMAND)}
     done = subprocess.run(
-        [sys.executable, SHARED / "cases/run.py", "all"], env=environment, capture_output=True
+        [sys.executable, SHARED / "cases/run.py", topic], env=environment, capture_output=True
     )
     assert done.returncode == 0, done.stdout
 
