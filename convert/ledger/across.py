@@ -18,6 +18,9 @@ _TITLES = f"""
     SELECT record, part, id, output_id FROM records
     WHERE outcome = 'written' AND {FAMILY} = 'bibliographic'
 """
+_AS_WRITTEN = """
+    SELECT record, part, coalesce(output_id, id) AS id, kind FROM records WHERE outcome = 'written'
+"""
 
 
 class _Check(NamedTuple):
@@ -33,9 +36,9 @@ _CHECKS = {
         SELECT record, part, '001' AS field, 0 AS occurrence, id AS value, first FROM (
             SELECT record, part, id, kind, row_number() OVER twins AS nth,
                    first_value(record) OVER twins AS first
-            FROM records
-            WHERE outcome = 'written'
-              AND id IN (SELECT id FROM records WHERE id != '' GROUP BY id HAVING count(*) > 1)
+            FROM ({_AS_WRITTEN})
+            WHERE id != ''
+              AND id IN (SELECT id FROM ({_AS_WRITTEN}) GROUP BY id HAVING count(*) > 1)
             WINDOW twins AS (PARTITION BY id, {FAMILY} ORDER BY record, part)
         ) AS later
         WHERE nth > 1 AND NOT (kind = 'holdings' AND (

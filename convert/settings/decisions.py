@@ -3,6 +3,7 @@
 import re
 from itertools import chain
 from pathlib import Path
+from unicodedata import normalize
 
 from ...mappings.catalogue import covers, rules
 from ...mappings.decisions import CORRECTION, RECORD, Decision, as_shown, contradiction
@@ -35,6 +36,7 @@ COLUMNS = (
 KEY = tuple(name for name in COLUMNS if name not in ("decision", "after"))  # as in Decision.key
 _WORDS = {"accept": "accept", "decline": "decline", "clear": "accept", "keep": "decline"}
 _WORDS |= {"seen": "seen", "skip": "skip"}
+_KEYWORDS = ("rule", "decision", "position", "kind", "field", "record")  # and no record's text
 _BLANKS = "blank.clear"
 _SPELLED_OUT = re.compile(r"\{([01][0-9A-F]|7F|[89][0-9A-F]|20[26][0-9A-F])\}")  # by a report
 _NUMBER = re.compile(r"[1-9][0-9]{0,2}(?:[,. ]?[0-9]{3}){0,3}(?:[.,]00?)?")
@@ -95,6 +97,11 @@ def _in_row(row: TableRow, file: str) -> Decision | None:
     other = next((name for name in cells if name.endswith("id")), None)
     if cells["decision"] and "id" not in cells and other:
         raise MarcferryError(f'{file}: call the column "{other}" id, or its rows hold for all.')
+    other = next((name for name in cells if name.startswith(RECORD)), None)
+    if cells["decision"].lower() == "skip" and RECORD not in cells and other:
+        raise MarcferryError(f'{file}: call the column "{other}" record, or its rows hold for all.')
+    if cells["decision"] and cells["rule"].lower() == CORRECTION and "after" not in cells:
+        raise MarcferryError(f"{where}: a correction needs the column after, even to delete.")
     return decision_of(_without_mere_display(cells), where)
 
 
@@ -128,6 +135,7 @@ def decision_of(cells: dict[str, str], where: str) -> Decision | None:
 
 def _decision(given: dict[str, str], where: str) -> Decision | None:
     cells = {name: given.get(name, "") for name in COLUMNS}
+    cells |= {name: normalize("NFKC", cells[name]).removesuffix(".") for name in _KEYWORDS}
     rule, after = cells["rule"].lower(), cells["after"]
     after = "" if after == cells["proposed"] else after
     is_typed = bool(after) and ("proposed" in given or "status" not in given)

@@ -48,6 +48,8 @@ class Tally:
 
         Only suspects and witnesses are fetched.
         """
+        if not len(survey.scan.start):  # no record has a field
+            return
         scan, records = survey.scan, np.zeros(survey.scan.size, np.int64)
         records[list(numbers)] = list(numbers.values())
         wanted = records > 0

@@ -205,6 +205,23 @@ def test_a_mistake_is_refused_before_any_work(row, words):
         read_decisions(saved("d.csv", f"rule,id,record,field,before,after,decision\n{row}"))
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("rule,id,field,before,new,decision\ncorrection,b1,500,##$aX,##$aY,accept", "column after"),
+        ("rule,record no,decision\nid.duplicate,7,skip", 'call the column "record no" record'),
+    ],
+)
+def test_a_misnamed_column_deletes_nothing(text, words):
+    with pytest.raises(MarcferryError, match=words):
+        read_decisions(saved("d.csv", text))
+
+
+def test_keywords_are_taken_as_people_type_them():
+    [decision] = read_decisions(saved("d.csv", "rule,record,decision\nRecord.,1\xa0003,Skip."))
+    assert (decision.rule, decision.record, decision.word) == ("record", 1003, "skip")
+
+
 def filled_in(**sheets):
     """The workbook, with cells typed into the first row of a sheet that has a value."""
     review = openpyxl.load_workbook(f"{REPORT}/review.xlsx")

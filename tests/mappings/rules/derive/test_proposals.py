@@ -9,7 +9,7 @@ from marcferry.convert.formats.base import Reading
 from marcferry.mappings.catalogue import rules
 from marcferry.mappings.changes import Journal
 from marcferry.mappings.decisions import Decision
-from marcferry.mappings.marc21.replay import is_replayable, redo, undo
+from marcferry.mappings.marc21.playing import is_replayable, play
 from marcferry.mappings.rules.derive import calibration
 from marcferry.mappings.site import Site
 
@@ -241,8 +241,8 @@ def test_rows_replay_and_a_second_run_derives_nothing(data, config):
     first = through(data, **options)
     rows = [row for row in first.changes if row.field == "008" and is_replayable(row)]
     record = parsed(data)
-    assert all(redo(record, row) for row in rows)
+    assert play(record, rows).misfits == []
     assert record.first("008").replace(" ", "#") == first.field("008")
-    assert all(undo(record, row) for row in reversed(rows))
+    assert play(record, rows, backwards=True).misfits == []
     assert f"008 {record.first('008').replace(' ', '#')}" in records_in(data)[0]
     assert not through(first.output, **options).rows("derive")
