@@ -45,7 +45,8 @@ def write_contents(
         facts |= folio.write(folder, ledger, codes, facts["files"])
     elif system == "evergreen":
         facts |= evergreen.write(folder, ledger)
-    (folder / "README.txt").write_bytes(_readme(system, facts).encode())
+    text = _readme(system, facts) if files else "The output has no records, so do not load it.\n"
+    (folder / "README.txt").write_bytes(text.encode())
 
 
 def _list_refused(

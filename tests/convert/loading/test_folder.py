@@ -8,7 +8,7 @@ import pytest
 from marcferry.convert import MarcferryError, convert_file
 from marcferry.convert.report.views import Views
 
-from support import AUTHORITY, AUTHORITY_008, book, iso, run, saved, summary_json
+from support import AUTHORITY, AUTHORITY_008, BOOK, book, iso, run, saved, summary_json
 
 TITLE = "245 00$aTides."
 HEADING = iso(AUTHORITY, "001 n1", "003 XX", f"008 {AUTHORITY_008}", "150 ##$aTides")
@@ -133,6 +133,13 @@ def test_a_dry_run_has_no_folder_and_a_stale_one_is_named():
     loaded(force=True)
     summary = convert_file("in.mrc", "out.mrc", force=True)
     assert "out.mrc.load is from an earlier run" in " ".join(summary.warnings)
+
+
+def test_nothing_having_come_out_is_said():
+    folder = loaded(
+        book(leader=BOOK.replace("nam", "dam")), config=saved("s.toml", "skip_deleted = true")
+    )
+    assert "no records" in readme(folder)
 
 
 def test_what_would_be_refused_is_listed():

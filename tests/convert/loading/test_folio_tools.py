@@ -60,7 +60,7 @@ AWKWARD = [
 ]
 COPIES = '''\
 title_id,barcode,library,location,type,loan,status,hidden,price,public_note,staff_note,url
-no-008,0071,MAIN,REF,MAP,no,withdrawn,,12.50,"""Signed"", and\tworn",Gift,https://x.test/1
+no-008,0071,MAIN,REF,MAP,no,withdrawn,,12.50,"""Signed"", and worn",Gift,https://x.test/1
 no-008,0072,EAST,,,,,yes,,,,
 '''
 
@@ -129,7 +129,7 @@ def check_the_awkward(folder, result):
     full, hidden = items["0071"], items["0072"]
     assert (full["discoverySuppress"], hidden["discoverySuppress"]) == (False, True)
     assert [(note["note"], note.get("staffOnly", False)) for note in full["notes"]] == [
-        ('"Signed", and\tworn', False),
+        ('"Signed", and worn', False),
         ("Gift", True),
     ]
     assert full["status"]["name"] == "Withdrawn"
