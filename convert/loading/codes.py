@@ -33,6 +33,10 @@ class Codes:
             found[tuple(row[at] for at in places)] += row[-1]
         return dict(sorted(found.items()))
 
+    def longer_than(self, width: int, *parts: str) -> int:
+        """How many codes of these parts are."""
+        return sum(len(code) > width for part in parts for [code] in self.of(part))
+
     def write_lists(self, folder: Path) -> dict[str, int]:
         """Returns how many codes each list has."""
         sizes = {}

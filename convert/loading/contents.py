@@ -36,6 +36,7 @@ def write_contents(
         "sent": list(map(from_within, parts)),
         "files": {kind: [f for f in files if f.family == kind] for kind in (*FAMILIES, SET_ASIDE)},
         "refused": [how_many(number, what) for what, number in refused.items()],
+        "codes": codes,
         "copies": codes.copies,
         "lists": codes.write_lists(folder),
         "hidden_titles": next(ledger.rows("SELECT count(*) FROM hidden"))[0],

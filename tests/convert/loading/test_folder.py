@@ -148,18 +148,18 @@ def test_what_would_be_refused_is_listed():
         ["b1", "copy", "2"],
         ["b1", "copy", "A1"],
     ]
-    assert "would refuse 2 copies" in readme(folder)
+    assert "would refuse 2 copies" in readme(folder) and "1 code CANNOT" in readme(folder)
 
 
-def test_evergreen_hides_and_keeps_in_by_barcode():
-    table = (
-        "title_id,barcode,library,hidden,loan\nb1,it's\\,A,yes,\nb1,2,A,,no\nb1,3,,,\nb1,,A,yes,\n"
+def test_evergreen_gets_a_profile_only_for_what_the_stock_one_cannot_say():
+    assert "Evergreen 852 export format" in readme(loaded(target="evergreen"))
+    table = saved(
+        "copies.csv", "title_id,barcode,library,hidden,loan\nb1,1,A,yes,\nb1,2,,,no\nb1,,A,,\n"
     )
-    folder = loaded(book("b1"), target="evergreen", copies_from=saved("copies.csv", table))
-    script = " ".join((folder / "after-load.sql").read_text("utf-8").split())
-    assert r"opac_visible = FALSE WHERE NOT deleted AND barcode IN ( E'it''s\\' );" in script
-    assert "circulate = FALSE WHERE NOT deleted AND barcode IN ( E'2' );" in script
-    assert "NOT done for 1 copy with no barcode" in readme(folder)
+    folder = loaded(book("b1"), "own.mrc", "evergreen", copies_from=table)
+    assert "'marcferry 852'" in (folder / "import-profile.sql").read_text("utf-8")
+    for words in ('profile "marcferry 852"', "lend 2 copies", "barcode.auto: 1 copy"):
+        assert words in readme(folder)
     assert ["UNKNOWN", "1"] in rows_of(folder / "libraries.csv")
 
 
@@ -178,7 +178,8 @@ def test_a_title_that_notis_hid_is_hidden_in_each_target_that_can():
         )
     assert next(pymarc.MARCReader(Path("koha.mrc").read_bytes()))["942"]["n"] == "1"
     assert "OpacSuppression" in readme(Path("koha.mrc.load"))
-    assert "E'31'" in Path("evergreen.mrc.load/after-load.sql").read_text("utf-8")
+    assert b"\x1fxhidden" in Path("evergreen.mrc").read_bytes()
+    assert Path("evergreen.mrc.load/import-profile.sql").exists()
     assert ids_in(Path("folio.mrc.load/bibliographic-hidden.mrc")) == ["ABC1234"]
     assert "NOT hidden" in readme(Path("alma.mrc.load"))
 

@@ -148,7 +148,7 @@ def test_the_number_in_an_old_kohas_999_is_kept():
 
 
 def test_evergreen_has_no_room_for_a_very_long_title():
-    assert said(prepared("evergreen", book("on1", "245 00$a" + "x" * 4500))) == [
+    assert said(prepared("evergreen", book("on1", "245 00$a" + "x" * 3000))) == [
         ("long-heading", "245")
     ]
 
