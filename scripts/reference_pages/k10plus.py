@@ -111,8 +111,8 @@ def page() -> list[str]:
     return [
         "# K10plus fields and codes",
         f"{NOTICE} A mapping is *documented* by K10plus, *seen* in its exported records, or "
-        "*inferred*. Only two titles were found in both forms, so *seen* mostly means that the MARC "
-        "form is real and its cause a reading of it. The whole way back is inferred.",
+        "*inferred*. Only two titles were found in both forms, so *seen* mostly means that the "
+        "MARC form is real and its cause a reading of it. The whole way back is inferred.",
         "## Titles",
         "*Made from* lists the MARC fields that become this one on the way back: the tag, the "
         "indicators (`?` for any), and a `$2` (`-` for none) or a subfield that must be there. "

@@ -13,7 +13,7 @@ from .tables import TitleRow
 from .text import each, joined
 
 _SUPPLEMENT = "Supplement zu"
-_ORIGINALS = ("039I", "039H")  # in a reproduction, the link to what it reproduces
+_ORIGINALS = {"776": "039I", "775": "039H"}  # in a reproduction, the link to what it reproduces
 _SEQUENCE = {"f": "780", "s": "785"}
 _AGENCIES = {"ZDB": ZDB, "DNB": DNB, "KXP": K10PLUS}
 _PLACE_IN_HOST = {"d": "volume", "j": "year", "e": "number", "f": "supplement", "h": "pages"}
@@ -95,7 +95,7 @@ def related(field: TitleField, draft: MarcDraft) -> None:
         *each("o", values(numbers, "x")[1:]),  # $x is not repeatable
         ("7", host_type(link.record_type) if tag == "773" else ""),
     ]
-    if field.tag in _ORIGINALS and field is draft.all(*_ORIGINALS)[0]:
+    if field.tag == _ORIGINALS.get(tag) and field is draft.all(*_ORIGINALS.values())[0]:
         holders = (exported(found.row, found.pairs) for found in draft.all("009A"))
         written += each("n", map(_copy_reproduced, holders))
     add_linked(field, draft, tag, indicators, written)
@@ -156,9 +156,12 @@ def related_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
             return
         if any(place.indicators == "uw" for place in draft.all("936")):
             pairs = [pair for pair in pairs if pair[0] != "g"]
-    if draft.has("535") and draft.edition > 1:
+    head = row.head
+    if field.tag in _ORIGINALS and row.link == "title" and draft.edition > 1:
         repeated = [("n", _copy_reproduced(holder.pairs)) for holder in draft.all("535")]
-        pairs = [pair for pair in pairs if pair not in repeated]
+        if any(pair in repeated for pair in pairs):
+            head = _ORIGINALS[field.tag]
+            pairs = [pair for pair in pairs if pair not in repeated]
     lead = [("b", code) for code, tag in _SEQUENCE.items() if tag == field.tag]
     if field.tag == "772" and first(pairs, "i") != _SUPPLEMENT:
         lead.append(("i", _SUPPLEMENT))
@@ -178,5 +181,6 @@ def related_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
     else:
         creator = ("l" if title[0][1] else "a", first(pairs, "a"))
         own = [*notes, creator, *title, *parts, *_numbers_back(pairs)]
-    head = "039D" if row.link == "series" and not ppn else row.head
+    if row.link == "series" and not ppn:
+        head = "039D"
     draft.add(head, lead + only(pairs, "i") + own)

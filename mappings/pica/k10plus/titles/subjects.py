@@ -112,8 +112,8 @@ def subject(field: TitleField, lot: MarcLot) -> None:
         return
     for code, value in only(field.pairs, _UNLINKED_TAGS):
         where = _UNLINKED_TAGS[code]
-        heading = [*link.authority_numbers(lot.agency), ("a", value), _GND]
-        lot.add(where[:3], f"{where[3]}7", heading)
+        heading = [_GND, ("a", value)] if code == "z" else [("a", value), _GND]
+        lot.add(where[:3], f"{where[3]}7", link.authority_numbers(lot.agency) + heading)
 
 
 def subject_back(row: TitleRow, field: MarcField, lot: PicaLot) -> None:

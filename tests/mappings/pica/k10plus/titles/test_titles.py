@@ -72,6 +72,7 @@ BOTH_WAYS = [
     ("039E $bs$iForts.$tTorf$CISSN$61234-5679", "785 00$iForts.$tTorf$x1234-5679"),
     ("044A $N650$Ss$aBogs$zGermany$xHistory", "650 #0$aBogs$zGermany$xHistory"),
     ("044K $zGeschichte 1900", "689 00$Az$2gnd$aGeschichte 1900"),
+    ("044L $zGeschichte 1900", "648 #7$2gnd$aGeschichte 1900"),
     ("044N $Sg$aEmsland", "651 #4$aEmsland"),
     ("045B/02 $aBio 1", "084 ##$aBio 1$2sfb"),
     ("045V $iFID$aGEO$qDE-7", "084 ##$aGEO$qDE-7$2fid"),
@@ -294,7 +295,7 @@ def test_a_reproduction_names_the_copy_that_it_was_made_from():
     lines = ["009A $cMoorbibliothek$aM 12", "039I $iReproduktion von$tMoor"]
     link = "776 08$iReproduktion von$tMoor$nMoorbibliothek -- M 12"
     assert link in shown(there(*lines, kind="Oau"))
-    assert back("535 1#$aMoorbibliothek$3M 12", link)[-1] == "039D $iReproduktion von$tMoor"
+    assert back("535 1#$aMoorbibliothek$3M 12", link)[-2:] == lines
 
 
 def test_each_subject_code_is_a_912():
