@@ -8,8 +8,11 @@ from ...mappings.marc21.layout import BLANK, FILL, span_of
 from ...mappings.rules.fixed.batches import BlankBatch, records_of
 from ...mappings.site import Site
 from ..visible import counted
+from .copies import copies_counted
 from .positions import Blank
+from .readiness import affected
 
+_NOTHING_LEFT = "every record was left out"
 _NAMED = 3  # batches in a closing line
 
 
@@ -18,26 +21,49 @@ class Needs(NamedTuple):
     proposed: int  # rows
     findings: int  # rows
     blanks: int  # batches and positions that the evidence says to clear
+    misses: int = 0  # corrections and skips that name no record of the run
+    caveat: str = ""  # what is wrong even once all is settled
 
     @classmethod
     def of(cls, facts: Mapping[str, Any]) -> "Needs":
         """From the content of summary.json, of any release."""
-        rows = facts["rows"]
+        rows, blanks, misses = facts["rows"], facts.get("open_blanks", 0), facts.get("misses", 0)
         return cls(
-            facts["rejected"], rows["proposed"], rows["finding"], facts.get("open_blanks", 0)
+            facts["rejected"], rows["proposed"], rows["finding"], blanks, misses, _caveat(facts)
         )
 
     @property
     def total(self) -> int:
-        return sum(self)
+        return self.rejected + self.proposed + self.findings + self.blanks + self.misses
 
     @property
     def words(self) -> str:
+        if not self.total and self.caveat == _NOTHING_LEFT:
+            return f"Look again: {self.caveat}."
         if not self.total:
-            return "Nothing needs anyone."
-        nouns = ("rejected record", "proposal", "finding", "decision")
-        parts = [counted(number, noun) for number, noun in zip(self, nouns, strict=True) if number]
-        return f"Still to settle: {', '.join(parts)}{' on blanks' * bool(self.blanks)}."
+            return f"Nothing needs anyone{self.caveat and ', but '}{self.caveat}."
+        parts = (
+            (self.rejected, "rejected record", ""),
+            (self.proposed, "proposal", ""),
+            (self.findings, "finding", ""),
+            (self.blanks, "decision", " on blanks"),
+            (self.misses, "decision", " on a record that is not there"),
+        )
+        named = [counted(number, noun) + rest for number, noun, rest in parts if number]
+        return f"Still to settle: {', '.join(named)}."
+
+
+def _caveat(facts: Mapping[str, Any]) -> str:
+    if not facts["written"]:
+        return _NOTHING_LEFT
+    faults = []
+    if left := (facts.get("copies") or {}).get("left"):
+        faults.append(f"the run leaves {copies_counted(left)} behind")
+    if target := facts.get("target"):
+        for effect, verb in (("refused", "refuse"), ("lost", "lose data in")):
+            if which := affected(target, effect):
+                faults.append(f"{target['title']} would {verb} {which}")
+    return ", and ".join(faults)
 
 
 def open_blanks(

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...mappings.catalogue import Rule, covers, rules
-from ...mappings.decisions import CORRECTION, Decision, as_shown
+from ...mappings.decisions import CORRECTION, RECORD, Decision, as_shown
 from ...mappings.marc21.layout import span_of
 from ...mappings.rules.fixed.batches import BlankBatch
 from ...mappings.site import Site
@@ -25,10 +25,12 @@ def idle_edits(ledger: Ledger, site: Site) -> list[str]:
     if not site.edits:
         return []
     rows = list(ledger.rows("SELECT DISTINCT rule, element FROM edits"))
+    skipped_for = {each.rule for each in ledger.decisions() if each.action == "skip"}
     return [
         f"{edit.rule} matched nothing that it could change. Check its tag and its conditions."
         for edit in site.edits
         if site.switches.get(edit.rule, True)
+        and not any(covers(name, edit.rule) for name in skipped_for)
         and not any(rule == edit.rule or edit.is_named_in(element) for rule, element in rows)
         and not _may_have_kept_values(ledger, edit)
     ]
@@ -57,11 +59,11 @@ def unused_decisions(ledger: Ledger, site: Site | None = None) -> list[str]:
     general = _decidable(ledger) if any(is_general) else {}
     typed = _typed(ledger) if any(decision.after for decision in decisions) else {}
     warnings: list[str] = []
-    settling = _Settling(ledger, site)
     for decision in decisions:
         where = decision.where
         if decision.action or decision.batch or decision.rule == CORRECTION:
-            warnings += filter(None, [settling.fault_of(decision)])
+            if fault := _fault_in_settling(ledger, decision, site):
+                warnings.append(f"{where}: {fault}".strip())
             continue
         if unfit := typed.get((where, "declined")):
             warnings.append(
@@ -96,68 +98,63 @@ def _in_records(ledger: Ledger, columns: str, decision: Decision) -> Iterator[An
     return ledger.rows(query, *filter(None, named.values()))
 
 
-class _Settling:
-    """Judges the decisions on findings, records, fields and batches."""
+def _outcomes(ledger: Ledger, decision: Decision) -> set[str]:
+    """What became of the records that a decision names."""
+    by, value = ("record", decision.record) if decision.record else ("id", decision.id)
+    found = list(ledger.rows(f"SELECT id, outcome FROM records WHERE {by} = ?", value))
+    found = found or list(ledger.rows(f"SELECT id, outcome FROM rejections WHERE {by} = ?", value))
+    return {outcome for record_id, outcome in found if decision.id in ("", record_id)}
 
-    def __init__(self, ledger: Ledger, site: Site | None) -> None:
-        self._ledger, self._site = ledger, site
 
-    def fault_of(self, decision: Decision) -> str:
-        if decision.action == "skip":  # the trial pass has warned of these
-            return ""
-        if decision.batch:
-            fault = self._of_batch(decision)
-        else:
-            fault = self._of_seen(decision) if decision.action else self._of_correction(decision)
-        return fault and f"{decision.where}: {fault}".strip()
+def lacks_its_record(ledger: Ledger, decision: Decision) -> bool:
+    return bool(decision.id or decision.record) and not _outcomes(ledger, decision)
 
-    def _of_batch(self, decision: Decision) -> str:
-        batches = map(BlankBatch.from_json, self._ledger.value("batches") or ())
-        own = (batch for batch in batches if batch.name.lower() == decision.batch.lower())
-        if any(decision.is_for(batch.kind) and covers(decision.rule, batch.rule) for batch in own):
-            return ""
-        return f'{_NO_MATCH} No records without a code are in the batch "{decision.batch}".'
 
-    def _of_seen(self, decision: Decision) -> str:
-        columns = "status, kind, rule, position, before, after, field, element"
-        if decision.id or decision.record:
-            rows = _in_records(self._ledger, columns, decision)
-        elif hint := _unknown_rule(decision, self._site):
-            return f"{_NO_MATCH} {hint}"
-        else:
-            return ""  # findings that have gone are good news
-        if any(row[0] == "seen" and decision.matches(*row[2:]) for row in rows):
-            return ""
-        return self._missing_record(decision)
+def is_lost_work(ledger: Ledger, decision: Decision) -> bool:
+    """Whether it is a correction or a skip whose record is not in the run."""
+    is_work = decision.rule == RECORD or (decision.rule == CORRECTION and decision.accept)
+    return is_work and lacks_its_record(ledger, decision)
 
-    def _of_correction(self, decision: Decision) -> str:
-        rows = _in_records(self._ledger, "record, rule, typed, reason", decision)
-        own = {
-            record
-            for record, rule, typed, reason in rows
-            if decision.where == typed
-            or (covers(CORRECTION, rule) and reason.startswith(f"{decision.where} "))
-        }
-        if len(own) > 1:
-            return (
-                f"{len(own):,} records have the id {decision.id}, and the correction is for them "
-                "all. To pick one, give its number in the column record."
-            )
-        if own or not decision.accept:
-            return ""
-        return self._missing_record(decision) or "the record has this text already."
 
-    def _missing_record(self, decision: Decision) -> str:
-        """A record that is rejected or skipped is there, though it has no rows."""
-        by = "record" if decision.record else "id"
-        query = f"SELECT id, outcome FROM records WHERE {by} = ?"
-        found = self._ledger.rows(query, decision.record or decision.id)
-        outcomes = {outcome for record_id, outcome in found if decision.id in ("", record_id)}
-        if outcomes - {"rejected", "skipped"}:
-            return "" if decision.rule == CORRECTION else _NO_MATCH
-        if outcomes:
-            return "its record is not in the output." * (decision.rule == CORRECTION)
+def _fault_in_settling(ledger: Ledger, decision: Decision, site: Site | None) -> str:
+    """In a decision on findings, records, a field or a batch."""
+    if decision.batch:
+        return _fault_in_batch(ledger, decision)
+    if lacks_its_record(ledger, decision):
         return f"{_NO_MATCH} {_no_such_record(decision)}"
+    if decision.rule == CORRECTION and not decision.action:
+        return _fault_in_correction(ledger, decision) if decision.accept else ""
+    # That a finding has gone is good news, and the trial pass has warned of idle skips.
+    is_seen = decision.action == "seen"
+    return f"{_NO_MATCH} {hint}" if is_seen and (hint := _unknown_rule(decision, site)) else ""
+
+
+def _fault_in_batch(ledger: Ledger, decision: Decision) -> str:
+    batches = map(BlankBatch.from_json, ledger.value("batches") or ())
+    own = (batch for batch in batches if batch.name.lower() == decision.batch.lower())
+    if any(decision.is_for(batch.kind) and covers(decision.rule, batch.rule) for batch in own):
+        return ""
+    return f'{_NO_MATCH} No records without a code are in the batch "{decision.batch}".'
+
+
+def _fault_in_correction(ledger: Ledger, decision: Decision) -> str:
+    rows = _in_records(ledger, "record, rule, typed, reason", decision)
+    own = {
+        record
+        for record, rule, typed, reason in rows
+        if decision.where == typed
+        or (covers(CORRECTION, rule) and reason.startswith(f"{decision.where} "))
+    }
+    if len(own) > 1:
+        return (
+            f"{len(own):,} records have the id {decision.id}, and the correction is for them "
+            "all. To pick one, give its number in the column record."
+        )
+    if own:
+        return ""
+    if _outcomes(ledger, decision) <= {"rejected", "skipped"}:
+        return "its record is not in the output."
+    return "the record has this text already."
 
 
 def _no_such_record(decision: Decision) -> str:

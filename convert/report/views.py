@@ -22,6 +22,7 @@ from .needs import Needs, open_blanks
 from .positions import Blank, Positions
 from .readiness import readiness
 from .reliability import reliability_of
+from .unused import is_lost_work
 
 _REJECTED_SHOWN = 200
 # Released keys keep their places.
@@ -51,6 +52,7 @@ def content_of(ledger: Ledger, facts: dict[str, Any], site: Site) -> Content:
         "inventory": inventory_of(ledger),
         "batches": [_batch_facts(b) | {"open": b in still_open} for b in positions.batches],
         "open_blanks": len(still_open),
+        "misses": sum(is_lost_work(ledger, each) for each in ledger.decisions()),
     }
     facts["needs"] = Needs.of(facts).total
     query = "SELECT * FROM rejections ORDER BY outcome, record LIMIT ?"

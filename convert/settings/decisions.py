@@ -94,6 +94,10 @@ def _in_row(row: TableRow, file: str) -> Decision | None:
         raise MarcferryError(f"{where}: a quotation mark is out of place.")
     if not cells["decision"] and (word := _misplaced_word(cells, row.cells)):
         raise MarcferryError(f"{where}: {word} must stand in the column decision.")
+    if cells["decision"].lower() not in ("", *_WORDS) and any(row.cells[len(row.header) :]):
+        raise MarcferryError(
+            f"{where}: it has more cells than the header. Quote any cell that has a comma."
+        )
     other = next((name for name in cells if name.endswith("id")), None)
     if cells["decision"] and "id" not in cells and other:
         raise MarcferryError(f'{file}: call the column "{other}" id, or its rows hold for all.')
@@ -240,12 +244,14 @@ def _rule_and_word(rule: str, typed: str) -> tuple[str, str]:
             f'the decision is "{typed}", but must be accept or decline (for blanks, clear or '
             "keep), or else seen or skip."
         )
+    if rule == RECORD and word != "skip":
+        raise MarcferryError(
+            f'a record takes only skip, and otherwise stays. "{typed}" needs a rule.'
+        )
     if typed.lower() in ("clear", "keep"):
         rule = _BLANKS if rule in ("", "blank") else rule
         if not covers(_BLANKS, rule):
             raise MarcferryError(f'"{typed}" is for blanks. For {rule}, write accept or decline.')
-    if rule == RECORD and word != "skip":
-        raise MarcferryError(f'a record takes only skip. For "{typed}", name a rule.')
     return rule, word
 
 

@@ -1,6 +1,7 @@
 """A whole field that a cataloguer has typed for one record: checking its form, and writing it."""
 
 import re
+from itertools import pairwise
 from unicodedata import normalize
 
 from ..changes import Journal, Place
@@ -18,6 +19,8 @@ _INDICATORS = re.compile(r"([0-9a-z#\\_^ ]{2}) ?(?=\$)")
 _CODE = re.compile("[0-9a-z]")
 _PRICE = re.compile(r"\$[0-9][0-9,]*[.,][0-9]{2}\b|(?<=\$[a-z])\$[0-9]")
 _LINKED_BY_8 = ("85", "86", "87")  # in these tags $81.10 is a subfield, and no price
+_PADDED = re.compile(r"(\$[0-9a-z] [^$]*)+")  # as most systems display a field
+_WITH_PRICES = "059"  # the first digits of the tags in which "$5 each" may be text
 _CONTEXT = 3  # characters by which a dollar sign is known again
 _SET_BY_THE_WRITER = (*range(5), *range(9, 17))  # in the Leader
 
@@ -70,7 +73,13 @@ def _check_subfields(tag: str, before: str, after: str) -> None:
             f"Write # for a blank indicator, and leave out the tag {tag}."
         )
     # A fault that the field had already is not this correction's.
-    for subfield in _field_text(tag, after, "").split(DELIMITER)[1:]:
+    for earlier, subfield in pairwise(_field_text(tag, after, "").split(DELIMITER)):
+        is_in_a_sentence = earlier[2:].endswith((" ", "(", "US")) and subfield[:1].isdigit()
+        if is_in_a_sentence and f"{earlier[-2:]}${subfield[:2]}" not in before:
+            raise MarcferryError(
+                f'"${subfield[:12]}" may be a price or a subfield. For a price, write {DOLLAR}. '
+                "For a subfield, leave out any space before it."
+            )
         if not _CODE.match(subfield) and not (subfield and f"${subfield[:3]}" in before):
             raise MarcferryError(
                 f'"${subfield[:12]}" does not begin a subfield, whose code is a small letter or a '
@@ -89,6 +98,10 @@ def _field_text(tag: str, typed: str, old: str) -> str:
     if tag in CONTROL_TAGS or not (indicators := _INDICATORS.match(typed)):
         return typed
     body = typed[indicators.end() :]
+    may_have_a_price = tag[0] in _WITH_PRICES and re.search(r"\$[0-9]", body)
+    blanks_matter = tag == "010" or old[4:5] == " "
+    if _PADDED.fullmatch(body) and not (may_have_a_price or blanks_matter):
+        body = re.sub(r" ?(\$[0-9a-z]) ", r"\1", body)
     signs = {side for found in re.finditer(r"\$", old) for side in _sides(old, found.start())}
 
     def reading(found: re.Match[str]) -> str:

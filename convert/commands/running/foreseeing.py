@@ -14,6 +14,7 @@ from ...ledger.queries import Ledger
 from ...ledger.skips import Skip, skips_in, titles_gone
 from ...pipeline.routes import Settings
 from ...report.positions import Positions
+from ...report.unused import lacks_its_record
 
 Trial = Callable[[Settings], AbstractContextManager[Ledger]]
 
@@ -49,7 +50,8 @@ def _left_out(ledger: Ledger, settings: Settings, notes: list[str]) -> Foresight
         skips.setdefault(skip.place, skip)
         records[skip.decision.where].add(skip.record)
     for decision in (each for each in settings.decisions if each.action == "skip"):
-        if not (own := records[decision.where]):
+        own = records[decision.where]
+        if not (own or lacks_its_record(ledger, decision)):  # which has a warning of its own
             notes.append(f"{decision.where}: this decision matches nothing, and skips no record")
         elif decision.id and len(own) > 1:
             notes.append(

@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...marc21.scan import KIND_NAMES, Column
-from .batches import ENTERED, FACETS, SMALLEST, USUAL_SHARE, Case, Trait, is_uncoded
+from .batches import BY_CHANCE, ENTERED, FACETS, SMALLEST, USUAL_SHARE, Case, Trait, is_uncoded
 from .blanks import is_seldom_coded, meaningful_blanks
 from .census import bits_of
 from .traits import NONE, Counts, Traits
 
 _MOST_SUSPECTS = 1000  # of each facet, the largest first
-_BY_CHANCE = 0.05
 _SOURCE = bits_of(["39"])
 
 Named = Callable[[str], Iterable[Trait]]  # the batches of a kind that decisions name
@@ -58,42 +57,59 @@ class Search:
 
     def batches(self) -> list[Found]:
         """Those that decisions name, then the clearest. A record is in the first that it fits."""
-        if not (waiting := [each for facet in FACETS for each in self._suspects(facet)]):
+        likely = [each for facet in FACETS for each in self._likely(facet)]
+        named = self._counted((kind, own) for kind in self._codings for own in self._named(kind))
+        if not (likely or named):
             return []
-        self._gather(waiting)
+        # A program that made the books of a load made its few maps too.
+        akin = self._counted(
+            (kind, each.trait) for each in likely + named for kind in self._codings
+        )
+        self._gather(likely + named + akin)
+        found = self._taken([each._replace(is_named=True) for each in named] + likely, set())
+        loads = {each.trait for each in found if each.case.is_a_programs}
+        found += self._taken([each for each in akin if each.trait in loads], loads)
+        return [
+            each._replace(case=each.case._replace(is_of_a_load=each.trait in loads))
+            for each in found
+        ]
+
+    def _taken(self, waiting: list[Suspect], loads: set[Trait]) -> list[Found]:
+        """With one batch out of the way the others stand out more, so all are tried again."""
         found: list[Found] = []
-        # With one batch out of the way the others stand out more, so all are tried again.
         while True:
-            waiting.sort(key=self._clarity, reverse=True)
-            left = [suspect for suspect in waiting if not self._take(suspect, found)]
+            left = []
+            for suspect in sorted(waiting, key=self._clarity, reverse=True):
+                case = self._case(suspect)._replace(is_of_a_load=suspect.trait in loads)
+                if case.is_a_programs or (suspect.is_named and case.records):
+                    found.append(Found(suspect.kind, suspect.trait, case))
+                    self._take_out(suspect)
+                else:
+                    left.append(suspect)
             if len(left) == len(waiting):
                 return found
             waiting = left
 
-    def _suspects(self, facet: str) -> list[Suspect]:
-        named = {
-            (kind, trait): Counts(0, 0, 0)
-            for kind in self._codings
-            for trait in self._named(kind)
-            if trait.facet == facet
-        }
-
-        def counted() -> Iterator[Suspect]:
-            for kind, trait, counts in self._traits.counts(facet):
-                for own_kind, own in named:
-                    if own_kind == kind and trait in own.parts:
-                        named[kind, own] = _sum([named[kind, own], counts])
-                yield Suspect(kind, trait, counts)
-
-        all_found = self._runs_of_years(counted()) if facet == ENTERED else counted()
+    def _likely(self, facet: str) -> list[Suspect]:
+        counted = (Suspect(*each) for each in self._traits.counts(facet))
         likely = (
             each
-            for each in all_found
+            for each in (self._runs_of_years(counted) if facet == ENTERED else counted)
             if each.counts.uncoded >= SMALLEST
             and is_uncoded(each.counts.uncoded, each.counts.coded)
         )
-        largest = nlargest(_MOST_SUSPECTS, likely, key=lambda each: (each.counts, each.trait))
-        return [*(Suspect(*key, counts, is_named=True) for key, counts in named.items()), *largest]
+        return nlargest(_MOST_SUSPECTS, likely, key=lambda each: (each.counts, each.trait))
+
+    def _counted(self, wanted: Iterable[tuple[str, Trait]]) -> list[Suspect]:
+        """Those of these kinds and traits that any record without a code has."""
+        parts = {(kind, trait): [(kind, part) for part in trait.parts] for kind, trait in wanted}
+        counts = {part: Counts(0, 0, 0) for own in parts.values() for part in own}
+        for facet in {trait.facet for _, trait in parts}:
+            for kind, trait, own in self._traits.counts(facet):
+                if (kind, trait) in counts:
+                    counts[kind, trait] = _sum([counts[kind, trait], own])
+        found = (Suspect(*key, _sum(counts[part] for part in own)) for key, own in parts.items())
+        return [each for each in found if each.counts.uncoded]
 
     def _runs_of_years(self, years: Iterable[Suspect]) -> Iterator[Suspect]:
         def standing(year: Suspect) -> tuple[str, bool, bool]:
@@ -111,7 +127,7 @@ class Search:
         """Whether a year at the end of a run has so few records that none need have a code."""
         codings = self._codings[year.kind]
         chance = min(codings[0] / codings.total(), 1 - USUAL_SHARE) ** year.counts.uncoded
-        return not year.counts.contradicted and chance > _BY_CHANCE
+        return not year.counts.contradicted and chance > BY_CHANCE
 
     def _gather(self, suspects: list[Suspect]) -> None:
         parts = list({(s.kind, part): None for s in suspects for part in s.trait.parts})
@@ -156,20 +172,14 @@ class Search:
         case = self._case(suspect)
         return suspect.is_named, round(case.surprise, 6), case.records
 
-    def _take(self, suspect: Suspect, found: list[Found]) -> bool:
-        """Add it to those found if it is a batch, and say whether it was."""
-        case = self._case(suspect)
-        if not (case.is_a_programs or (suspect.is_named and case.records)):
-            return False
-        found.append(Found(suspect.kind, suspect.trait, case))
-        self._codings[suspect.kind][0] -= case.records
-        for each in self._members(suspect):
+    def _take_out(self, suspect: Suspect) -> None:
+        for each, records in self._members(suspect).items():
+            self._codings[suspect.kind][0] -= records
             del self._alike[each]
-        return True
 
 
 def _sum(counts: Iterable[Counts]) -> Counts:
-    return Counts(*map(sum, zip(*counts, strict=True)))
+    return Counts(*map(sum, zip(Counts(0, 0, 0), *counts, strict=True)))
 
 
 def members_of(traits: Traits, found: list[Found]) -> Iterator[tuple[Column, Column]]:

@@ -15,6 +15,7 @@ from ...marc21.dates import FIRST_YEAR
 SMALLEST = 30
 LATER_EDITS = 0.05  # the share of a program's records that someone may have coded since
 USUAL_SHARE = 0.25  # of a catalogued batch, at the least, code something
+BY_CHANCE = 0.05
 _LEAST_SURPRISE = log(1000)
 _SOME, _SOME_SHARE = 3, 0.02  # of the records must contradict a blank, for that to count
 
@@ -90,7 +91,7 @@ def records_of(kind: str) -> str:
 
 
 class Case(NamedTuple):
-    """What speaks for a batch being a program's work. All are counts of records."""
+    """What speaks for a batch being a program's work. The numbers are of records."""
 
     records: int  # that code nothing
     edited: int  # that have its trait but do code something, and so are no part of it
@@ -99,6 +100,7 @@ class Case(NamedTuple):
     others_coding: int
     others_differing: int  # that code a position in which the batch's blanks are in doubt
     in_other_batches: int  # that have its trait
+    is_of_a_load: bool = False  # a program made the records of some kind that have its trait
 
     @property
     def surprise(self) -> float:
@@ -111,7 +113,13 @@ class Case(NamedTuple):
 
     @property
     def is_a_programs(self) -> bool:
-        if self.records < SMALLEST or not is_uncoded(self.records, self.edited):
+        if not (self.records and is_uncoded(self.records, self.edited)):
+            return False
+        if self.is_of_a_load:
+            chance = (1 - self.others_differing / self.others) ** self.records if self.others else 0
+            if self.contradicted or chance <= BY_CHANCE:
+                return True
+        if self.records < SMALLEST:
             return False
         is_contradicted = contradicted_in_some(self.contradicted, self.records)
         return is_contradicted or self.surprise >= _LEAST_SURPRISE
@@ -190,6 +198,8 @@ class BlankBatch(NamedTuple):
             own = f"Of the {case.records + case.edited:,} {which}, {case.records:,} code"
         else:
             own = f"The {case.records:,} {which} code"
+        if case.records == 1:
+            own = f"Among the {which}, one codes"
         if not case.others:
             return f"{own} none of these positions, and there are no other {noun} to compare."
         return (

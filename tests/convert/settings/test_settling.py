@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from marcferry.convert import MarcferryError, convert_file, diff_files, revert_file
+from marcferry.convert.report.needs import Needs
 from marcferry.convert.settings.decisions import COLUMNS, cells_of, decision_of, read_decisions
 
 from support import (
@@ -130,7 +131,16 @@ feild,,,,seen"""
     warnings = converted(book("b1") * 2 + book("b2") * 2, text).warnings
     words = ("matches nothing", "2 records have", "2 records have", "matches nothing", "no rule")
     assert len(warnings) == len(words)
-    assert all(f"row {n}: " in each and words[n - 2] in each for n, each in enumerate(warnings, 2))
+    for number, each in enumerate(sorted(warnings), 2):
+        assert (f"row {number}: " in each, words[number - 2] in each) == (True, True)
+    assert summary_json(REPORT)["misses"] == 2
+
+
+def test_the_last_line_is_no_good_news_where_there_is_none():
+    converted(book("b1"), "rule,id,decision\nrecord,b1,skip")
+    assert Needs.of(summary_json(REPORT)).words == "Look again: every record was left out."
+    converted(book("b1") + holdings("h1", "b9"), "rule,decision\n,seen\n,accept", target="koha")
+    assert "anyone, but the run leaves 1 copy behind" in Needs.of(summary_json(REPORT)).words
 
 
 def test_corrections_run_before_the_checks_and_are_audited_and_reverted():
@@ -167,6 +177,7 @@ correction,b1,500,##$aOlder,##$aNew,accept"""
     [
         ("##$c@12.95$qpbk", "##$c$13.50$qhbk", b"\x1fc$13.50\x1fqhbk"),
         ("##$cUS@50$qpbk", "##$cUS$55$qhbk$81", b"\x1fcUS$55\x1fqhbk\x1f81"),
+        ("##$qpbk", "## $q new pbk $c 5 EUR", b"  \x1fqnew pbk\x1fc5 EUR\x1e"),
         ("##$qpbk", "##$qpbk$cabout $8.95", b"\x1fcabout $8.95"),
     ],
 )
@@ -188,6 +199,9 @@ def test_a_dollar_sign_stays_text(old, typed, new):
         ("correction,b1,,245,,00$ATides,accept", "small letter"),
         ("correction,b1,,245,,00$a$bX,accept", "is empty"),
         ("correction,b1,,020,,##$cUS$5,accept", "{dollar}"),
+        ("correction,b1,,500,,##$aBought for $5 in 1990.,accept", "may be a price"),
+        ("correction,b1,,500,,## $a Bought for $5 each,accept", "may be a price"),
+        ("correction,b1,,500,,##$aOne, two,accept", "more cells"),
         ("correction,b1,,008,,950312,accept", "6 characters"),
         ('correction,b1,,500,,"##$aOne\ntwo",accept', "line break"),
         ("correction,b1,,500,,##$aX,", "not accept"),

@@ -10,7 +10,7 @@ from marcferry.mappings.rules.fixed import traits
 from marcferry.mappings.rules.fixed.batches import Trait
 from marcferry.mappings.rules.fixed.evidence import Evidence, advise
 
-from support import BOOK, BOOK_008, book, changes_csv, put, run, saved, summary_json
+from support import BOOK, BOOK_008, MAP, MAP_008, book, changes_csv, put, run, saved, summary_json
 
 REPORT = "out.mrc.report"
 
@@ -87,6 +87,7 @@ def test_too_few_records_are_no_batch_and_one_later_edit_does_not_hide_one():
         (",,entered 1972-1980,keep", "advised", 0),
         ("blank.clear.books,28,,keep", "advised", 200),
         ("blank.clear.books,28,,keep\n,,entered 1972-1980,clear", (), 240),
+        (",28,entered 1972-1980,keep\n,,entered 1972-1980,clear", (), 200),
         ("blank,,,keep", (), 0),
     ],
 )
@@ -95,6 +96,16 @@ def test_one_decision_settles_a_batch(rows, option, blanks):
     assert cleared(CATALOGUED + BY_YEAR, clear_blanks=option, decisions=decisions) == ["p"] * blanks
     facts = summary_json(REPORT)
     assert (facts["open_blanks"], facts["warnings"]) == (0, [])
+
+
+def test_the_few_maps_of_a_load_go_with_its_books():
+    def sheet(record_id, year, relief):
+        text = put(put(put(MAP_008, 0, year), 18, relief), 28, "#")
+        return book(record_id, text_008=put(put(text, 39, "#"), 7, "1968"), leader=MAP)
+
+    maps = sheet("p1", "75", "####") + sheet("c1", "99", "a###") * 9
+    assert cleared(CATALOGUED + maps, clear_blanks="advised") == []
+    assert cleared(CATALOGUED + BY_YEAR + maps, clear_blanks="advised") == ["p"] * (240 + 5)
 
 
 def test_a_decision_may_name_a_batch_of_its_own():
