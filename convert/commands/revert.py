@@ -39,6 +39,7 @@ def revert_file(
         past, name, notes = PastRun(earlier), fspath(input), list[str]()
         files = past.parts.files_named(name, (), []) or [Path(name)]
         own = _own_parts(past, files, notes)
+        _check_parts(past, name, files, notes)
         _check(past, fspath(ledger), rule, is_own=bool(own))
         inputs: Sequence[File] = [*own] or ([name] if Path(name).exists() else files)
         run = plan("revert", inputs, report_folder(report, output))
@@ -47,6 +48,11 @@ def revert_file(
             raise MarcferryError(f"{run.report} holds the ledger in use. Name another --report.")
         if run.target is None or run.target.system != "marc":
             raise MarcferryError("revert writes MARC 21. Choose marc, marcxml, mrk, json or aleph.")
+        if past.is_of_earlier_version and not past.writes_marc:
+            notes.append(
+                f"marcferry {past.facts['version']} wrote {name}, and this version may map it to "
+                "MARC 21 otherwise. Check the result against the input, or revert with that one"
+            )
         run.notes += notes
         keys = past.parts.keys_in(own.values()) if own else None
         undoer = Undoer(past, rule, keys, run.target.name == "marc")
@@ -65,9 +71,17 @@ def _own_parts(past: PastRun, files: list[Path], notes: list[str]) -> dict[Path,
     if not own or len(own) not in (len(files), len(past.parts.all)):
         return {}
     notes += [f"{file} was not read: the run did not write it" for file in files if file not in own]
-    if lacking := len(past.parts.all) - len(own):
-        notes.append(f"{lacking:,} of the run's {len(past.parts.all):,} parts were not given")
-    return own
+    # A made record is taken out only after its title.
+    return dict(sorted(own.items(), key=lambda each: each[1].family == "holdings"))
+
+
+def _check_parts(past: PastRun, name: str, files: list[Path], notes: list[str]) -> None:
+    given, parts = {file.name for file in files}, [part.name for part in past.parts.all]
+    if not (given.intersection(parts) and (lacking := [p for p in parts if p not in given])):
+        return
+    if not Path(name).exists():  # the name of the whole
+        raise MarcferryError(f"{lacking[0]} is a part of {name}, and is missing.")
+    notes.append(f"Parts of the output that were not given: {len(lacking):,} of {len(parts):,}")
 
 
 def _check(past: PastRun, ledger: str, rule: str | None, *, is_own: bool) -> None:

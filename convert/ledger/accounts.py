@@ -75,6 +75,11 @@ def keys_read_as(ledger: Ledger, record_id: str, family: str) -> Iterator[Key]:
     return ledger.rows(query, record_id, family)
 
 
+def keys_made_as(ledger: Ledger, record_id: str, record: int) -> Iterator[Key]:
+    query = "SELECT record, part FROM records WHERE record = ? AND id = ? AND outcome = 'made'"
+    return ledger.rows(query, record, record_id)
+
+
 def keys_written_as(ledger: Ledger, record_id: str, family: str) -> Iterator[Key]:
     query = f"""
         SELECT record, part FROM records WHERE (id = ?1 AND output_id IS NULL OR output_id = ?1)

@@ -14,6 +14,7 @@ from .layout import span_of
 from .record import Record
 
 UNMAPPABLE = "encoding.unmappable"
+ONE_TO_A_RECORD = ("001", "003", "005", "008")
 
 _BYTE_IN_BRACES = re.compile(r"\{(1B|7F|[89A-F][0-9A-F])\}")
 
@@ -21,6 +22,7 @@ _BYTE_IN_BRACES = re.compile(r"\{(1B|7F|[89A-F][0-9A-F])\}")
 class Played(NamedTuple):
     done: list[Change]
     misfits: list[Change]  # of a unit, only the row that was in the way
+    undone_before: list[Change]  # going back in a record that is not exact
 
 
 def play(
@@ -32,7 +34,7 @@ def play(
     played, or none. Without `exact`, others may have worked on the record since, so a removed
     field that is there again is not added twice.
     """
-    played = Played([], [])
+    played = Played([], [], [])
     if not (rows := list(filter(is_replayable, rows))):
         return played
     player = _Player(record, backwards, exact)
@@ -41,10 +43,12 @@ def play(
     else:
         units = list(_units(rows))
     for unit in units:
-        if misfit := player.misfit_in(unit):
-            played.misfits.append(misfit)
-        else:
+        if not (misfit := player.misfit_in(unit)):
             played.done.extend(unit)
+        elif backwards and not exact and player.is_as_before(unit):
+            played.undone_before.extend(unit)
+        else:
+            played.misfits.append(misfit)
     player.fields.store()
     return played
 
@@ -105,6 +109,27 @@ class _Player:
                     step()
                 return row
         return None
+
+    def is_as_before(self, unit: list[Change]) -> bool:
+        """Whether all that a unit replaced is there, and nothing that it added.
+
+        Of a unit that only added, that cannot be told from somebody's later change.
+        """
+        if not any(row.before or row.position for row in unit):
+            return False
+        return all(map(self._is_as_before, unit))
+
+    def _is_as_before(self, row: Change) -> bool:
+        if effect_of(row.rule) not in ("value", "move"):
+            return False
+        if row.field == "LDR":
+            return _spliced(self.record.leader, row.position, row.before, row.after) is not None
+        if row.position:
+            index = self.fields.nth(row.field, row.occurrence)
+            text = "" if index == ABSENT else self.fields.text(index)
+            return _spliced(text, row.position, row.before, row.after) is not None
+        is_there = self._find(row, row.field, row.before or row.after) != ABSENT
+        return is_there == bool(row.before)
 
     def _play(self, row: Change) -> bool:
         old, new = (row.after, row.before) if self._backwards else (row.before, row.after)
@@ -179,7 +204,11 @@ class _Player:
         return True
 
     def _is_there_again(self, row: Change, text: str) -> bool:
-        twins = list(self.fields.with_text(row.field, text))
+        """Or, where a record has only one of the tag, whether another has taken its place."""
+        if row.field in ONE_TO_A_RECORD:
+            twins, text = list(range(self.fields.tags.count(row.field))), ""
+        else:
+            twins = list(self.fields.with_text(row.field, text))
         # An edit treats twins alike, but another rule may have kept the first of them.
         if not row.rule.startswith("edit."):
             twins = [occurrence for occurrence in twins if occurrence >= row.occurrence]

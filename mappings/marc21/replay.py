@@ -3,21 +3,10 @@
 from collections.abc import Callable
 from itertools import zip_longest
 
-from ..changes import FIELD_ORDER, Change, Journal, Place
+from ..changes import FIELD_ORDER, Journal, Place
 from .layout import Element, Layout, layout_of, position_of
-from .playing import is_replayable as is_replayable
 from .playing import play
 from .record import Record
-
-
-def redo(record: Record, change: Change) -> bool:
-    """Play one row, and say whether it fits."""
-    return not play(record, [change]).misfits
-
-
-def undo(record: Record, change: Change) -> bool:
-    return not play(record, [change], backwards=True).misfits
-
 
 RuleFor = Callable[[Element | None, str, str], str]
 

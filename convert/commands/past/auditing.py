@@ -82,18 +82,19 @@ class Audit:
             outputs, before = self._outputs(str(after)), self._input()
             self._walk(before, outputs, findings, workers, progress)
             written = [read for output in outputs.values() for read in output.inputs.read]
+            notes = [note for output in outputs.values() for note in output.inputs.notes]
             # Whoever narrows the comparison knows that the output differs elsewhere.
             is_whole = not terms.judge.lens.ignore and terms.judge.only_id is None
             faults = [
                 *checksums.of_input(run, before.read),
                 *(checksums.of_output(run, written, terms.after) if is_whole else ()),
-                *checksums.of_further_files(run, Path(self._after_name)),
+                *checksums.of_framing(notes),
+                *checksums.of_further_files(run, Path(self._after_name), self._notes),
             ]
         if not faults and run.is_of_earlier_version and checksums.are_parts(run, written):
             findings.put_down_to_earlier_version()
         if findings.counts.total() or terms.judge.only_id is None:
             findings.keep_faults_of_files(faults)
-        notes = [note for output in outputs.values() for note in output.inputs.notes]
         return [*before.notes, *self._notes, *notes, *checksums.notes_on(run, written)]
 
     def _input(self) -> Inputs:

@@ -18,6 +18,7 @@ from .parts import checksum
 from .past_run import PastRun
 
 _KEPT_RECORDS = ("rejected.", "skipped.")  # how their files in the report folder begin
+_UNSOUND = ("records may be missing", "is no part of a record")
 
 
 def _wrong(what: str) -> Difference:
@@ -94,12 +95,19 @@ def _written_again(data: bytes, number: int, parser: Parser, target: Format) -> 
     return None if has_more or any(row.status == "applied" for row in journal.changes) else again
 
 
-def of_further_files(run: PastRun, after: Path) -> Iterator[Difference]:
+def of_framing(notes: Sequence[str]) -> Iterator[Difference]:
+    """What reading the output noted, where a loader would stumble over it."""
+    return (_wrong(note) for note in notes if any(words in note for words in _UNSOUND))
+
+
+def of_further_files(run: PastRun, after: Path, notes: list[str]) -> Iterator[Difference]:
     """The load folder, and the records that the run left out."""
     files: dict[Path, str] = {}
     if run.parts.load_folder and not run.facts["dry_run"]:
         folder = run.load_folder(after)
         files |= {folder / Path(f["file"]).name: f["sha256"] for f in run.facts["load"]["files"]}
+        strangers = (path for path in sorted(folder.glob("*")) if path not in files)
+        notes += [f"{path} is not from this run; do not load it with it" for path in strangers]
     report = run.ledger.path.parent
     if (report / SUMMARY).exists():  # a ledger may have been sent by itself
         written = run.ledger.value("files") or {}

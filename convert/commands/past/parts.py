@@ -59,9 +59,10 @@ class Parts:
         """
         path = Path(name)
         if path.is_dir():
-            load = Path(self.load_folder).name
-            files = files_in(path, others, notes)
+            load, passed_over = Path(self.load_folder).name, list[str]()
+            files = files_in(path, others, passed_over)
             files = [file for file in files if load not in file.relative_to(path).parts]
+            notes += [note for note in passed_over if not (load and load in note)]
         elif not (self.is_split and not path.exists() and (files := parts_beside(path))):
             return None
         ranks = {part.name: rank for rank, part in enumerate(self.all)}

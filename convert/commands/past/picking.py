@@ -6,15 +6,18 @@ from ....mappings.changes import Change
 from ....mappings.marc21.playing import effect_of
 
 
-def picked(rows: Iterable[Change], is_wanted: Callable[[Change], bool]) -> list[Change]:
-    """The wanted rows, with the indexes that they would have had after all the others."""
-    wanted: list[Change] = []
+def parted(
+    rows: Iterable[Change], is_last: Callable[[Change], bool]
+) -> tuple[list[Change], list[Change]]:
+    """The rows in two lots, with the indexes that they would have had in that order."""
+    first: list[Change] = []
+    last: list[Change] = []
     for row in rows:
-        if is_wanted(row):
-            wanted.append(row)
-        elif _growth(row):
-            _bring_forward(row, wanted)
-    return wanted
+        if is_last(row):
+            last.append(row)
+        else:
+            first.append(_brought_forward(row, last) if last and _growth(row) else row)
+    return first, last
 
 
 def _growth(row: Change) -> int:
@@ -24,7 +27,8 @@ def _growth(row: Change) -> int:
     return 1 if row.after else -1
 
 
-def _bring_forward(other: Change, earlier: list[Change]) -> None:
+def _brought_forward(other: Change, earlier: list[Change]) -> Change:
+    """The row as it would be ahead of the earlier ones, which are renumbered."""
     index, growth = other.field_index, _growth(other)
     for at in reversed(range(len(earlier))):
         row = earlier[at]
@@ -36,3 +40,4 @@ def _bring_forward(other: Change, earlier: list[Change]) -> None:
             earlier[at] = row._replace(field_index=row.field_index + growth)
         else:
             index -= own_growth
+    return other._replace(field_index=index)

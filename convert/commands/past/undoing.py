@@ -11,12 +11,13 @@ from ....mappings.kinds import family_of
 from ....mappings.marc21.entry import Entry
 from ....mappings.marc21.packing import unpacked
 from ....mappings.marc21.playing import UNMAPPABLE, Played, effect_of, is_replayable, play
-from ....mappings.marc21.record import display
+from ....mappings.marc21.record import Record, display
 from ...diff.view import Lens
-from ...ledger.accounts import Account, Key, keys_written_as
+from ...ledger.accounts import Account, Key, keys_made_as, keys_written_as
 from ...pipeline.passage import Passage
+from ...visible import counted
 from .past_run import PastRun
-from .picking import picked
+from .picking import parted
 
 # The rules that take copies from one place to another. To undo only some would lose copies.
 _OF_COPIES = ("copy.moved", "copy.skipped", "copy.bound-with", "copy.statement", "target.items")
@@ -24,6 +25,9 @@ _MOST_PUT_BACK = 50_000  # merged records. With more, each follows its title ins
 _NO_ID = "It has no id, so it cannot be found in the ledger. Revert the run's own output."
 _SHARED_ID = "Several records of the run have this id and were changed differently."
 _MADE_AND_CHANGED = "The run made this record, but it has been changed since, so it stays."
+_TITLE_NOT_REVERTED = (
+    "The run made this record of a title's copies. That title has not got them back, so it stays."
+)
 
 
 class Undoer:
@@ -45,7 +49,10 @@ class Undoer:
         self._has_merged = bool(merged) and self._undoes_copies
         self._keeps_places = keys is not None and merged <= _MOST_PUT_BACK
         self._by_id = lru_cache(maxsize=256)(self._find_by_id)
-        self._known = self._unknown = 0
+        # For each record of the run's input, whether it has its copies back.
+        self._has_copies = bytearray(run.facts["read"] + 1)
+        self._latest = 0  # the last of them
+        self._known = self._unknown = self._taken_out = self._undone_before = 0
         self._left = Counter[str]()  # applied rows that cannot be undone, by rule
 
     def __call__(self, passage: Passage) -> None:
@@ -71,6 +78,8 @@ class Undoer:
             found: Account | str | None = self._run.accounts[self._key]
         else:
             found = self._by_id(record.id, family_of(record.kind))
+            if isinstance(found, str):
+                found = self._made_for_latest_title(record) or found
         self._known += found is not None
         self._unknown += found is None
         if isinstance(found, str):
@@ -90,6 +99,11 @@ class Undoer:
                 return _SHARED_ID
         return first
 
+    def _made_for_latest_title(self, record: Record) -> Account | None:
+        keys = list(keys_made_as(self._run.ledger, record.id, self._latest))
+        made = (self._run.accounts[key] for key in keys)
+        return next((each for each in made if not each.content or _is_as_made(record, each)), None)
+
     def _is_asked(self, row: Change) -> bool:
         if row.status != "applied":
             return False
@@ -108,7 +122,7 @@ class Undoer:
 
     def _undoable(self, account: Account) -> list[Change]:
         rows = (row for row in account.rows if row.stage != "read" and is_replayable(row))
-        return picked(rows, lambda row: self._is_asked(row) and self._is_undoable(row))
+        return parted(rows, lambda row: self._is_asked(row) and self._is_undoable(row))[1]
 
     def _undo(self, account: Account, entry: Entry) -> bool:
         """Say whether its copies, if any moved, are as they were."""
@@ -117,17 +131,28 @@ class Undoer:
             for row in account.rows
             if self._is_asked(row) and not (self._is_undoable(row) or _is_of_copies(row))
         )
-        rows, exact, record = self._undoable(account), self._keys is not None, entry.record.copy()
-        played = play(record, rows, backwards=True, exact=exact)
+        rows = self._undoable(account)
+        record, played = self._played(entry.record, rows)
+        self._undone_before += len(played.undone_before)
+        if played.undone_before:  # they have shifted the places to which the others' fields go
+            earlier = set(map(id, played.undone_before))
+            rows, _ = parted(rows, lambda row: id(row) in earlier)
+            record, played = self._played(entry.record, rows)
         # An item goes only if all do, since its holdings record cannot come back in part.
         in_the_way = list(filter(_is_of_copies, played.misfits))
         if in_the_way and self._merged_into(account.key):
-            record, others = entry.record, [row for row in rows if not _is_of_copies(row)]
-            played = play(record, others, backwards=True, exact=exact)
+            record, played = self._played(entry.record, [r for r in rows if not _is_of_copies(r)])
             played.misfits.extend(in_the_way)
         entry.record = record
         self._log(played, entry.journal)
+        if not in_the_way:
+            self._latest = account.key[0]
+            self._has_copies[self._latest] = True
         return not in_the_way
+
+    def _played(self, record: Record, rows: list[Change]) -> tuple[Record, Played]:
+        record, exact = record.copy(), self._keys is not None and not self._rule
+        return record, play(record, rows, backwards=True, exact=exact)
 
     def _log(self, played: Played, journal: Journal) -> None:
         for row in played.done:
@@ -144,10 +169,15 @@ class Undoer:
         """Whether a record that the run made is to be kept."""
         if not (self._undoes_copies and made.content):
             return True
-        if self._keys is None and Lens().view(unpacked(made.content)) != Lens().view(entry.record):
-            entry.journal.offer("revert.conflict", WHOLE_RECORD, entry.id, "", _MADE_AND_CHANGED)
-            return True
-        return False
+        if self._keys is None and not _is_as_made(entry.record, made):
+            why = _MADE_AND_CHANGED
+        elif not self._has_copies[made.key[0]]:
+            why = _TITLE_NOT_REVERTED
+        else:
+            self._taken_out += 1
+            return False
+        entry.journal.offer("revert.conflict", WHOLE_RECORD, entry.id, "", why)
+        return True
 
     def _with_merged(self, key: Key, entry: Entry, items_are_gone: bool) -> list[Entry]:
         """A record between those that had become items, and now go back around it."""
@@ -191,12 +221,19 @@ class Undoer:
                 f"None of the records is in {self._run.ledger.path}, so nothing can be undone. "
                 "Name the report of the run that wrote them."
             )
-        notes = []
-        if self._unknown:
-            notes.append(f"{self._unknown:,} records are not in the ledger, and are unchanged")
         facts = self._run.facts
-        if not self._rule and (absent := facts["rejected"] + facts["skipped"]):
-            notes.append(f"The run rejected or skipped {absent:,} records, which do not come back")
+        absent = 0 if self._rule else facts["rejected"] + facts["skipped"]
+        counts = [
+            ("Not in the ledger, and so left unchanged", self._unknown, "record"),
+            ("Rejected or skipped by the run, and so not brought back", absent, "record"),
+            (
+                "Made by the run, and taken out since the titles have the copies again",
+                self._taken_out,
+                "record",
+            ),
+            ("Found undone already", self._undone_before, "change"),
+        ]
+        notes = [f"{what}: {counted(count, noun)}" for what, count, noun in counts if count]
         if total := self._left.total():
             by_rule = ", ".join(f"{rule} {count:,}" for rule, count in self._left.most_common())
             notes.append(
@@ -205,6 +242,10 @@ class Undoer:
                 "required, decline it and convert again"
             )
         return notes
+
+
+def _is_as_made(record: Record, made: Account) -> bool:
+    return Lens().view(unpacked(made.content or b"")) == Lens().view(record)
 
 
 def _is_of_copies(row: Change) -> bool:
@@ -217,6 +258,6 @@ def _place(row: Change) -> Place:
 
 def _why_not(row: Change) -> str:
     if not (row.after or row.position):
-        return f"{row.rule} removed this field, but it is there again, so nothing was restored."
+        return f"{row.rule} removed this field, and another has its place, so nothing was restored."
     after = display(row.field, row.after)
     return f'{row.rule} left "{after}" here, which no longer stands, so nothing was restored.'

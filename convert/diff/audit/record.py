@@ -25,7 +25,7 @@ class Audited:
         self._before, self._after, self._lens = before, after, lens
         expected = before.copy()
         # What reading did, it has just done again.
-        self._done, misfits = play(expected, [row for row in rows if row.stage != "read"])
+        self._done, misfits, _ = play(expected, [row for row in rows if row.stage != "read"])
         self._unexplained: list[Difference] = []
         if lens.is_exact_copy(expected, after):
             after.encoding = expected.encoding  # which a short file may not show

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from ...changes import Change, Journal, Place
 from ...errors import MarcferryError
 from ...marc21 import marc8
+from ...marc21.playing import ONE_TO_A_RECORD
 from ...marc21.record import CONTROL_TAGS, DELIMITER, FIXED_TAGS, Record
 from ...marc21.rewriting import NEW, Step, rewrite
 from .selection import Address, Where
-
-_ONE_TO_A_RECORD = ("001", "003", "005", "008")
 
 
 @dataclass(frozen=True)
@@ -126,7 +125,7 @@ def _fault_in(record: Record, steps: Sequence[Step]) -> str:
             return f"the {tag} can have no subfields"
         if tag not in CONTROL_TAGS and text.find(DELIMITER) != 2:
             return f"the {tag} needs two indicators and a subfield"
-        if tag in _ONE_TO_A_RECORD and (record.has(tag) or tag in arrived):
+        if tag in ONE_TO_A_RECORD and (record.has(tag) or tag in arrived):
             return f"the record would have a second {tag}. Move or delete the first before"
         arrived.append(tag)
     return ""

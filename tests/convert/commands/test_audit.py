@@ -114,6 +114,12 @@ def test_other_line_ends_are_no_change(form):
     assert unexplained(FIXTURES / "notis-catalogue.txt", "out") == []
 
 
+@pytest.mark.parametrize(("output", "end"), [("out.xml", b"</collection>"), ("out.json", b"]")])
+def test_a_file_that_is_never_closed_fails(output, end):
+    saved(output, converted(BOOKS[0], output).read_bytes().rpartition(end)[0])
+    assert unexplained("in.mrc", output) == [("wrong file", "")]
+
+
 def test_the_rejected_records_are_audited_too():
     converted(BOOKS[0] + BOOKS[1][:-30])
     assert unexplained("in.mrc", "out.mrc") == []
@@ -131,6 +137,9 @@ def test_the_load_folder_beside_the_output_is_audited():
         saved(file, file.read_bytes() + b"x")
     files[0].unlink()
     assert unexplained("in.mrc", "there/out.mrc") == [("wrong file", "")] * len(files)
+    saved("here/out.mrc.load/stale.tsv", "")
+    with diff_files("in.mrc", "here", ledger="report") as audit:
+        assert ["stale.tsv" in warning for warning in audit.warnings] == [True]
 
 
 def as_if_mapped_otherwise(version):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from marcferry.convert import convert_file, diff_files, revert_file
+from marcferry.convert import MarcferryError, convert_file, diff_files, revert_file
 
 from support import (
     BOOK,
@@ -17,6 +17,7 @@ from support import (
     records_in,
     run,
     saved,
+    summary_json,
 )
 
 NOTES = book("b1", "245 00$aT.", "500 ##$aOne.", "500 ##$aOne.", "500 ##$aTwo.", "690 ##$aTides.")
@@ -36,10 +37,10 @@ def reverted(source, output="back.mrc", **options):
 
 @pytest.mark.parametrize("edit", ['delete = "500"', 'move = "500"; to = "590"'])
 def test_what_has_been_undone_is_not_undone_again(edit):
-    converted(NOTES, edit, 'replace = "245$a"; pattern = "T"; with = "U"')
+    converted(NOTES, edit, 'replace = "245$a"; pattern = "T"; with = "U"', 'delete = "690"')
     reverted("out.mrc", "half.mrc", rule="edit.e0")
-    back, conflicts = reverted("half.mrc")
-    assert (back, len(conflicts)) == (NOTES, 3)
+    assert reverted("half.mrc") == (NOTES, [])
+    assert "Found undone already" in summary_json("back.mrc.report")["warnings"][0]
 
 
 @pytest.mark.parametrize(
@@ -134,3 +135,28 @@ def test_a_made_record_stays_if_it_has_changed_or_another_rule_is_undone():
     assert reverted("out.mrc", rule="country") == (output, [])
     back, [conflict] = reverted(saved("later.mrc", output.replace(b"\x1fp31", b"\x1fp32")))
     assert (len(records_in(back)), "it stays" in conflict) == (2, True)
+
+
+def test_a_made_record_stays_unless_its_title_has_the_copies_again():
+    converted(COPIED + book("b2"), copies="symphony", split="kind")
+    holdings = Path("out-holdings.mrc").read_bytes()
+    assert reverted("out-holdings.mrc")[0] == holdings
+    renumbered = Path("out-bibliographic.mrc").read_bytes().replace(b"b1", b"x1")
+    back, [conflict] = reverted(saved("later.mrc", renumbered + holdings))
+    assert (back, "has not got them back" in conflict) == (renumbered + holdings, True)
+    Path("out-bibliographic.mrc").unlink()
+    with pytest.raises(MarcferryError, match=r"out-bibliographic\.mrc is a part"):
+        reverted("out.mrc")
+
+
+def test_made_records_that_share_an_id_are_told_apart():
+    copies = [f"924 0#$a999001$bDE-Zz{n}$gA {n}" for n in (1, 2)]
+    converted(book("b1", "245 00$aT.", *copies), output="out.pica", profile="k10plus")
+    back, conflicts = reverted("out.pica")
+    assert ([record[-2:] for record in records_in(back)], conflicts) == ([copies], [])
+
+
+def test_no_second_001_is_restored():
+    converted(COPIED, 'move = "001"; to = "035$a"', target="folio")
+    back, [conflict] = reverted("out.mrc", rule="edit.e0")
+    assert (back, "another has its place" in conflict) == (Path("out.mrc").read_bytes(), True)
