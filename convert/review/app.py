@@ -54,7 +54,7 @@ def _opening(report: Path, root: Path) -> tuple[Path, Bounds]:
 
 
 def _share_templates(app: Flask) -> None:
-    app.jinja_options = {
+    app.jinja_options = app.jinja_options | {
         "loader": FileSystemLoader([_OWN_TEMPLATES, _SHARED_TEMPLATES]),
         "autoescape": True,
         "undefined": StrictUndefined,

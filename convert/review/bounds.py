@@ -24,7 +24,8 @@ class Bounds:
     """The folder in which the app was started, and the files of the run that it was started on.
 
     A ledger may come from anywhere, so its word is never enough for writing: outside the folder
-    only the report, the output after which that is named, and decisions beside it are written.
+    only the report, the output after which that is named with its load folder, and decisions beside
+    it are written.
     """
 
     def __init__(self, root: Path, report: Path | None = None, own: Iterable[Path] = ()) -> None:
@@ -32,6 +33,9 @@ class Bounds:
         self._writable = [root, report] if report else [root]
         self._readable = [*self._writable, *map(real, own)]
         self._output = report.with_suffix("") if report and report.suffix == ".report" else None
+        if self._output:
+            self._writable.append(Path(f"{self._output}.load"))
+            self._readable.append(self._writable[-1])
         self._beside = report and report.parent
 
     def may_read(self, path: Path) -> bool:

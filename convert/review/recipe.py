@@ -114,6 +114,8 @@ class Recipe:
         if self.output and self.options.get("split"):
             bounds.to_write(self.output.parent)
         bounds.check_all_in(self.report)
+        if self.output and os.path.lexists(load_folder := Path(f"{self.output}.load")):
+            bounds.check_all_in(bounds.to_write(load_folder))
 
     def look(self, bounds: Bounds, site: Site, most: int) -> Preview:
         """At the first records of its files, with its options over a site's settings."""

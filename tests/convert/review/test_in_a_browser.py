@@ -32,6 +32,13 @@ pytestmark = [needs_chromium, needs(AXE.exists(), "axe-core")]
 sync_api = pytest.importorskip("playwright.sync_api")
 expect = sync_api.expect
 
+# Without these Chromium has much less to do. The list takes the place of Playwright's own.
+UNUSED = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,RenderDocument,SpareRendererForSitePerProcess,"
+    "PaintHolding,MediaRouter,DialMediaRouteProvider,GlobalMediaControls,Translate,"
+    "OptimizationHints,HttpsUpgrades,AvoidUnnecessaryBeforeUnloadCheckSync"
+)
+THRIFT = ["--disable-gpu", "--disable-software-rasterizer", f"--disable-features={UNUSED}"]
 MARKUP = "<img src=x onerror=alert(1)></script>"
 RECORDS = b"".join(
     book(name, f"245 00$a{MARKUP} {name}", text_008=put(BOOK_008, 15, place))
@@ -43,7 +50,7 @@ RECORDS = b"".join(
 def browser():
     expect.set_options(timeout=60_000)
     with sync_api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=THRIFT)
 
 
 @pytest.fixture
@@ -94,7 +101,7 @@ def audit(tab):
 def look_over(tab):
     """The page is accessible, fits a telephone, and names no option as the way out."""
     tab.evaluate(AXE.read_text(encoding="utf-8"))
-    violations = tab.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+    violations = tab.evaluate("axe.run({resultTypes: ['violations']}).then(r => r.violations)")
     serious = [each for each in violations if each["impact"] in ("serious", "critical")]
     assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
     said = tab.inner_text("main").partition("The same at the command line")[0]

@@ -106,6 +106,9 @@ def test_the_key_or_its_cookie_is_needed():
         {"output": "../out.mrc"},
         {"output": "up/out.mrc"},
         {"output": "link.mrc", "replace": "on"},
+        {"output": "up.mrc", "for": "koha"},
+        {"copies_from": "link.mrc"},
+        {"config": "codes.toml"},
         {"config": "table.toml"},
         {"config": "links.toml"},
         {"decisions": "../private.mrc"},
@@ -118,10 +121,14 @@ def test_a_run_stays_in_the_folder(form):
         Path(link).symlink_to(private)
     Path("up").symlink_to(private.parent)
     saved("table.toml", '[[edit]]\nname = "a"\nlookup = "852$b"\ntable = "../private.mrc"')
+    Path("up.mrc.load").symlink_to(private.parent)
+    saved("codes.toml", '[copies.codes]\nlibrary = "../private.mrc"')
     saved("links.toml", '[pica]\nlink_files = ["../private.mrc"]')
     client = opened()
     answer = client.post("/new", data={"input": "in.mrc", "output": "out.mrc"} | form)
     assert answer.status_code == 400 and "leads outside" in answer.text
+    survey = client.post("/new/survey", data={"input": "in.mrc"} | form).json["html"]
+    assert "leads outside" in survey or form.keys() & {"output", "decisions"}
     listing = client.post("/new", data={"open": "up"}).text
     assert "in.mrc" in listing and "private.mrc" not in listing and "link.mrc" not in listing
 
