@@ -12,7 +12,7 @@ from ...mappings.kinds import KINDS
 from ...mappings.marc21.layout import span_of, unshow
 from ...mappings.marc21.record import FIXED_TAGS
 from ...mappings.rules.corrections import check_correction
-from ...mappings.rules.fixed.batches import batch_name
+from ...mappings.rules.fixed.batches import batch_name, is_batch_name
 from ...mappings.rules.typed import checked
 from ...mappings.tables import nearest
 from ..formats.files.delimited import STRAY_QUOTE
@@ -106,7 +106,7 @@ def _in_row(row: TableRow, file: str) -> Decision | None:
         raise MarcferryError(f'{file}: call the column "{other}" record, or its rows hold for all.')
     if cells["decision"] and cells["rule"].lower() == CORRECTION and "after" not in cells:
         raise MarcferryError(f"{where}: a correction needs the column after, even to delete.")
-    return decision_of(_without_mere_display(cells), where)
+    return decision_of(_without_notes(_without_mere_display(cells)), where)
 
 
 def _misplaced_word(cells: dict[str, str], all_cells: list[str]) -> str:
@@ -127,6 +127,20 @@ def _without_mere_display(cells: dict[str, str]) -> dict[str, str]:
     # An id holds for the next export too, and a number does not.
     known_by = cells.get("known by", cells.get("known_by", RECORD if settles else "id"))
     return cells if known_by.lower() == RECORD else cells | {RECORD: ""}
+
+
+def _without_notes(cells: dict[str, str]) -> dict[str, str]:
+    """Earlier versions ignored the columns record and batch, so a file may have notes in them."""
+    if (
+        cells["decision"].lower() not in ("accept", "decline")
+        or cells["rule"].lower() == CORRECTION
+    ):
+        return cells
+    if cells.get("id") and not any(map(str.isdigit, cells.get(RECORD, ""))):
+        cells |= {RECORD: ""}
+    if not covers("blank", cells["rule"].lower()) and not is_batch_name(cells.get("batch", "")):
+        cells |= {"batch": ""}
+    return cells
 
 
 def decision_of(cells: dict[str, str], where: str) -> Decision | None:

@@ -82,6 +82,10 @@ class Trait(NamedTuple):
         }.get(self.facet, f"with {self.name}")
 
 
+def is_batch_name(cell: str) -> bool:
+    return any(pattern.fullmatch(cell.strip()) for pattern in _NAMES.values())
+
+
 def batch_name(cell: str) -> str:
     return Trait.named(cell).name
 

@@ -231,6 +231,12 @@ def test_a_misnamed_column_deletes_nothing(text, words):
         read_decisions(saved("d.csv", text))
 
 
+def test_notes_in_columns_that_earlier_versions_ignored_are_still_notes():
+    text = "rule,id,record,batch,decision\ncode,b1,The tides,March load,accept"
+    [decision] = read_decisions(saved("d.csv", text))
+    assert (decision.id, decision.record, decision.batch) == ("b1", 0, "")
+
+
 def test_keywords_are_taken_as_people_type_them():
     [decision] = read_decisions(saved("d.csv", "rule,record,decision\nRecord.,1\xa0003,Skip."))
     assert (decision.rule, decision.record, decision.word) == ("record", 1003, "skip")
