@@ -1,6 +1,7 @@
 """Taking the copies of a lot of titles to the target, and accounting for each."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..changes import Journal, Place
@@ -24,6 +25,8 @@ _REPEATED = "It repeats a copy of the same title."
 _BOUND = "It is a volume that an earlier title has, and a 773 links this title to that one."
 _SAME_NUMBER = "An earlier title has the same 001, so a holdings record cannot name this one."
 _HAS_PIECES = "Its title has copies of its own, so its holdings record gives only statements."
+
+_shelf_of = attrgetter("library", "location", "call_number")
 
 
 class Host(NamedTuple):
@@ -108,7 +111,8 @@ class Carrier:
         libraries = {"", *(candidate.piece.copy.library for candidate in found)}
         for record, number, pieces in sources.holdings:
             first = self._setup.codes.plain(pieces[0]).copy if pieces else Copy()
-            is_told = placing.take_statements(record, ", ".join(filter(None, first[:2])))
+            shelf = first if sources.candidates else Copy(first.library, first.location)
+            is_told = placing.take_statements(record, shelf)
             for piece in pieces:
                 candidate = Candidate(piece, holdings=number, has_record=True)
                 is_elsewhere = not is_told and piece.copy.library not in libraries
@@ -130,9 +134,8 @@ class Carrier:
             copy = copy._replace(hidden="yes")
         if not coding.is_wanted or title.record.deleted:
             placing.fields.remove(candidate.at, candidate.occurrence, "copy.skipped")
-            return Listed(
-                copy, piece, "skipped", TITLE_SKIPPED if coding.is_wanted else OTHER_LIBRARY
-            )
+            why = TITLE_SKIPPED if coding.is_wanted else OTHER_LIBRARY
+            return Listed(copy, piece, "skipped", why)
         if candidate.fault:
             return _left(candidate, copy, candidate.fault, journal)
         key = self._key(piece, copy)
@@ -200,7 +203,7 @@ def _why_the_same(copy: Copy, host: Host, number: int, title: Entry) -> str:
         is_same = copy._replace(**no_notes) == first._replace(**no_notes)
         return _REPEATED if same_number and is_same else ""
     is_real = any(map(str.isdigit, copy.barcode))  # and no placeholder such as NONE
-    same_shelf = is_real and bool(copy.call_number) and copy[:3] == first[:3]
+    same_shelf = is_real and bool(copy.call_number) and _shelf_of(copy) == _shelf_of(first)
     is_linkable = bool(host.id) and host.id != title.record.id
     is_same = copy.barcode == first.barcode and (same_number or same_shelf)
     return _BOUND if is_linkable and is_same else ""

@@ -36,8 +36,11 @@ class Placing(ABC):
         """Returns the 001 of the holdings record that has it, if any. None if there is no room."""
 
     @abstractmethod
-    def take_statements(self, holdings: Record, mark: str) -> bool:
-        """`mark` says whose they are. Returns whether the output tells of the record at all."""
+    def take_statements(self, holdings: Record, shelf: Copy) -> bool:
+        """`shelf` says whose they are, and has any notes that no copy takes.
+
+        Returns whether the output tells of the record at all.
+        """
 
     @abstractmethod
     def finish(self) -> Sequence[Record]:
@@ -71,15 +74,20 @@ class Items(Placing):
             )
         return "" if fits else None
 
-    def take_statements(self, holdings: Record, mark: str) -> bool:
-        journal, note = self._title.journal, data_field("", [("z", mark)] if mark else [])
+    def take_statements(self, holdings: Record, shelf: Copy) -> bool:
+        journal = self._title.journal
         found = [field for field in holdings.fields() if field[0] in STATEMENT_TAGS]
         if any(map(holdings.has, VALUE_TAGS)):
             found += statements_made(holdings, journal, range(len(holdings.data)))
-        for tag, text in found:
-            if not self.fields.add(tag, text + note, "target.items"):
+        notes = _subfields(("z", shelf.public_note), ("x", shelf.staff_note))
+        if not (found or notes):
+            return False
+        owner = _subfields(("z", ", ".join(filter(None, (shelf.library, shelf.location)))))
+        for nth, (tag, text) in enumerate(found or [("866", " 0\x1f80")]):
+            marked = text + owner + ("" if nth else notes)
+            if not self.fields.add(tag, marked, "target.items"):
                 journal.offer("copy.left", Place(tag, "", "Statement"), text, why=NO_ROOM)
-        return bool(found)
+        return True
 
     def finish(self) -> Sequence[Record]:
         record, journal = self._title.record, self._title.journal
@@ -137,7 +145,7 @@ class HoldingsRecords(Placing):
         self.fields.remove(candidate.at, candidate.occurrence, "copy.moved.out")
         return shelf.number
 
-    def take_statements(self, holdings: Record, mark: str) -> bool:
+    def take_statements(self, holdings: Record, shelf: Copy) -> bool:
         return True  # they stay in their record
 
     def finish(self) -> Sequence[Record]:
@@ -153,7 +161,7 @@ class HoldingsRecords(Placing):
             ("004", title.first("001")),
             ("008", (entered if is_date(entered) else NO_DATE_ENTERED) + _REST_OF_008),
             ("852", _location(self._setup.located(first))),
-            ("856", data_field("4 ", [("u", first.url)] if first.url else [])),
+            ("856", "4 " + _subfields(("u", first.url))),
             *shelf.items,
         ]
         kind = "y" if title.kind == "continuing" else "v" if shelf.has_volumes else "x"
@@ -169,8 +177,13 @@ class HoldingsRecords(Placing):
         return record
 
 
+def _subfields(*pairs: tuple[str, str]) -> str:
+    """Those that have a value."""
+    return data_field("", [pair for pair in pairs if pair[1]])
+
+
 def _location(copy: Copy) -> str:
     pairs = zip("bch", (copy.library, copy.location, copy.call_number), strict=True)
     schemes = layout_named("holdings").meanings["scheme"]
     indicator = next((code for code, scheme in schemes.items() if scheme == copy.scheme), " ")
-    return data_field(f"{indicator} ", [pair for pair in pairs if pair[1]])
+    return f"{indicator} " + _subfields(*pairs)

@@ -15,7 +15,15 @@ if TYPE_CHECKING:  # a run whose copies do not move starts without it
 Outcome = Literal["carried", "skipped", "left"]
 
 _FLAGS = {"loan", "status", "hidden"}  # mostly they say nothing, so they are counted by value
-_OF_A_SHELF = {"library", "location", "call_number", "scheme", "barcode"}
+_OF_A_SHELF = {
+    "library",
+    "location",
+    "call_number",
+    "scheme",
+    "barcode",
+    "public_note",
+    "staff_note",
+}
 
 
 class Listed(NamedTuple):

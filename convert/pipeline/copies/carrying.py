@@ -136,11 +136,11 @@ class _Carrying:
         for part, entry in enumerate(passage.entries):
             if entry.record.kind == "holdings" and not entry.skipped:
                 number = entry.record.id
-                if not (
-                    self._setup.makes_items or self._carrier.claim_number(passage.number, entry)
-                ):
-                    number = ""
-                number = number or f"{title.record.id}-h{passage.number}-{part}"
+                is_free = self._setup.makes_items or self._carrier.claim_number(
+                    passage.number, entry
+                )
+                if not (number and is_free):
+                    number = f"{title.record.id}-h{passage.number}-{part}"
                 match = Match(passage.number, title.record.id, number, fault, "")
                 pieces = pieces_of(entry, self._setup)
                 if self._settle(entry, match):
@@ -164,9 +164,10 @@ class _Carrying:
         """Say whether its title takes its copies. If not, they are listed here."""
         setup, journal, link = self._setup, holdings.journal, holdings.record.first("004")
         rule, pass_over = "target.items.holdings", self._carrier.pass_over
-        if (is_declined := not is_applied(rule, holdings, setup)) or match.fault == DECLINED:
-            if is_declined:
-                journal.offer(rule, _LINK, link)
+        if not is_applied(rule, holdings, setup):
+            journal.offer(rule, _LINK, link)
+            match = match._replace(fault=DECLINED)
+        if match.fault == DECLINED:
             pass_over(holdings, pieces_of(holdings, setup), "skipped", DECLINED)
         elif match.fault == TITLE_SKIPPED:
             holdings.skipped = True

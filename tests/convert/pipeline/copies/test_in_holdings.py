@@ -106,9 +106,9 @@ def test_every_title_of_a_bound_volume_has_its_way_to_it():
 
 def test_beside_pieces_they_give_only_statements():
     run_of_years = ["853 20$81$av.$i(year)", "863 40$81.1$a1-2$i1980-1981"]
-    data = title("u1", symphony("41")) + holdings("u1", "", "852 ##$bMAIN", *run_of_years)
+    data = title("u1", symphony("41")) + holdings("u1", "", "852 ##$bMAIN$zAsk.", *run_of_years)
     found = carry(data + holdings("h", "u1", "852 ##$bLAW$p99"))
-    assert found.fields("866") == [["#1$80$av.1(1980)-v.2(1981)$zMAIN"]]
+    assert found.fields("866") == [["#1$80$av.1(1980)-v.2(1981)$zMAIN$zAsk."]]
     assert found.copies("barcode", "outcome") == [("41", "carried"), ("99", "left")]
 
 
