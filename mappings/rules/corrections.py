@@ -127,9 +127,11 @@ def _comparable(text: str) -> str:
     return text.replace("\\", "#").strip("#").replace("#$", "$")
 
 
-def correct(record: Record, journal: Journal) -> None:
+def correct(record: Record, journal: Journal, *, is_copy: bool = False) -> None:
     """Make the record's corrections, in the order of their rows."""
     for correction in journal.policy.corrections:
+        if is_copy and not correction.id:  # a PICA+ title shares its number with its copies
+            continue
         if correction.field == "LDR":
             _correct_leader(record, journal, correction)
         elif not correction.before:
