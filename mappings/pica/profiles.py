@@ -195,6 +195,7 @@ def must_rewrite(pica: PicaRecord, entries: Sequence[Entry], site: Site) -> bool
         and (
             rules()[change.rule].default in ("proposed", "kept")
             or change.rule.startswith("edit.")
+            or bool(change.typed)
             or (profile is CBS and change.stage != "read")
         )
         for entry in entries
