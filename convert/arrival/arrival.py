@@ -56,6 +56,7 @@ class Arrival:
         self.by_rule: dict[str, int] = {}  # none, since no ledger explains anything here
         self.warnings: tuple[str, ...] = ()
         self._unreadable = 0
+        self._unchecked: list[str] = []  # sentences
         self._store = Store(system)
         self._store.database.execute(f"CREATE TABLE losses ({', '.join(Loss._fields)})")
 
@@ -90,6 +91,7 @@ class Arrival:
         self._store.database.executemany(_ADD_LOSS, losses)
 
     def judge(self, only_id: str | None) -> None:
+        self._leave_out_unexported()
         self._store.pair()
         judge = Judge(self.system, self._store)
         for losses in judge.losses(only_id):
@@ -105,6 +107,17 @@ class Arrival:
         numbered = f"SELECT max(new_number != '') FROM records WHERE side = {EXPORTED}"
         if self._store.one(numbered) == 0:
             self.warnings += (self.system.cause("not-an-export", file=self.names[EXPORTED]),)
+
+    def _leave_out_unexported(self) -> None:
+        """Their absence proves nothing, as long as other records did come back."""
+        sent, exported = self._store.families(SENT), self._store.families(EXPORTED)
+        for family in (sent - exported).intersection(self.system.unexported):
+            if sent & exported:
+                records = _counted(self._store.leave_out(family), *_NOUNS[family])
+                why = self.system.cause(f"no-{family}")
+                self._unchecked.append(f"{records} could not be checked. {why}")
+        if not self.system.copies and sent != {"authority"}:
+            self._unchecked.append(self.system.cause("copies-unchecked"))
 
     @property
     def is_whole(self) -> bool:
@@ -123,9 +136,7 @@ class Arrival:
             sentences.append(
                 f"{_counted(self._unreadable, 'record', 'records')} could not be read."
             )
-        if not self.system.copies and self.tallies.keys() != {"authorities"}:
-            sentences.append(self.system.cause("copies-unchecked"))
-        return sentences
+        return sentences + self._unchecked
 
     def groups(self) -> list[Group]:
         """The worst kind first, and then the commonest."""

@@ -23,7 +23,7 @@ class Causes:
     def __init__(self, system: System, store: Store) -> None:
         self._system, self._store = system, store
         exported = f"FROM records WHERE side = {EXPORTED}"
-        self._families = {family for [family] in store.rows(f"SELECT DISTINCT family {exported}")}
+        self._families = store.families(EXPORTED)
         self._has_copies = store.one(f"SELECT max(copies) {exported}")
         self._all_have_copies = store.one(
             f"SELECT min(copies) {exported} AND family = 'bibliographic'"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from ...mappings.decisions import Decisions
@@ -125,6 +126,8 @@ def _reworded(fields: list[Field], habits: Habits) -> Iterator[Field]:
             if spot.tag in ("", tag):
                 text = _without(pattern, spot.code, text)
         text = _EMPTY_SUBFIELD.sub("", text)
+        if tag in habits.sorts:
+            text = data_field(text[:2], sorted(subfields(text), key=itemgetter(0)))
         if DELIMITER in text or (text.strip() and (len(text) > 2 or tag < "010")):
             yield tag, text
 

@@ -106,6 +106,14 @@ class Store:
                 _PAIR.format(shared=", ".join(shared), keys=keys, present=present)
             )
 
+    def families(self, side: int) -> set[str]:
+        rows = self.rows("SELECT DISTINCT family FROM records WHERE side = ?", side)
+        return {family for [family] in rows}
+
+    def leave_out(self, family: str) -> int:
+        """Forget these records, and say how many there were."""
+        return self.database.execute("DELETE FROM records WHERE family = ?", [family]).rowcount
+
     def record(self, seq: int) -> Reduced:
         record: Reduced = pickle.loads(self.one("SELECT pickled FROM contents WHERE seq = ?", seq))
         return record

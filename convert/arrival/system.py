@@ -6,11 +6,13 @@ rewrites    it writes its own value here, and nothing is lost by that
 overwrites  likewise, but a value that was sent here is lost
 adds        it supplies a value where none was sent: any, or only the row's `value`
 rewords     it takes what matches `pattern` out of the text, everywhere or `at` one place
+sorts       it puts the subfields of these fields in the order of their codes
 renumbers   it replaces the 001, and may put the old number in an 035
 basis       seen in a real load, or documented by the system's code
 
 `copies` says which parts a copy `needed`, which are codes that must be `known` beforehand, and
 which are read in `any_case`. A system with no such table exports no copies.
+`unexported` are families that it may have and yet be unable to export.
 """
 
 import re
@@ -53,6 +55,7 @@ class Habits(NamedTuple):
     overwrites: tuple[Spot, ...]
     adds: Mapping[Spot, str]  # with the value; empty for any
     rewords: tuple[tuple[Spot, re.Pattern[str]], ...]  # a spot with no tag is everywhere
+    sorts: frozenset[str]
     renumbers: bool
 
     def supplies(self, spot: Spot, value: str) -> bool:
@@ -65,6 +68,7 @@ class System(NamedTuple):
     numbers: Mapping[str, Spot]  # by family
     habits: Mapping[str, Habits]  # by family
     copies: CopyField | None
+    unexported: list[str]
     causes: Mapping[str, str]
 
     def cause(self, *names: str, **details: object) -> str:
@@ -88,6 +92,7 @@ def system_named(name: str) -> System:
         {family: Spot.of(spot) for family, spot in facts["number"].items()},
         {family: _habits(facts["always"], family) for family in FAMILIES},
         copy_field(name, facts["copies"]) if "copies" in facts else None,
+        facts.get("unexported", []),
         _table("causes") | facts["causes"],
     )
 
@@ -107,5 +112,6 @@ def _habits(always: list[dict[str, Any]], family: str) -> Habits:
         tuple(map(Spot.of, overwrites)),
         {Spot.of(name): row.get("value", "") for row in rows for name in row.get("adds", ())},
         tuple((Spot.of(row.get("at", "")), re.compile(row["pattern"])) for row in rewords),
+        frozenset(tag for row in rows for tag in row.get("sorts", ())),
         any(row.get("renumbers") for row in rows),
     )

@@ -24,13 +24,11 @@ def lost_in_record(sent: Reduced, exported: Reduced, system: System) -> Iterator
         old = [field for field in old if field[0] != "001"]
         new = [field for field in new if not _is_renumbering(field, sent.id)]
 
-    sent_tags = {tag for tag, _ in before}
-    new = [(tag, text) for tag, text in new if tag in sent_tags or Spot(tag) not in habits.adds]
     old.sort(key=_tag)
     new.sort(key=_tag)
     for found in compare(View(sent.kind, old), View(exported.kind, new)) if old or new else ():
         spot = Spot(found.field, found.position.removeprefix("$"))
-        if found.kind == "added" and spot.code and habits.supplies(spot, found.after):
+        if found.kind == "added" and habits.supplies(spot, found.after):
             continue
         if found.kind == "moved" and found.element != "subfields":
             continue

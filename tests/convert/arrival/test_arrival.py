@@ -299,15 +299,28 @@ def test_what_folio_always_changes_is_passed_over_and_its_items_are_said_to_be_u
     fixed = "008 9102144p####8###1001aaeng0960722"
     sent = [
         book("b1", "003 X", "035 ##$a(OCoLC)ocm0042", "035 ##$a(OCoLC)42", TIDES),
-        iso(HOLDINGS, "001 h1", "004 b1", fixed + "##", "852 0#$bmain$bref$hVK600"),
+        iso(HOLDINGS, "001 h1", "004 b1", fixed + "##", "852 0#$bmain$bref$hVK600$cS"),
     ]
     exported = [
-        iso(HOLDINGS, "001 ho1", "004 in1", fixed, "035 ##$ah1", "852 0#$bM$xref$hVK600"),
+        iso(
+            HOLDINGS,
+            "001 ho1",
+            "004 in1",
+            fixed,
+            "035 ##$ah1",
+            "852 0#$bM$xref$cS$hVK600",
+            "952 ff$bmain",
+        ),
         book("in1", "005 2026", "035 ##$a(X)b1", "035 ##$a(OCoLC)42", TIDES, "999 ff$i1$s2"),
     ]
     arrival = check("folio", sent, exported)
     assert arrival.found == []
     assert arrival.verdict[-1].startswith("Copies were not checked")
+
+    titles_only = check("folio", sent, exported[1:])
+    assert titles_only.verdict[1].startswith("1 holdings record could not be checked.")
+    assert "holdings records" not in titles_only.tallies
+    assert not check("folio", sent[1:], exported[1:]).is_whole
 
 
 @given(st.data())
