@@ -47,7 +47,7 @@ def test_what_koha_always_changes_is_passed_over():
         "020 ##$a0-306-40615-2",
         "245 00$aDvor\u030ca\u0301k.",
         "952 ##$p1$aMAIN$g12.5",
-        "952 ##$p2$aMAIN",
+        "952 ##$p2$aMAIN$l0",
         "650 #0$aTides.",
     )
     exported = from_koha(
