@@ -9,7 +9,6 @@ import time
 from pathlib import Path
 
 import pymarc
-import pytest
 
 from marcferry.convert import convert_file
 
@@ -65,10 +64,8 @@ no-008,0072,EAST,,,,,yes,,,,
 '''
 
 
-@pytest.fixture(scope="module")
-def made(tmp_path_factory):
+def through_the_tools(top):
     """By name, each load folder and what the tools made of it. They are started only once."""
-    top = tmp_path_factory.mktemp("folio")
     (top / "in.mrc").write_bytes(b"".join(AWKWARD))
     (top / "copies.csv").write_text(COPIES, "utf-8")
     convert_file(
@@ -142,7 +139,8 @@ def check_the_awkward(folder, result):
 
 @needs_shared
 @needs_tools
-def test_the_tools_take_all_that_is_called_loadable_and_nothing_else(made):
+def test_the_tools_take_all_that_is_called_loadable_and_nothing_else(tmp_path):
+    made = through_the_tools(tmp_path)
     assert len(made) == len(REAL) + 1
     for folder, result in made.values():
         check_the_forecast(folder, result)

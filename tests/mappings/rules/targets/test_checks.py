@@ -102,6 +102,8 @@ def test_an_owned_tag_says_how_to_move_it():
         ("koha", "020 ##$a0306406152$90-306-40615-2", None),
         ("koha", "700 1#$aReed.$0(DE-627)1234", None),
         ("koha", "500 ##$aWo\x1brn\uffff\x0band\ufffe torn.", "500 ##$aWorn and torn."),
+        ("folio", "830 #0$aQuays$916", "830 #0$aQuays$89:16"),
+        ("folio", "830 #0$aQuays$912345678-1234-4234-8234-123456789abc", None),
         ("folio", "650 #7$aTides.", "650 #4$aTides."),
         ("folio", "650 #7$aTides.$2gnd", None),
     ],
