@@ -52,9 +52,13 @@ def preview(
     """Of up to `most` records or rows of each file, after the site's edits."""
     found, setup = Preview(), Setup(site, is_limited=False)
     reading = (reading or Reading(site))._replace(site=replace(site, k10plus_own_copies_only=False))
+    pieces: list[tuple[str, Piece]] = []
     for name in inputs:
-        entries = list(_entries(name, reading, most, found))
-        for heading, piece in _pieces_in(entries, setup, found):
+        pieces += _pieces_in(list(_entries(name, reading, most, found)), setup, found)
+    has_others = bool(site.copies.tables) or any(piece.layout.tag for _, piece in pieces)
+    for heading, piece in pieces:
+        # Beside other copies, a holdings record with no barcode mostly gives only statements.
+        if piece.layout.tag or piece.copy.barcode or not has_others:
             _add(found, heading, piece, setup)
     for path in site.copies.tables:
         rows = list(islice(rows_in(path, setup.layouts, []), most + 1))

@@ -31,6 +31,7 @@ from .tables import CopyRow
 
 _DELETED = "Its record is marked as deleted."
 _OF_A_SHELF = ("library", "location", "call_number", "scheme")
+_NOT_THE_SITE_S = (OTHER_LIBRARY, TITLE_SKIPPED)
 _LINK = Place("004", "", "Holdings record")
 
 
@@ -53,9 +54,9 @@ def coding_for_koha(passage: Passage) -> None:
 
 
 def _has_copies(title: Entry) -> bool:
-    """Of its own, or bound into another title's volume."""
+    """Of its own, carried or not, or bound into another title's volume."""
     is_bound = any(row.rule == "copy.bound-with" for row in title.journal.changes)
-    return is_bound or any(listed.outcome != "skipped" for listed in title.copies)
+    return is_bound or any(listed.reason not in _NOT_THE_SITE_S for listed in title.copies)
 
 
 class _Carrying:
@@ -118,12 +119,17 @@ class _Carrying:
             hosts = [Host(*each) for each in self._share.hosts.get(number, ())]
         made = self._carrier.carry(number, title, Sources(candidates, holdings, hosts))
         if setup.site.copies.needs_copies and not (holdings or _has_copies(title)):
-            raise SkippedRecord("it has no copies to carry")
+            self._skip_unless_declining(title)
         if made:
             entries = [Entry(record, Journal(title.journal.decisions, "clean")) for record in made]
             for entry in entries:
                 entry.is_made = True
             passage.entries = [*passage.entries, *entries]
+
+    def _skip_unless_declining(self, title: Entry) -> None:
+        """Holdings records that a decision keeps apart from their title still need it."""
+        if not declining(title, self._setup):
+            raise SkippedRecord("it has no copies to carry")
 
     def _note_declining(self, title: Entry) -> None:
         if rule := declining(title, self._setup):

@@ -157,6 +157,8 @@ def test_a_decision_keeps_or_skips_a_title_s_copies():
     decisions = saved("d.csv", "rule,id,decision\ncopy.moved,1,decline\nrecord,2,skip")
     found = carry(TWO, decisions=decisions)
     assert (found.counts, len(found.fields("949")[0])) == ((3, 0, 3, 0), 2)
+    found = carry(TWO, "folio", 'copies.titles = "with-copies"', decisions=decisions)
+    assert found.fields("001") == [["1"]]
 
 
 def test_a_title_hidden_in_sierra_stays_hidden():
