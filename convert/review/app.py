@@ -1,10 +1,12 @@
 """The app's shell: what all its pages share."""
 
+import secrets
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlencode
 
-from flask import Flask, Response, abort, redirect, render_template, request
+from flask import Flask, Response, redirect, render_template, request
 from jinja2 import FileSystemLoader, StrictUndefined
 from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response as Answer
@@ -22,6 +24,7 @@ from .ways_out import in_app_terms
 _OWN_TEMPLATES = Path(__file__).with_name("templates")
 _SHARED_TEMPLATES = Path(page.__file__).with_name("templates")
 _STYLES = (_SHARED_TEMPLATES / "style.css", *sorted(_OWN_TEMPLATES.glob("*.css")))
+_SCRIPTS = sorted(_OWN_TEMPLATES.glob("*.js"))  # app.js first, which the others use
 _OF_A_RUN = [part.blueprint.name for part in (pages, setup, finishing)]
 
 
@@ -35,8 +38,8 @@ def create_app(report: Path | None, root: Path, key: str) -> Flask:
     guard(app, key)
     app.before_request(_need_a_run)
     app.teardown_appcontext(opened.close_ledger)
-    app.add_url_rule("/style.css", view_func=_styles)
-    app.add_url_rule("/<name>.js", view_func=_script)
+    app.add_url_rule("/style.css", "styles", lambda: _joined(_STYLES, "text/css"))
+    app.add_url_rule("/app.js", "scripts", lambda: _joined(_SCRIPTS, "text/javascript"))
     for part in (choosing, running, setup, pages, deciding, finishing, comparing):
         app.register_blueprint(part.blueprint)
     app.register_error_handler(MarcferryError, _problem)
@@ -71,6 +74,7 @@ def _share_templates(app: Flask) -> None:
         "run_name": opened.name_of,
         "inputs_checksum": opened.inputs_checksum,
         "bounds": bounds,
+        "this_start": secrets.token_hex(4),
     }
 
 
@@ -93,15 +97,10 @@ def _need_a_run() -> Answer | None:
     return None
 
 
-def _styles() -> Response:
-    return Response(b"\n".join(file.read_bytes() for file in _STYLES), mimetype="text/css")
-
-
-def _script(name: str) -> Response:
-    scripts = {file.stem: file for file in _OWN_TEMPLATES.glob("*.js")}
-    if name not in scripts:
-        abort(404)
-    return Response(scripts[name].read_bytes(), mimetype="text/javascript")
+def _joined(files: Sequence[Path], mimetype: str) -> Response:
+    """Pages ask for it under a name that is new at each start, so a browser may keep it."""
+    content = b"\n".join(file.read_bytes() for file in files)
+    return Response(content, mimetype=mimetype, headers={"Cache-Control": "private, max-age=86400"})
 
 
 def _problem(error: Exception) -> tuple[str | dict[str, str], int]:

@@ -98,7 +98,12 @@ def compare(
 ) -> None:
     """Write the outcome to `result`, and every difference beside it as CSV."""
     read = [str(Path(name).absolute()) for name in (*before, after, *_files_of(ledger))]
-    outcome = {"version": VERSION, "read": read, "stamps": _stamps(read), "command": command}
+    outcome: Outcome = {
+        "version": VERSION,
+        "read": read,
+        "stamps": _stamps(read),
+        "command": command,
+    }
     outcome |= {"before": before, "after": after, "ignored": options.get("ignore")}
     kept, partial = Path(result), Path(result).with_suffix(".partial")
     kept.parent.mkdir(exist_ok=True)

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from flask import Blueprint, abort, g, render_template, request
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from werkzeug.wrappers import Response
 
 from ...mappings.catalogue import covers, rules
 from ...mappings.decisions import CORRECTION, RECORD, Decision
@@ -14,7 +15,7 @@ from ..settings.decisions import KEY
 from ..visible import counted
 from . import opened
 from .bounds import bounds
-from .open_work import still_open
+from .open_work import missed, still_open
 from .saved import State, decision_on, saved, whole_key
 from .setup.config_file import has_new_settings
 from .shared_file import one_at_a_time
@@ -153,6 +154,15 @@ def decide_several() -> tuple[dict[str, Any], int]:
             "nothing was saved. Reload the page."
         )
     return _take([*map(Step.of, body["changes"])])
+
+
+@blueprint.post("/missed")
+def take_back_missed() -> Response:
+    with one_at_a_time:
+        for decision in missed():
+            saved().decide(decision, None)
+        saved().save()
+    return redirect(url_for("pages.groups"), 303)
 
 
 def _take(steps: list[Step]) -> tuple[dict[str, Any], int]:

@@ -11,7 +11,6 @@ _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
     "style-src-attr 'unsafe-inline'; img-src 'self' data:; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
-    "Cache-Control": "no-store",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
@@ -35,6 +34,8 @@ def guard(app: Flask, key: str) -> None:
         if is_key(request.args.get("key")) and _is_from_here():
             response.set_cookie(_cookie(), key, httponly=True, samesite="Lax")
         response.headers.update(_HEADERS)
+        if not response.cache_control.private:
+            response.headers["Cache-Control"] = "no-store"
         return response
 
 

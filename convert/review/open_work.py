@@ -16,6 +16,7 @@ from ..formats import format_named
 from ..report.groups import NEED_A_PERSON, ReportedChange, key_of
 from ..report.needs import Needs, open_blanks
 from ..report.positions import Blank, Positions
+from ..report.unused import is_lost_work
 from .catalogue import NotReady
 from .catalogue.rows import groups_of, rows_of
 from .opened import catalogue, facts, ledger, past_run
@@ -32,6 +33,15 @@ class OpenWork(NamedTuple):
 def blanks() -> list[Blank]:
     from_notis = all(format_named(read["format"]).system == "notis" for read in facts()["inputs"])
     return Positions(ledger()).blanks(past_run().site, from_notis)
+
+
+def missed() -> list[Decision]:
+    """The run's corrections and skips that name none of its records, and still stand."""
+    used = ledger().decisions() if facts().get("misses") else ()
+    lost = [each for each in used if is_lost_work(ledger(), each)]
+    with suppress(MarcferryError, OSError):
+        return [each for each in lost if saved().state(each).decision]
+    return lost
 
 
 def still_open() -> OpenWork:
@@ -55,11 +65,12 @@ def _worked_out() -> OpenWork:
         decisions, new = saved().all(), saved().since_the_run()
         rows -= _settled_by(new, +rows)
     things: list[BlankBatch | Blank] = [*Positions(ledger()).batches, *blanks()]
-    needs = Needs(
+    needs = Needs.of(facts())._replace(
         rejected=facts()["rejected"] - _rejected_among(new),
         proposed=sum(count for (_, status), count in rows.items() if status == "proposed"),
         findings=sum(count for (_, status), count in rows.items() if status == "finding"),
         blanks=len(open_blanks(things, decisions, past_run().site)),
+        misses=len(missed()),
     )
     return OpenWork(needs, +rows)
 

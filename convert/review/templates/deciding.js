@@ -1,5 +1,4 @@
 // Deciding by mouse and by key. A state is a decision's word and its typed value.
-"use strict";
 
 const NOTHING = ["", ""];
 const UNDO = `undo ${RUN}`;

@@ -1,5 +1,4 @@
 // The forms: files that are added, what is in the files, an edit's preview, and look-up tables.
-"use strict";
 
 // Calls `show` once a form has been still for a moment, with a test of whether it still is.
 function whenChanged(form, show) {

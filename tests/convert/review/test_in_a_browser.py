@@ -28,6 +28,7 @@ from support import (
 )
 
 AXE = NODE_MODULES / "axe-core" / "axe.min.js"
+AXE_OPTIONS = {"resultTypes": ["violations"], "preload": False}
 pytestmark = [needs_chromium, needs(AXE.exists(), "axe-core")]
 sync_api = pytest.importorskip("playwright.sync_api")
 expect = sync_api.expect
@@ -101,7 +102,7 @@ def audit(tab):
 def look_over(tab):
     """The page is accessible, fits a telephone, and names no option as the way out."""
     tab.evaluate(AXE.read_text(encoding="utf-8"))
-    violations = tab.evaluate("axe.run({resultTypes: ['violations']}).then(r => r.violations)")
+    violations = tab.evaluate("async (how) => (await axe.run(how)).violations", AXE_OPTIONS)
     serious = [each for each in violations if each["impact"] in ("serious", "critical")]
     assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
     said = tab.inner_text("main").partition("The same at the command line")[0]

@@ -326,3 +326,12 @@ def test_an_added_file_replaces_none_and_stays_in_the_folder(query):
     assert opened().post(f"/files?{query}", data=b"new").status_code == 400
     assert [path.name for path in Path("..").rglob("*.*")] == ["in.mrc"]
     assert Path("in.mrc").read_bytes() == RECORDS
+
+
+def test_a_decision_on_a_record_that_is_not_there_is_shown_and_can_be_taken_back():
+    rows = "rule,id,field,after,decision\nrecord,gone,,,skip\ncorrection,lost,500,##$aA.,accept\n"
+    client = converted("--decisions", saved("mine.csv", rows + "record,z1,,,skip\n"))
+    assert all(name in client.get("/decide").text for name in ("gone", "lost"))
+    client.post("/decisions/missed")
+    assert client.post("/decisions/states", json=[]).json["open"]["misses"] == 0
+    assert [each.id for each in read_decisions("mine.csv")] == ["z1"]
