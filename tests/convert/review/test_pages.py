@@ -148,14 +148,15 @@ def test_a_changed_input_is_not_shown(opened):
     assert "impostor" not in page
 
 
-def test_a_format_1_ledger_opens_on_every_page(app):
-    stored = ROOT / "tests" / "stored" / "1"
+@pytest.mark.parametrize("format", ["1", "2"])
+def test_a_released_ledger_opens_on_every_page(app, format):
+    stored = ROOT / "tests" / "stored" / format
     Path("old").mkdir()
-    shutil.copy(stored / "before.mrk", ".")
+    shutil.copytree(stored, ".", dirs_exist_ok=True)
     with closing(sqlite3.connect("old/ledger.sqlite")) as database:
         database.executescript((stored / "ledger.sql").read_text(encoding="utf-8"))
     browser = Browser(app, "old")
-    assert all(map(browser.text, PAGES))
+    assert all(map(browser.text, [*PAGES, "/setup", "/setup/copies", "/finish", "/copies"]))
     assert "xxu" in browser.text("/record/1/0", "//*[@class='field now']//mark")
 
 
