@@ -18,8 +18,16 @@ _TITLES = f"""
     SELECT record, part, id, output_id FROM records
     WHERE outcome = 'written' AND {FAMILY} = 'bibliographic'
 """
-_AS_WRITTEN = """
-    SELECT record, part, coalesce(output_id, id) AS id, kind FROM records WHERE outcome = 'written'
+# Records by the ids that they are written with, if another may have the same.
+_MAY_SHARE_AN_ID = """
+    SELECT record, part, output_id AS id, kind FROM records
+    WHERE output_id IS NOT NULL AND outcome = 'written'
+    UNION ALL
+    SELECT record, part, id, kind FROM records
+    WHERE +output_id IS NULL AND outcome = 'written' AND id IN (
+        SELECT id FROM records WHERE id != '' GROUP BY id HAVING count(*) > 1
+        UNION ALL SELECT output_id FROM records WHERE output_id IS NOT NULL
+    )
 """
 
 
@@ -36,9 +44,7 @@ _CHECKS = {
         SELECT record, part, '001' AS field, 0 AS occurrence, id AS value, first FROM (
             SELECT record, part, id, kind, row_number() OVER twins AS nth,
                    first_value(record) OVER twins AS first
-            FROM ({_AS_WRITTEN})
-            WHERE id != ''
-              AND id IN (SELECT id FROM ({_AS_WRITTEN}) GROUP BY id HAVING count(*) > 1)
+            FROM ({_MAY_SHARE_AN_ID}) WHERE id != ''
             WINDOW twins AS (PARTITION BY id, {FAMILY} ORDER BY record, part)
         ) AS later
         WHERE nth > 1 AND NOT (kind = 'holdings' AND (

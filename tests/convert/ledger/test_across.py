@@ -38,6 +38,14 @@ def test_one_oclc_number_however_it_is_spelt():
     assert rows[0]["reason"].endswith("The first is record 1, b0, “Tides 0.”.")
 
 
+def test_ids_are_compared_as_they_are_written():
+    text = "rule,record,field,before,after,decision\ncorrection,2,001,b1,b2,accept"
+    records = saved("in.mrc", book("b1") + book("b1") + book("b2"))
+    check_file(records, report="report", decisions=saved("d.csv", text))
+    rows = [row for row in changes_csv("report") if row["rule"] == "id.duplicate"]
+    assert [(row["record"], row["before"]) for row in rows] == [("3", "b2")]
+
+
 def test_holdings_that_repeat_their_titles_id_are_no_duplicates():
     def holdings(record_id):
         return iso(HOLDINGS, f"001 {record_id}", f"008 {HOLDINGS_008}", "852 0#$bmain")

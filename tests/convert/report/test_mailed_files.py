@@ -4,7 +4,7 @@ from pathlib import Path
 
 import openpyxl
 
-from marcferry.convert.report import page, workbook
+from marcferry.convert.report import lists, workbook
 
 from support import BOOK_008, CHROMIUM, book, changes_csv, needs_chromium, put, run, saved
 
@@ -77,10 +77,10 @@ def test_a_review_ends_on_the_page():
 
 
 def test_the_page_cuts_its_largest_groups_and_says_so(monkeypatch):
-    monkeypatch.setattr(page, "MOST_LISTED", 21)
+    monkeypatch.setattr(lists, "MOST_LISTED", 21)
     text = convert().read_text("utf-8")
     assert ("no room for 130 of" in text, '"rare"' in text) == (True, True)
-    monkeypatch.setattr(page, "_MOST_BYTES_LISTED", 1000)
+    monkeypatch.setattr(lists, "_MOST_BYTES_LISTED", 1000)
     assert '"f19"' not in convert().read_text("utf-8")
 
 

@@ -12,6 +12,7 @@ from marcferry.convert.settings.decisions import COLUMNS, cells_of, decision_of,
 from support import (
     BOOK,
     BOOK_008,
+    FIXTURES,
     HOLDINGS,
     HOLDINGS_008,
     book,
@@ -275,3 +276,12 @@ def test_a_review_ends_in_the_workbook_and_the_next_one_holds_it_all():
     for decision in read_decisions(again):
         cells = dict(zip(COLUMNS, cells_of(decision), strict=True))
         assert decision_of(cells, decision.where) == decision
+
+
+def test_a_correction_of_a_pica_title_is_written_back_and_spares_its_copies():
+    source = FIXTURES / "k10plus-titles.pica"
+    decisions = saved(
+        "d.csv", "rule,record,field,after,decision\ncorrection,1,500,##$aMy note,accept"
+    )
+    summary = convert_file(source, "out.pica", decisions=decisions)
+    assert (Path("out.pica").read_text("utf-8").count("My note"), summary.warnings) == (1, ())
