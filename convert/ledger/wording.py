@@ -7,23 +7,21 @@ from ...mappings.kinds import KIND_BY_006
 from ...mappings.marc21.layout import Element, layout_of, layouts_007, show, span_of
 from ...mappings.marc21.record import DELIMITER, FIXED_TAGS, display
 
-_MOVED = re.compile(f"[0-9]{{3}} ..{DELIMITER}")  # a field under its new tag
+_NEW_TAG = re.compile("[0-9]{3} ")  # before a field that has moved
 
 
 def shown(field: str, position: str, value: str) -> str:
     """A value as changes.csv has it: # for a blank in a fixed field, $ for a delimiter."""
-    if value[2:3] == DELIMITER and not position and field not in FIXED_TAGS:
-        return _with_subfields(value)
-    if _MOVED.match(value):
-        return value[:4] + _with_subfields(value[4:])
+    if not position and field not in FIXED_TAGS:
+        start = value.find(DELIMITER)
+        if start == 2:
+            return value[:2].replace(" ", "#") + value[2:].replace(DELIMITER, "$")
+        if start == 6 and _NEW_TAG.match(value):
+            return value[:4] + shown(value[:3], "", value[4:])
     # A capital begins a NOTIS label with its value, reported against the 008.
     if position or (field in ("006", "007", "008") and not value[:1].isupper()):
         return show(value)
     return display(field, value) if DELIMITER in value else value
-
-
-def _with_subfields(text: str) -> str:
-    return text[:2].replace(" ", "#") + text[2:].replace(DELIMITER, "$")
 
 
 @lru_cache(maxsize=1024)

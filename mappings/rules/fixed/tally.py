@@ -3,16 +3,15 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import chain, compress
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from ...marc21.layout import FILL, span_of
 from ...marc21.record import Record
-from ...marc21.scan import Column
 from ..oclc import numbers_of
-from .census import bits_of
+from .census import Census, bits_of
 from .evidence import TESTS
 from .outlines import outlines_of
 from .survey import Blanks, Survey008
@@ -53,8 +52,11 @@ class Tally:
         scan, records = survey.scan, np.zeros(survey.scan.size, np.int64)
         records[list(numbers)] = list(numbers.values())
         wanted = records > 0
-        censuses = compress(survey.censuses, wanted.tolist())
-        for census, times in Counter(chain.from_iterable(censuses)).items():
+        censuses = Counter[Census]()
+        for own, times in Counter(compress(survey.censuses, wanted.tolist())).items():
+            for census in own:
+                censuses[census] += times
+        for census, times in censuses.items():
             for key in census.keys:
                 self.counts[key] += times
         states = {state: np.zeros(scan.size, np.int64) for state in ("contradicted", "confirmed")}
@@ -70,9 +72,9 @@ class Tally:
                 cleared = against & (survey.cleared & bits_of([blanks.position]) != 0)
                 self._discount_mended(blanks, (fetch(at)[1] for at in cleared.nonzero()[0]))
         states |= {"asserting": survey.asserting, "coded": survey.coded, "cleared": survey.cleared}
-        outlines = outlines_of(scan, records, states)[wanted & ~scan.is_family("holdings")]
-        self.outlines = _merged(self.outlines, outlines)
-        self.oclc_numbers = _merged(self.oclc_numbers, numbers_of(scan, records))
+        outlines = outlines_of(scan, records, states).compress(wanted & ~scan.is_family("holdings"))
+        self.outlines += outlines.tobytes()
+        self.oclc_numbers += numbers_of(scan, records).tobytes()
 
     def _contradicted(self, blanks: Blanks, suspects: list[int], fetch: Fetch) -> list[int]:
         test = TESTS[blanks.test]
@@ -111,10 +113,3 @@ class Tally:
     def _keep_first(self, key: Key, witnesses: list[Witness]) -> None:
         both = self.witnesses.get(key, []) + witnesses
         self.witnesses[key] = sorted(both, key=lambda witness: witness.record)[:EXAMPLES]
-
-
-def _merged(earlier: bytes, rows: Column) -> bytes:
-    """In the order of their records, however the screen has parted those."""
-    if earlier:
-        rows = np.concatenate((np.frombuffer(earlier, rows.dtype), rows))
-    return rows.take(np.argsort(rows["record"], kind="stable")).tobytes()

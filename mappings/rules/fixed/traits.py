@@ -50,7 +50,7 @@ class Traits:
             states = np.where(lot["coded"] != 0, _CODED, lot["contradicted"] != 0)
             digests = _digests(values)
             keys = (digests << 4 | lot["kind"]) << 2 | states
-            _, firsts, sizes = np.unique(keys, return_index=True, return_counts=True)
+            firsts, sizes = _one_of_each(keys)
             own = digests[firsts] % shares == share
             columns = (lot["kind"], values, states)
             rows = zip(*(column[firsts[own]].tolist() for column in columns), strict=True)
@@ -90,6 +90,13 @@ class Traits:
             return Trait(facet, "" if value == NO_YEAR else str(value))
         text = show(chr(value)) if facet == LEVEL else value.decode("utf-8", "replace")
         return Trait(facet, text.strip())
+
+
+def _one_of_each(keys: Column) -> tuple[Column, Column]:
+    """An index for each distinct key, and how many have it. np.unique would sort more slowly."""
+    order = keys.argsort()
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    return order[starts], np.diff(starts, append=len(keys))
 
 
 def _digests(values: Column) -> Column:

@@ -6,7 +6,7 @@ from marcferry.convert.ledger.queries import Ledger
 from marcferry.convert.pipeline import chunks
 from marcferry.convert.report import groups
 
-from support import BOOK_008, book, put, saved
+from support import BOOK_008, book, changes_csv, put, run, saved
 
 # Groups of 30, 20 and 10 rows, and a fourth in which no two rows are alike.
 PLACES = ["zz#", "zz#", "zz#", "qq#", "qq#", "jj#"] * 10
@@ -45,3 +45,11 @@ def test_forgetting_edits_to_bound_memory_changes_no_list(monkeypatch):
     assert trimmed_rows == rows
     assert held >= 60
     assert trimmed_held <= 14
+
+
+def test_a_moved_copy_shows_its_new_tag():
+    record = book("b1", "245 00$aTides.", "999 ##$aQA1$wLC$i31$lSTACKS$mMAIN$tBOOK")
+    run("convert", saved("in.mrc", record), "-o", "out.mrc", "--for", "koha")
+    [row] = [row for row in changes_csv("out.mrc.report") if row["rule"] == "copy.moved"]
+    assert (row["field"], row["before"][:7], row["after"][:7]) == ("999", "##$aQA1", "952 ##$")
+    assert row["after"] in Path("out.mrc.report/report.html").read_text("utf-8")
