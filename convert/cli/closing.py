@@ -60,10 +60,13 @@ def say_accounts(summary: Summary, done: str) -> None:
 def _say_copies(copies: dict[str, Any], report: Path) -> None:
     layouts = ", ".join(map(layout_in_words, copies["layouts"]))
     if not copies["moved"]:
-        seen = [f"{copies_counted(each['copies'])} ({layouts})" for each in copies["layouts"]]
-        seen += [counted(copies["holdings"], "holdings record")] if copies["holdings"] else []
-        if seen:
-            say(f"Saw {' and '.join(seen)}. Copies move only with --for or --copies.")
+        for each in copies["layouts"]:
+            say(
+                f"Saw {copies_counted(each['copies'])} ({layouts}), left as they are. They move "
+                "with --copies auto, or --for koha, evergreen or folio."
+            )
+        if copies["holdings"]:
+            say(f"Saw {counted(copies['holdings'], 'holdings record')}.")
         return
     say(
         f"Read {copies_counted(copies['read'])}{f' ({layouts})' if layouts else ''}: "

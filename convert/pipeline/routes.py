@@ -14,7 +14,6 @@ from ...mappings.marc21.encoding import correct_label, transcode
 from ...mappings.marc21.entry import Entry
 from ...mappings.marc21.record import Encoding, Record
 from ...mappings.marc21.scan import Mask, Scan
-from ...mappings.rules.corrections import correct
 from ...mappings.rules.fixed.cleaner import Cleaner
 from ...mappings.rules.keys import KEY_TAGS
 from ...mappings.rules.screen import Checks
@@ -24,6 +23,7 @@ from ...mappings.systems import system_named
 from ..formats import format_named
 from ..formats.base import Format, Reading
 from . import stages
+from .correcting import make_corrections
 from .passage import Passage
 from .screen import Screen, having
 from .side_index import SideIndex
@@ -167,7 +167,7 @@ def _as_wanted(settings: Settings, source: Format) -> list[Stage]:
         # The inventory is of the fields as they came, which is what a site writes its edits for.
         *([stages.taking_inventory] if site.edits or site.moves_copies else []),
         *(for_each_record(edit.apply) for edit in site.edits),
-        *([for_each_record(correct)] if any_corrected else []),
+        *([make_corrections] if any_corrected else []),
         *(_skipping(settings) if site.moves_copies else []),  # a skipped title takes no copies
     ]
 

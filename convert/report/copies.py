@@ -118,6 +118,8 @@ def copies_notes(facts: dict[str, Any], tally: CopyTally, site: Site) -> Iterato
             f'Describe it in --config: tag = "{tag}" under [copies], and its subfields under '
             '[copies.from], such as barcode = "$p"'
         )
+    for tag, fields in sorted((+tally.passed_over).items()):
+        yield f"{fields:,} of the fields {tag} were not taken for copies, and stay in their titles"
     for other in facts["other_layouts"]:
         yield (
             f"{other['copies']:,} of the fields {other['tag']} have the layout {other['name']}, "

@@ -138,8 +138,9 @@ class HoldingsRecords(Placing):
             number = f"{self._title.record.id}-c{len(self._shelves) + 1}"
             self._open[key] = shelf = _Shelf(candidate.holdings or number, copy)
             self._shelves.append(shelf)
-        if text.strip():
-            shelf.items.append(("876", text))
+        if not text.strip():  # a copy with nothing of its own must still be counted
+            text += _subfields(("a", f"{shelf.number}-{len(shelf.items) + 1}"))
+        shelf.items.append(("876", text))
         shelf.size += len(text.encode()) + 13
         shelf.has_volumes |= bool(copy.volume)
         self.fields.remove(candidate.at, candidate.occurrence, "copy.moved.out")
@@ -165,7 +166,7 @@ class HoldingsRecords(Placing):
             *shelf.items,
         ]
         kind = "y" if title.kind == "continuing" else "v" if shelf.has_volumes else "x"
-        leader = f"00000n{kind}  a22000001{'i' if shelf.items else 'n'} 4500"
+        leader = f"00000n{kind}  a22000001i 4500"
         has_data = (field for field in fields if field[0] < "010" or len(field[1]) > 2)
         record = Record.of(leader, [field for field in has_data if field[1]])
         if is_pica_copy(

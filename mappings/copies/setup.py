@@ -60,17 +60,18 @@ class Setup:
         plan, tag = self.layouts.plan, self._own_form[1]
         is_named = bool(plan.tag) or plan.layout not in ("", "auto")
         has_other_use = is_named and form is not None and form != self._own_form and form[1] == tag
-        own = self._own_items(title) if tag and title.has(tag) and not has_other_use else []
+        own = self._own_items(title, form) if tag and title.has(tag) and not has_other_use else []
         if form is None or form == self._own_form or (own and not is_named):
             return own
         found = candidates_in(title, self.layouts.in_titles(form))
         return sorted(own + found, key=lambda candidate: candidate.at) if own else found
 
-    def _own_items(self, title: Record) -> list[Candidate]:
+    def _own_items(self, title: Record, form: Form | None) -> list[Candidate]:
         """One for each field, since a field that stays is loaded as one item."""
         layout, sign = self.layouts.in_titles(self._own_form), sign_of(self._own_form[0])
+        takes_all = form == self._own_form and "indicators" not in layout.facts
         return [
             Candidate(layout.read(*own_field(title.text(index)))[0], index, occurrence)
             for occurrence, index in enumerate(title.indexes(layout.tag))
-            if sign.match(title.data[index])
+            if takes_all or sign.match(title.data[index])
         ]

@@ -37,7 +37,7 @@ class Listed(NamedTuple):
 
 @dataclass
 class CopyTally:
-    """Counts of copies, or for `forms` and `unread` of fields."""
+    """Counts of copies, or for `forms`, `unread` and `passed_over` of fields."""
 
     forms: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # file, layout and tag
     read_as: Counter[tuple[str, str]] = field(default_factory=Counter)  # layout and tag
@@ -46,6 +46,7 @@ class CopyTally:
     unknown: Counter[tuple[str, str]] = field(default_factory=Counter)  # in their meaning
     unplaced: Counter[str] = field(default_factory=Counter)  # by subfield or column
     unread: Counter[str] = field(default_factory=Counter)  # they look like copies; by tag
+    passed_over: Counter[str] = field(default_factory=Counter)  # no copies, though of their tag
     filtered: Counter[str] = field(default_factory=Counter)  # by library, where copies do not move
 
     def add(self, other: "CopyTally") -> None:

@@ -38,18 +38,20 @@ def candidates_in(title: Record, layout: Layout) -> list[Candidate]:
             pieces = surroundings.read(text, keys, values)
         else:
             pieces = layout.read(keys, values)
-        if _is_copy(layout, pieces[0].shape):
+        if is_copy(layout, pieces[0].shape):
             found += [Candidate(piece, index, occurrence) for piece in pieces]
     return found
 
 
 @lru_cache(maxsize=4096)
-def _is_copy(layout: Layout, shape: Shape) -> bool:
+def is_copy(layout: Layout, shape: Shape) -> bool:
     """A note may have the same tag, and so may what an earlier system left."""
     if (code := layout.facts.get("always")) and code not in shape.keys:
         return False
     has = [part for part in _TELLING if part in shape.places]
     own = [part for part in has if "$" not in shape.keys[shape.places[part][0]]]
+    if layout.facts.get("owns_its_tag"):
+        return bool(shape.places)
     return bool(own) and (len(has) > 1 or has == ["barcode"] or not layout.facts)
 
 

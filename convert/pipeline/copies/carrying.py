@@ -101,6 +101,9 @@ class _Carrying:
     def _carry_title(self, passage: Passage, title: Entry) -> None:
         setup, number, form = self._setup, passage.number, self._work.form
         candidates = setup.candidates_in(title.record, form)
+        if form and (fields := title.record.tagline.count(form[1])):
+            taken = {each.at for each in candidates if each.piece.layout.tag == form[1]}
+            self._work.tally.passed_over[form[1]] += fields - len(taken)
         for later in self._work.continuations.get(number, ()):
             candidates += [
                 Candidate(each.piece) for each in setup.candidates_in(later.record, form)

@@ -218,3 +218,15 @@ def test_each_barcode_of_a_field_has_its_own_library():
     found = carry(title("1", symphony("41", more="$i42$mEAST")))
     assert found.copies("barcode", "library") == [("41", "MAIN"), ("42", "EAST")]
     assert found.proves_and_reverts()
+
+
+@pytest.mark.parametrize("target", ["koha", "evergreen", "folio"])
+def test_koha_s_barest_items_are_copies(target):
+    items = ["952 ##$aMAIN$bMAIN$p41", "952 ##$aMAIN$bMAIN", "952 ##$aILN 7$bILN 7", "952 ##$t01"]
+    assert carry(title("1", *items), target).counts == (4, 4, 0, 0)
+    assert carry(Path("out.mrc").read_bytes()).counts == (4, 4, 0, 0)
+
+
+def test_a_field_of_the_copies_tag_that_is_no_copy_is_counted():
+    found = carry(title("1", symphony("41"), "949 ##$aGift."))
+    assert (found.counts, found.warns("1 of the fields 949")) == ((1, 1, 0, 0), 1)
