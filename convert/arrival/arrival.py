@@ -9,8 +9,10 @@ from ...mappings.errors import MarcferryError
 from ...mappings.kinds import FAMILIES
 from ..diff.difference import Difference, where
 from ..diff.reading import Unreadable
+from ..diff.view import Lens
 from ..pipeline.chunks import Inputs
 from ..pipeline.workers import Workers
+from .causes import Causes
 from .judging import Judge
 from .loss import KINDS, Loss
 from .reading import EXPORTED, SENT, Side, read_chunk
@@ -55,7 +57,7 @@ class Arrival:
         self.counts: Counter[str] = Counter()  # of records, as a Comparison has them
         self.by_rule: dict[str, int] = {}  # none, since no ledger explains anything here
         self.warnings: tuple[str, ...] = ()
-        self._unreadable = 0
+        self._unreadable: Counter[int] = Counter()  # by side
         self._unchecked: list[str] = []  # sentences
         self._store = Store(system)
         self._store.database.execute(f"CREATE TABLE losses ({', '.join(Loss._fields)})")
@@ -70,6 +72,9 @@ class Arrival:
                     self._store.add(side.which, chunk.source, record)
             yield len(records)
         self.warnings += tuple(f"{note}." for note in inputs.notes)
+        field = self.system.copies
+        if side.which == SENT and field and Lens(side.ignore).leaves_out(field.tag):
+            self._unchecked.append(self.system.cause("copies-ignored", tag=field.tag))
         if side.which == SENT and not self._store.one("SELECT count(*) FROM records"):
             raise MarcferryError(
                 f"{self.names[SENT]} holds no record that can be read, so there is nothing to "
@@ -83,7 +88,7 @@ class Arrival:
             self._add([loss._replace(sent=why, sent_record=record.number)])
         else:
             self._add([loss._replace(exported=why, exported_record=record.number)])
-        self._unreadable += 1
+        self._unreadable[side] += 1
 
     def _add(self, losses: list[Loss]) -> None:
         """Those of one record."""
@@ -93,7 +98,9 @@ class Arrival:
     def judge(self, only_id: str | None) -> None:
         self._leave_out_unexported()
         self._store.pair()
-        judge = Judge(self.system, self._store)
+        is_damaged = bool(self._unreadable[EXPORTED])
+        causes = Causes(self.system, self._store, is_export_damaged=is_damaged)
+        judge = Judge(self.system, self._store, causes)
         for losses in judge.losses(only_id):
             self._add(losses)
         for name in (*FAMILIES, "copies"):
@@ -133,9 +140,8 @@ class Arrival:
         """In plain sentences, with what was not checked."""
         sentences = [line for name, tally in self.tallies.items() for line in _told(name, tally)]
         if self._unreadable:
-            sentences.append(
-                f"{_counted(self._unreadable, 'record', 'records')} could not be read."
-            )
+            records = _counted(self._unreadable.total(), "record", "records")
+            sentences.append(f"{records} could not be read.")
         return sentences + self._unchecked
 
     def groups(self) -> list[Group]:

@@ -20,8 +20,8 @@ _TOO_MANY_FOR_CHANCE = 10  # missing records in a row, at the end of what was se
 class Causes:
     """It judges by what did arrive, so both sides must have been paired."""
 
-    def __init__(self, system: System, store: Store) -> None:
-        self._system, self._store = system, store
+    def __init__(self, system: System, store: Store, *, is_export_damaged: bool) -> None:
+        self._system, self._store, self._is_export_damaged = system, store, is_export_damaged
         exported = f"FROM records WHERE side = {EXPORTED}"
         self._families = store.families(EXPORTED)
         self._has_copies = store.one(f"SELECT max(copies) {exported}")
@@ -40,6 +40,8 @@ class Causes:
             return cause("only-with-copies")
         if refusal := self._refusal(record):
             return refusal
+        if self._is_export_damaged:
+            return cause("export-damaged")
         if seq >= self._stops.get(record.family, seq + 1):
             return cause("stopped")
         twins = f"SELECT count(*) FROM records WHERE side = {SENT} AND (id, family) = (?, ?)"
@@ -82,6 +84,8 @@ class Causes:
             return cause("no-copies"), ""
         barcode = field.stored_barcode(copy)
         if holder := store.holder("barcode", barcode):
+            if store.has_strayed(barcode, holder):
+                return cause("other-title"), f"arrived on {store.name_of(holder)}"
             is_cut = barcode != field.folded(copy, "barcode")
             name = "barcode-cut" if is_cut else "barcode-in-use"
             return cause(name, width=field.width("barcode")), f"in use on {store.name_of(holder)}"
@@ -94,6 +98,10 @@ class Causes:
             if not field.value(copy, part):
                 return cause("part-needed", part=_title(part)), ""
         return cause("copy"), ""
+
+    def of_added_copy(self, copy: Values, field: CopyField) -> str:
+        is_ours = self._store.was_sent(field.stored_barcode(copy))
+        return self._system.cause("other-title" if is_ours else "added-copy")
 
 
 def _title(part: str) -> str:

@@ -34,8 +34,8 @@ FROM unpaired AS other WHERE other.side = {EXPORTED} AND (:id IS NULL OR other.i
 class Judge:
     """`counts` has, for each family of records and for copies, the columns of a Tally."""
 
-    def __init__(self, system: System, store: Store) -> None:
-        self._system, self._store, self._causes = system, store, Causes(system, store)
+    def __init__(self, system: System, store: Store, causes: Causes) -> None:
+        self._system, self._store, self._causes = system, store, causes
         self.counts: dict[str, Counter[str]] = defaultdict(Counter)
 
     def losses(self, only_id: str | None) -> Iterator[list[Loss]]:
@@ -89,7 +89,7 @@ class Judge:
         for index, copy in enumerate(exported):
             if index not in taken:
                 counts["others"] += 1
-                loss = Loss("added copy", system.cause("added-copy"), field.tag)
+                loss = Loss("added copy", self._causes.of_added_copy(copy, field), field.tag)
                 yield loss._replace(exported=_text(copy), copy=field.name_of(copy))
 
     def _missing(self, copy: Values, field: CopyField, cause: str, evidence: str = "") -> Loss:

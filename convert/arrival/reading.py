@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...mappings.decisions import Decisions
 from ...mappings.kinds import family_of
 from ...mappings.marc21.packing import packed
-from ...mappings.marc21.record import DELIMITER, Field, Record, data_field, subfields
+from ...mappings.marc21.record import DELIMITER, FIXED_TAGS, Field, Record, data_field, subfields
 from ..diff.reading import Manner, Unreadable, Version, versions_in
 from ..diff.view import Ignore, Key, Lens, parse_ignore
 from ..formats.base import Reading
@@ -123,7 +123,8 @@ def _reworded(fields: list[Field], habits: Habits) -> Iterator[Field]:
     """Empty subfields and fields go too: they hold nothing that could be lost."""
     for tag, text in fields:
         for spot, pattern in habits.rewords:
-            if spot.tag in ("", tag):
+            # In a fixed field, a character taken out would move all that follows it.
+            if spot.tag == tag or not (spot.tag or tag in FIXED_TAGS):
                 text = _without(pattern, spot.code, text)
         text = _EMPTY_SUBFIELD.sub("", text)
         if tag in habits.sorts:

@@ -22,6 +22,7 @@ CREATE VIEW unpaired AS SELECT * FROM records
     WHERE seq NOT IN (SELECT sent FROM pairs) AND seq NOT IN (SELECT exported FROM pairs);
 -- Of the copies that arrived: each barcode and code, and the first record that has it.
 CREATE TABLE arrived (part, value, seq, PRIMARY KEY (part, value)) WITHOUT ROWID;
+CREATE TABLE barcodes_sent (barcode, seq, PRIMARY KEY (barcode, seq)) WITHOUT ROWID;
 """
 
 # A title may be in two files of an export: one with every title, and one with their copies.
@@ -85,6 +86,8 @@ class Store:
         many("INSERT INTO keys VALUES (?, ?)", [(seq, key) for key in record.keys])
         if side == EXPORTED:
             many("INSERT OR IGNORE INTO arrived VALUES (?, ?, ?)", [(*code, seq) for code in codes])
+        else:
+            many("INSERT OR IGNORE INTO barcodes_sent VALUES (?, ?)", [(b, seq) for b in barcodes])
 
     def _content(self, record: Reduced) -> list[str]:
         """The fields that are the same on both sides if the record has arrived whole."""
@@ -124,6 +127,17 @@ class Store:
             "SELECT seq FROM arrived WHERE (part, value) = (?, ?)", part, value
         )
         return seq
+
+    def was_sent(self, barcode: str) -> bool:
+        return bool(self.one("SELECT 1 FROM barcodes_sent WHERE barcode = ?", barcode))
+
+    def has_strayed(self, barcode: str, holder: int) -> bool:
+        """Whether an exported record that has this barcode was sent without it."""
+        query = """
+            SELECT sent NOT IN (SELECT seq FROM barcodes_sent WHERE barcode = ?)
+            FROM pairs WHERE exported = ?
+        """
+        return bool(self.one(query, barcode, holder))
 
     def name_of(self, seq: int) -> str:
         """An exported record by the number that it was sent with, or else by its place."""

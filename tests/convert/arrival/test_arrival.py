@@ -12,7 +12,7 @@ from marcferry.convert import MarcferryError
 from marcferry.convert.arrival.arrival import Tally
 from marcferry.convert.commands.arrival import check_arrival
 
-from support import AUTHORITY, BOOK, BOOK_008, CORPUS, HOLDINGS, book, iso, needs_shared, saved
+from support import AUTHORITY, BOOK, BOOK_008, CORPUS, HOLDINGS, book, iso, needs_shared, put, saved
 
 LOADED = CORPUS / "loaded"
 TIDES, FERRIES = "245 00$aTides.", "245 00$aFerries."
@@ -134,6 +134,30 @@ def test_another_barcode_is_another_copy():
     assert lost(arrival, "kind", "copy") == [("missing copy", "1"), ("added copy", "2")]
 
 
+def test_a_copy_on_the_wrong_title_is_told_from_a_barcode_in_use():
+    sent = [book("b1", TIDES, "952 ##$aMAIN$p1"), book("b2", FERRIES)]
+    exported = [from_koha("b1", TIDES), from_koha("b2", FERRIES, "952 ##$aMAIN$p1", number=2)]
+    missing, added = check("koha", sent, exported).found
+    assert missing.exported == "arrived on b2"
+    assert missing.cause == added.cause
+    assert "on another title" in added.cause
+
+
+def test_copies_that_are_ignored_are_said_to_be_unchecked():
+    arrival = check("koha", [book("b", TIDES, "952 ##$p1")], [from_koha("b", TIDES)], ignore="9XX")
+    assert arrival.verdict[-1] == "Copies were not checked, since --ignore leaves out 952."
+
+
+@pytest.mark.parametrize("system", ["koha", "evergreen", "folio"])
+def test_a_position_keeps_its_name(system):
+    exported = book(leader=put(BOOK, 4 + 5, "d"), text_008=put(BOOK_008, 35, "ger"))
+    arrival = check(system, [book()], [exported], ignore="008/00-05")
+    assert lost(arrival, "field", "position", "sent", "exported") == [
+        ("008", "35-37", "eng", "ger"),
+        ("LDR", "05", "n", "d"),
+    ]
+
+
 def test_values_of_a_record_are_named():
     sent = book("b", "100 1#$aLee, Ann.", TIDES, "500 ##$aA note.", "999 ##$aKept$cLost")
     exported = book("b", "100 1#$aLee, Bo.$93", TIDES, "999 ##$aKept$c1$d1")
@@ -217,6 +241,7 @@ def test_a_damaged_record_is_named_and_the_rest_compared():
         ("unreadable record", 2),
         ("missing record", None),
     ]
+    assert "damaged or cut off" in arrival.found[1].cause
 
 
 def test_only_systems_with_a_table_are_taken():
