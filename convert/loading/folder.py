@@ -43,7 +43,7 @@ class LoadFolder:
 
         with writing(self.path), closing(Ledger(report)) as ledger:
             self._partial.mkdir()
-            write_contents(self._partial, ledger, self._system, parts, form)
+            write_contents(self._partial, ledger, self._system, self.path.stem, parts, form)
             sums = {file.name: _checksum(file) for file in sorted(self._partial.iterdir())}
             listing = "".join(f"{digest}  {name}\n" for name, digest in sums.items())
             (self._partial / CHECKSUMS).write_bytes(listing.encode())

@@ -18,9 +18,11 @@ CARRIED = "copies.outcome = 'carried'"
 
 _OF_TITLE = Consequence("", "refused", "Its title is refused.", "loaded")
 _OF_HOLDINGS = Consequence("", "refused", "Its holdings record is refused.", "loaded")
+_OF_VOLUME = Consequence("", "lost", "It is bound in a volume that is refused.", "loaded")
 _AMONG = "IN (SELECT value FROM json_each(?))"
 _ROWS = f"""
-    SELECT steps.record, steps.part, coalesce(output_id, id), {FAMILY}, rule, field, occurrence
+    SELECT steps.record, steps.part, coalesce(output_id, id), {FAMILY},
+           rule, field, occurrence, before
     FROM steps CROSS JOIN edits USING (edit) CROSS JOIN records USING (record, part)
     WHERE status != 'applied' AND rule {_AMONG} AND {IN_OUTPUT}
     ORDER BY steps.record, steps.part
@@ -42,6 +44,9 @@ class Prospect(NamedTuple):
         return self.consequences[0].effect == "refused"
 
 
+_ByRecord = dict[tuple[int, int], Prospect]
+
+
 def forecast(ledger: Ledger, target: Target, *, only_refused: bool = False) -> Iterator[Prospect]:
     """A row counts until it is applied. What hangs on a refused record is refused with it."""
     present = {rule for [rule] in ledger.rows("SELECT DISTINCT rule FROM edits")}
@@ -56,7 +61,13 @@ def forecast(ledger: Ledger, target: Target, *, only_refused: bool = False) -> I
     if only_refused:
         others = [each for each in others if each.effect == "refused"]
         demands = [row for row in demands if row["effect"] == "refused"]
-    yield from (each for each in _by_rows(ledger, others) if each[:2] not in refused)
+    bound = {} if only_refused else _bound_with(ledger, refused)
+    for each in _by_rows(ledger, others):
+        if each.what != COPY and each[:2] in bound:
+            each.consequences.extend(bound.pop(each[:2]).consequences)
+        if each[:2] not in refused:
+            yield each
+    yield from bound.values()
     yield from _copies(ledger, demands, refused)
     if target.name in TAKE_COPIES:
         query = "SELECT record, part, id, reason, barcode FROM copies WHERE outcome = 'left'"
@@ -77,17 +88,15 @@ def _by_rows(ledger: Ledger, consequences: list[Consequence]) -> Iterator[Prospe
     rows = ledger.rows(_ROWS, json.dumps(list(by_rule))) if by_rule else ()
     for (record, part, record_id, family), own in groupby(rows, lambda row: row[:4]):
         met = defaultdict(list)  # by the field that is a copy, or by None
-        for *_, rule, field, occurrence in own:
+        for *_, rule, field, occurrence, value in own:
             for each in by_rule[rule]:
-                if each.befalls(family, field):
+                if each.befalls(family, field, value):
                     met[(field, occurrence) if each.of_copy else None].append(each)
         for copy, found in met.items():
             yield Prospect(record, part, record_id, COPY if copy else family, _weightiest(found))
 
 
-def _holdings_of(
-    ledger: Ledger, refused: dict[tuple[int, int], Prospect]
-) -> dict[tuple[int, int], Prospect]:
+def _holdings_of(ledger: Ledger, refused: _ByRecord) -> _ByRecord:
     """The holdings records of the refused titles, unless they are refused for their own sake."""
     titles = [list(key) for key, found in refused.items() if found.what == "bibliographic"]
     query = f"""
@@ -103,9 +112,22 @@ def _holdings_of(
     }
 
 
-def _copies(
-    ledger: Ledger, demands: list[Facts], refused: dict[tuple[int, int], Prospect]
-) -> Iterator[Prospect]:
+def _bound_with(ledger: Ledger, refused: _ByRecord) -> _ByRecord:
+    """The further titles of the refused holdings records."""
+    holdings = [found.id for found in refused.values() if found.what == "holdings"]
+    query = f"""
+        SELECT record, part, coalesce(output_id, id) AS number FROM records
+        WHERE {FAMILY} = 'bibliographic' AND {IN_OUTPUT}
+          AND number IN (SELECT id FROM bound WHERE holdings {_AMONG})
+    """
+    return {
+        (record, part): Prospect(record, part, number, "bibliographic", [_OF_VOLUME])
+        for record, part, number in (ledger.rows(query, json.dumps(holdings)) if holdings else ())
+        if (record, part) not in refused
+    }
+
+
+def _copies(ledger: Ledger, demands: list[Facts], refused: _ByRecord) -> Iterator[Prospect]:
     consequences = [Consequence("", row["effect"], row["reason"], row["basis"]) for row in demands]
     tests = [
         f"length({row['part']}) > {row['longer']}" if "longer" in row else f"{row['part']} = ''"

@@ -1,6 +1,6 @@
 """The tables, the maps and the configuration that folio_migration_tools reads."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,15 @@ from .files import write_json, write_table
 
 
 def write(
-    folder: Path, ledger: Ledger, codes: Codes, files: Mapping[str, list[RecordFile]]
+    folder: Path,
+    ledger: Ledger,
+    codes: Codes,
+    files: Mapping[str, list[RecordFile]],
+    refused_holdings: Set[str],
 ) -> dict[str, Any]:
     """Returns what the README says of them."""
     item_files = items.write_items(folder, ledger) if codes.copies else []
-    is_bound = items.write_bound_withs(folder, ledger)
+    is_bound = items.write_bound_withs(folder, ledger, refused_holdings)
     tables = maps.for_holdings([file.path for file in files["holdings"]])
     if item_files:
         tables |= maps.for_items(codes)

@@ -1,5 +1,6 @@
 """The copies as a table, which is the only place from which the tools take items."""
 
+from collections.abc import Set
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -65,9 +66,9 @@ def write_items(folder: Path, ledger: Ledger) -> list[str]:
     return filled
 
 
-def write_bound_withs(folder: Path, ledger: Ledger) -> bool:
+def write_bound_withs(folder: Path, ledger: Ledger, refused: Set[str]) -> bool:
     """The title in the 004 must be listed too, and first, or it loses the holdings."""
-    if not any(ledger.rows("SELECT 1 FROM bound LIMIT 1")):
+    if all(holdings in refused for [holdings] in ledger.rows("SELECT holdings FROM bound")):
         return False
     query = f"""
         SELECT holdings, title FROM (
@@ -77,7 +78,8 @@ def write_bound_withs(folder: Path, ledger: Ledger) -> bool:
         )
         GROUP BY holdings, title ORDER BY holdings, min(is_further), title
     """
-    write_table(folder / BOUND_WITHS, chain([("MFHD_ID", "BIB_ID")], ledger.rows(query)))
+    rows = (row for row in ledger.rows(query) if row[0] not in refused)
+    write_table(folder / BOUND_WITHS, chain([("MFHD_ID", "BIB_ID")], rows))
     return True
 
 

@@ -21,6 +21,7 @@ basis        documented, by the system's documentation or code; inferred from th
              which is seen in a real load
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -48,8 +49,11 @@ class Consequence(NamedTuple):
     fields: tuple[str, ...] = ()  # empty for any
     of_copy: bool = False  # it befalls the copy that the row's field is, and not the record
     set_aside: bool = False  # it would stop or mislead the loader, so the load folder holds it back
+    unless: str = ""  # a pattern for the row's value
 
-    def befalls(self, family: str, field: str) -> bool:
+    def befalls(self, family: str, field: str, value: str) -> bool:
+        if self.unless and re.search(self.unless, value):
+            return False
         return family in (self.families or (family,)) and field in (self.fields or (field,))
 
 
@@ -77,6 +81,7 @@ def target_named(name: str) -> Target:
             tuple(row.get("fields", ())),
             row.get("of_copy", False),
             row.get("set_aside", False),
+            row.get("unless", ""),
         )
         for row in facts["consequence"]
         for rule in _rules_named(row["rules"])

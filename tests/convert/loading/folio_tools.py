@@ -16,6 +16,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 CONNECTING = ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto")
+RESULTS = "iterations/first/results"
 LIBRARY = {
     "gatewayUrl": "https://folio.invalid",
     "tenantId": "test",
@@ -126,10 +127,11 @@ def follow(folder, data):
     from folio_migration_tools import __main__ as tools
 
     os.chdir(folder)
+    work = folder.with_suffix(".migration")
     lines = [line.strip() for line in Path("README.txt").read_text("utf-8").splitlines()]
     copying = [line for line in lines if line.startswith(("mkdir ", "touch ", "cp "))]
     subprocess.run(" && ".join(copying), shell=True, check=True)
-    locations = fill_in(Path("../migration/mapping_files"))
+    locations = fill_in(work / "mapping_files")
     tools.FolioClient = stand_in(data, locations)
     for line in lines:
         if line.startswith("folio-migration-tools ") and " post-" not in line:
@@ -139,11 +141,11 @@ def follow(folder, data):
             task.join()
             if task.exitcode:
                 sys.exit(f"{folder}: exit status {task.exitcode} from {line}")
-    check_tasks(tools, Path("../migration/mapping_files/folio.json"))
-    return results(Path("../migration/iterations/first/results"), locations)
+    check_tasks(tools, work)
+    return results(work / RESULTS, locations)
 
 
-def check_tasks(tools, file):
+def check_tasks(tools, work):
     """Posting needs a server, but its settings must be valid and its files must be there."""
     import humps
 
@@ -151,10 +153,11 @@ def check_tasks(tools, file):
         kind.__name__: kind
         for kind in tools.inheritors(tools.migration_task_base.MigrationTaskBase)
     }
+    file = work / "mapping_files/folio.json"
     for task in humps.decamelize(json.loads(file.read_bytes()))["migration_tasks"]:
         settings = kinds[task["migration_task_type"]].TaskConfiguration(**task)
         for source in settings.files if task["name"].startswith("post-") else ():
-            Path("../migration/iterations/first/results", source.file_name).stat()
+            (work / RESULTS / source.file_name).stat()
 
 
 def results(folder, locations):

@@ -51,9 +51,10 @@ AWKWARD = [
     book("odd-code", TITLE, "500 ##$aTide$潮汐表"),
     book("guessed-code", TITLE, "500 ##$aTide$汐 tables."),
     book("plain", "245 00$aAnother with the same number."),
+    book("only-a-medium", "245 00$h[text]"),
     book("first"),
     book("second"),
-    holdings("of-refused", "004 no-title", "852 ##$bMAIN"),
+    holdings("of-refused", "004 no-title", "004 second", "852 ##$bMAIN"),
     holdings("bound", "004 first", "004 second", "852 ##$bMAIN$hPam 7"),
     holdings("orphan", "852 ##$bMAIN"),
 ]
@@ -69,11 +70,11 @@ def through_the_tools(top):
     (top / "in.mrc").write_bytes(b"".join(AWKWARD))
     (top / "copies.csv").write_text(COPIES, "utf-8")
     convert_file(
-        top / "in.mrc", top / "own/out.xml", target="folio", copies_from=top / "copies.csv"
+        top / "in.mrc", top / "own/my out.xml", target="folio", copies_from=top / "copies.csv"
     )
     for name, files in REAL.items():
         convert_file([CORPUS / file for file in files], top / name / "out.mrc", target="folio")
-    folders = sorted(top.glob("*/out.*.load"))
+    folders = sorted(top.glob("*/*.load"))
     while (INSTALLED / "installing").exists():
         time.sleep(0.5)
     command = [INSTALLED / ".venv/bin/python", HERE / "folio_tools.py", CORPUS / "folio"]
@@ -116,7 +117,7 @@ def check_the_forecast(folder, result):
 
 def check_the_awkward(folder, result):
     titles = {old_number(title): title for title in result["titles"]}
-    assert {"no-title", "odd-code"}.isdisjoint(titles) and len(titles) == 7
+    assert {"no-title", "odd-code"}.isdisjoint(titles) and len(titles) == 8
     assert [number for number, title in titles.items() if title["discoverySuppress"]] == ["hidden"]
     bound = [each["instanceId"] for each in result["holdings"] if old_number(each) == "bound"]
     assert bound == [titles["first"]["id"], titles["second"]["id"]]

@@ -33,6 +33,12 @@ def test_what_hangs_on_a_refused_title_is_refused_and_under_no_other_head():
     assert verdict(found) == "FOLIO would refuse 2 records and 2 copies, and lose data in 0."
 
 
+def test_a_title_bound_in_a_refused_volume_loses_it():
+    copy = "999 ##$aQB415$wLC$i3100$lSTACKS$mMAIN$tBOOK"
+    found = readiness("folio", book("b1", "500 ##$aWorn.", copy) + book("b2", TITLE, copy))
+    assert found["bibliographic"] == {"refused": 1, "lost": 1, "later": 0}
+
+
 @pytest.mark.parametrize(
     ("target", "data"),
     [
