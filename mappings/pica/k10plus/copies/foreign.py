@@ -1,29 +1,32 @@
 """A holdings record that another system made or renumbered, put as the way back reads it."""
 
 from ....marc21.record import Record, data_field, subfield
+from ...record import is_ppn
 from ...subfields import Pairs, only, pairs_of, text_of
 from .loans import code_for
-from .marks import is_pica_copy
+from .marks import is_pica_copy, without_library_in_b
 
 
 def as_pica_copy(holdings: Record, agency: str, local_field: str) -> Record:
     record = holdings.copy()
     if is_pica_copy(record, local_field):
         _restore_number(record, agency)
-    else:
-        _move_library(record)
-        _gather_pieces(record)
+        return without_library_in_b(record)
+    _move_library(record)
+    _gather_pieces(record)
     return record
 
 
 def _restore_number(record: Record, agency: str) -> None:
     """The EPN, which is in an 035 by now, changes places with the new number."""
     source, prefix = record.first("003"), f"({agency})"
-    if source == agency or not record.has("001"):
+    if not record.has("001") or (source == agency and is_ppn(record.id)):
         return
     for index in record.indexes("035"):
-        if (number := subfield(record.text(index), "a")).startswith(prefix):
-            new_number = f"({source}){record.id}" if source else record.id
+        number = subfield(record.text(index), "a")
+        # A system that renumbers a record may leave its 003 as it was.
+        if number.startswith(prefix) and (source != agency or is_ppn(number[len(prefix) :])):
+            new_number = record.id if source in ("", agency) else f"({source}){record.id}"
             record.set(index, data_field("  ", [("a", new_number)]))
             record.set(record.indexes("001")[0], number.removeprefix(prefix))
             for at in reversed(record.indexes("003")):

@@ -11,7 +11,7 @@ from ....site import DIALECT_NAMES
 from ...agencies import DNB, GBV, K10PLUS, SWB
 from ...local_field import literals_of, mark_of, notes_in
 from ...record import field_of
-from ...subfields import text_of
+from ...subfields import pairs_of, text_of
 from .from_holdings import Holdings
 from .loans import loan_of
 from .to_holdings import SELECTION, Setting, hides, holdings_of
@@ -48,10 +48,33 @@ def is_hidden(holdings: Record, local_field: str) -> bool:
 
 
 def as_standard(record: Record) -> Record:
-    """A holdings record of the SWB's export in our layout. Any other is returned as it is."""
+    """In our own layout, if it is in the SWB's or was readied for FOLIO."""
     holdings = Holdings(record)
     if not holdings.is_swb():
-        return record
+        return without_library_in_b(record)
     agency = record.first("003")
     setting = Setting(agency, holdings.ppn, library=holdings.library, is_deleted=record.deleted)
     return holdings_of(setting, holdings.fields(agency))
+
+
+def without_library_in_b(record: Record) -> Record:
+    """For FOLIO, 852 $b repeats the library and the location moves to $c. This undoes that.
+
+    A location may be named as its library is. But we never write $b or $c after $t, nor two $c.
+    """
+    text = record.first("852")
+    if not subfield(text, "a") or subfield(text, "a") != subfield(text, "b"):
+        return record
+    pairs = pairs_of(text)
+    codes = "".join(code for code, _ in pairs)
+    after_number = codes.partition("t")[2]
+    if "b" in after_number:
+        del pairs[codes.index("b")]
+    elif "c" in after_number or codes.count("c") > 1:
+        pairs[codes.index("b")] = ("b", subfield(text, "c"))
+        del pairs[codes.index("c")]
+    else:
+        return record
+    record = record.copy()
+    record.set(record.indexes("852")[0], text[:2] + text_of(pairs))
+    return record

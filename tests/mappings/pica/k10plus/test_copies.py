@@ -1,11 +1,13 @@
 """Copies and libraries, under a title crosswalk that knows only the PPN and the title."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from marcferry.convert import convert_file
 from marcferry.convert.formats import format_named
 from marcferry.convert.formats.base import Reading
 from marcferry.convert.pipeline.chunks import Inputs
@@ -31,6 +33,7 @@ from support import (
     HOLDINGS_008,
     iso,
     needs_shared,
+    saved,
     through,
 )
 
@@ -237,6 +240,25 @@ def test_a_renumbered_copy_gets_its_epn_back(source):
         "206X/01 $0(ZZU)ho1" if source else "206X/01 $0ho1",
         "209A/01 $fLS$aA 1$x00",
     ]
+
+
+def test_so_does_one_whose_003_was_left_as_it_was():
+    copy = marc(HOLDINGS, "001 144", "003 DE-627", "035 ##$a(DE-627)000000213", "852 ##$hA 1")
+    assert back([copy])[0].splitlines()[:2] == ["203@/01 $0000000213", "206X/01 $0144"]
+
+
+@pytest.mark.parametrize("shelved", ["", "$fLS", "$gB 2", "$fLS$gB 2", "$fDE-84", "$fDE-84$gB 2"])
+def test_the_library_that_was_put_in_852_b_for_folio_is_no_location(shelved):
+    text = (
+        "002@ $0Aau\n003@ $01\n007G $iKXP$01\n021A $aFerries\n"
+        f"101@ $a20\n203@/01 $07\n209A/01 {shelved}$aA 1$x00\n"
+    )
+    convert_file(saved("k.pica", text), "folio.mrc", target="folio", jobs=1)
+    folio = Path("folio.mrc").read_bytes()
+    assert b"\x1fbDE-84" in folio
+    returned = through(folio, "pica")
+    assert returned.output.decode().endswith(text[text.index("101@") :])
+    assert "pica.edit-wins" not in returned.rules
 
 
 def test_barcodes_as_the_first_edition_wrote_them():
