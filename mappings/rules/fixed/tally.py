@@ -53,8 +53,8 @@ class Tally:
         records[list(numbers)] = list(numbers.values())
         wanted = records > 0
         censuses = Counter[Census]()
-        for own, times in Counter(compress(survey.censuses, wanted.tolist())).items():
-            for census in own:
+        for together, times in Counter(compress(survey.censuses, wanted.tolist())).items():
+            for census in together:
                 censuses[census] += times
         for census, times in censuses.items():
             for key in census.keys:
