@@ -26,6 +26,7 @@ _CONSTANT = [from_plain("001U $0utf8"), from_plain("001X $00")]  # the same in e
 _USUAL_STATUS = {"gbv": "u", "dnb": "", "zdb": "vz"}
 # A { that opens a word and is never closed makes filing skip that word.
 _SKIP_MARK = re.compile(r"(?:(?<=\x1f.)|(?<=[ @\[(\"'*]))\{(?=[^ \x1f])(?![^\x1f]*\})")
+_CLOSING_MARK = re.compile(r" ?@(?=\x1f|$)")  # as in `[s.l.] @`, of which nothing files
 
 
 def build(name: str, agency: str, expand: Expand | None) -> Crosswalk:
@@ -70,7 +71,9 @@ def _dialect(name: str, agency: str, edition: int) -> Dialect:
 
 
 def _without_skip_marks(field: PicaField) -> PicaField:
-    return _SKIP_MARK.sub("", field) if "{" in field else field
+    if "{" in field:
+        field = _SKIP_MARK.sub("", field)
+    return _CLOSING_MARK.sub("", field) if "@" in field else field
 
 
 def _with_status(field: PicaField, name: str) -> PicaField:

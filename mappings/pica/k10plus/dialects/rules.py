@@ -127,6 +127,11 @@ def _keywords(pairs: Pairs) -> list[Pairs]:
     return fields
 
 
+def _term(pairs: Pairs) -> list[Pairs]:
+    """The DNB's museum keeps codes such as `a1-analog` here. A German term has a capital."""
+    return [[(code, value) for code, value in pairs if not (code == "a" and value.islower())]]
+
+
 def _kind_of_publication(pairs: Pairs) -> list[Pairs]:
     return [[pair for pair in pairs if pair[1] not in DECIDING_CODES]]
 
@@ -144,6 +149,7 @@ RULES = {
         _prefixed_subject, _prefixed_subject_back, makes=_UNLINKED_SUBJECTS
     ),
     "related_isbn": DialectRule(_related_isbn, _related_isbn_back, makes="C"),
+    "term": DialectRule(_term),
     "keywords": DialectRule(_keywords),
     "kind_of_publication": DialectRule(_kind_of_publication, lambda p: _kind_of_publication(p)[0]),
 }

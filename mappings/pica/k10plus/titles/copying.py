@@ -112,6 +112,8 @@ def term_subfields(row: TitleRow, field: MarcField, lot: PicaLot) -> Pairs:
     if not word:
         return [("9", ppn), *own]
     own.remove((code, word))
+    if code == "p" and not first(own, "4") and lot.edition > 1:
+        code = "a"  # a place with no role may be from 033H, where $p would be no part of the link
     qualifiers = recoded(field.pairs, {"g": "g"}) if row.marc in ("751", "650") else []
     numbered = [*scheme_numbers(numbers), ("3", numbers.get(SWB, ""))]
     return [("9", ppn), *numbered, (code, word), *qualifiers, *own]

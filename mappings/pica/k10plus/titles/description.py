@@ -15,6 +15,7 @@ _EXTENT = {"034D": "a", "034M": "b", "034I": "c", "034K": "e"}
 _START = {"d": "a", "e": "b", "j": "i", "c": "j", "b": "k"}
 _END = {"k": "i", "m": "j", "l": "k", "n": "a", "o": "b"}
 _YEAR = re.compile("[0-9]{2}[0-9X]{2}")
+_NO_YEAR = "XXXX"
 _CORNERS = re.compile("([^-/]+)-([^-/]+)/([^-/]+)-([^-/]+)")
 
 
@@ -25,6 +26,8 @@ def _date_of(years: Pairs, is_open: bool) -> str:
 
 def publication(draft: MarcDraft) -> None:
     date = _date_of(draft.pairs("011@"), draft.kind in "bcd")
+    if date == _NO_YEAR:
+        date = ""
     sequence = "3" if draft.kind in "bd" else " "
     for at, pairs in enumerate([field.pairs for field in draft.all("033A")] or [[]]):
         own = first(pairs, "h")

@@ -134,18 +134,22 @@ def _numbers_back(pairs: Pairs) -> Pairs:
     return found
 
 
-def _expansion(field: MarcField, numbers: dict[str, str], form: str) -> Pairs:
+def _expansion(field: MarcField, numbers: dict[str, str], draft: PicaDraft) -> Pairs:
     pairs = field.pairs
     level = first(pairs, "7")[3:4] if field.tag == "773" else ""
     creator = first(pairs, "a")
-    life = _LIFE.fullmatch(creator)
+    name = [("A", creator)]
+    if life := _LIFE.fullmatch(creator):
+        name = [("V", "Tp"), *zip("AEM", life.groups(), strict=True)]
+    elif creator and ", " not in creator and draft.edition > 1:
+        name.insert(0, ("V", "Tb"))
     return [
-        ("R", level and f"{form}{'b' if level == 's' else 'a'}u"),
+        ("R", level and f"{draft.form}{'b' if level == 's' else 'a'}u"),
         ("7", f"zdb/{numbers[ZDB]}" if numbers.get(ZDB) else ""),
         ("5", numbers.get(SWB, "")),
         *each("1", values(pairs, "x")),
         *each("2", values(pairs, "z")),
-        *([("V", "Tp"), *zip("AEM", life.groups(), strict=True)] if life else [("A", creator)]),
+        *name,
     ]
 
 
@@ -174,7 +178,7 @@ def related_back(row: TitleRow, field: MarcField, draft: PicaDraft) -> None:
     if ppn:
         expanded = tuple(f"({agency})" for agency in (draft.agency, ZDB, SWB))
         others = [(c, v) for c, v in only(pairs, "wo") if not v.startswith(expanded)]
-        link = [("9", ppn), *_expansion(field, numbers, draft.form), *title]
+        link = [("9", ppn), *_expansion(field, numbers, draft), *title]
         # The series of a reproduction has no notes of its own: these are its imprint.
         own = link + notes if row.link == "series" else notes + link
         own += parts + _numbers_back(others)

@@ -89,6 +89,8 @@ def test_the_catalogue_is_recognized(lines, dialect):
         ("dnb", "021A $aIm {19. [neunzehnten] Jahr", "245 00$aIm 19. [neunzehnten] Jahr"),
         ("gbv", "033A $pBonn {[u.a.]$n{C. Lenz", "264 #1$aBonn [u.a.]$bC. Lenz"),
         ("dnb", "021A $aDie Menge {a, b}", "245 00$aDie Menge {a, b}"),
+        ("dnb", "033A $p[s.l.] @$ns.n.@", "264 #1$a[s.l.]$bs.n."),
+        ("dnb", "013E $aPartitur$aa1-analog", "348 ##$aPartitur$2gnd-music"),
         ("dnb", "004F $0M-001-12345-7", "024 2#$aM001123457$9M-001-12345-7"),
         ("dnb", "021C $rAbt. E, Planung", "245 00$aTitel$pAbt. E, Planung"),
         ("dnb", "036H $91$gQd$YNachlass Lenz", "787 08$tNachlass Lenz$w(DE-101)1"),
@@ -124,6 +126,19 @@ def test_a_tag_that_means_something_else_stays_out_of_marc(dialect, line):
 )
 def test_recordings_and_scores_are_no_books(dialect, kind, line, type_):
     assert marc_of(dialect, title(line, kind=kind)).leader[6] == type_
+
+
+@pytest.mark.parametrize(
+    ("dialect", "line"),
+    [
+        ("dnb", "033H $9100000010$7Tg$Agnd$01-1$aEms"),
+        ("k10plus", "033H $9100000010$7gnd/1-1$aEms"),
+        ("dnb", "039D $aOnline$9100000010$7Tb$aMoorverein$YMoor"),
+    ],
+)
+def test_the_text_behind_a_link_comes_back(dialect, line):
+    record = cross(crosswalk_of(dialect), title(line), SITE, Journal()).record
+    assert line in map(to_plain, cross_back(crosswalk_of(dialect), record, SITE, Journal()))
 
 
 def test_each_level_of_a_dnb_part_is_in_the_title_once():

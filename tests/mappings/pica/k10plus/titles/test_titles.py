@@ -304,6 +304,10 @@ def test_each_subject_code_is_a_912():
     assert back(*fields)[-1] == "045Y $amoo$afen"
 
 
+def test_a_year_that_is_wholly_unknown_is_not_shown():
+    assert [there(f"011@ $a{year}").has("264") for year in ("XXXX", "19XX")] == [False, True]
+
+
 def test_a_preservation_code_is_no_holding_institution():
     assert not there("046X $aaa").has("850")
 
