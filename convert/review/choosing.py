@@ -54,9 +54,14 @@ class EarlierRun(NamedTuple):
 
 @blueprint.get("/runs")
 def runs() -> str:
+    listed, left_out = earlier_runs()
+    return render_template("runs.html", runs=listed, left_out=left_out)
+
+
+def earlier_runs() -> tuple[list[EarlierRun], int]:
+    """The latest, and how many more there are."""
     reports = sorted(runs_in_folder(), key=_when_made, reverse=True)
-    listed = [*map(_earlier_run, reports[:_MOST_RUNS_LISTED])]
-    return render_template("runs.html", runs=listed, left_out=len(reports) - len(listed))
+    return [*map(_earlier_run, reports[:_MOST_RUNS_LISTED])], len(reports[_MOST_RUNS_LISTED:])
 
 
 def _when_made(report: Path) -> datetime:

@@ -17,6 +17,11 @@ from .mistakes import FieldError, at_field, mistakes_of
 
 blueprint = Blueprint("comparing", __name__)
 
+_REASONS = {
+    "merged": "The record has gone into its title",
+    "made": "The run made the record from a title's copies",
+}
+
 
 def begin(asked: ComparisonRecipe, page: str) -> Response:
     with starting:
@@ -42,7 +47,11 @@ def files_to_choose(*suffixes: str) -> dict[str, str]:
 @blueprint.app_template_filter()
 def rule_title(name: str) -> str:
     """Some differences are explained by no rule, but by a word such as merged."""
-    return rules()[name].title if name in rules() or name.startswith("edit.") else name
+    return (
+        rules()[name].title
+        if name in rules() or name.startswith("edit.")
+        else _REASONS.get(name, name)
+    )
 
 
 def chosen_file(field: str) -> Path:

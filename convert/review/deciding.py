@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from flask import Blueprint, abort, g, redirect, render_template, request, url_for
-from werkzeug.wrappers import Response
+from flask import Blueprint, abort, g, render_template, request
 
 from ...mappings.catalogue import covers, rules
 from ...mappings.decisions import CORRECTION, RECORD, Decision
@@ -15,8 +14,8 @@ from ..settings.decisions import KEY
 from ..visible import counted
 from . import opened
 from .bounds import bounds
-from .open_work import missed, still_open
-from .saved import State, decision_on, saved, whole_key
+from .open_work import still_open
+from .saved import State, decision_on, saved, verdict_of, whole_key
 from .setup.config_file import has_new_settings
 from .shared_file import one_at_a_time
 from .ways_out import in_app_terms
@@ -25,8 +24,6 @@ blueprint = Blueprint("deciding", __name__, url_prefix="/decisions")
 blueprint.add_app_template_global(whole_key)
 
 _RELEASED_KEY = 7  # parts
-_VERDICTS = {"accept": "Accepted", "decline": "Declined", "seen": "Seen", "skip": "Left out"}
-_ON_BLANKS = {"accept": "Cleared", "decline": "Kept"}
 _STALE = (
     "This was decided in another tab, or in the file, after the page was opened. "
     "It now shows that decision. Decide again to change it."
@@ -103,12 +100,12 @@ def decided(key: Sequence[str]) -> dict[str, str]:
     if standing()["problem"]:
         return nothing
     state = saved().state(about)
-    if state.decision == "skip" and about.rule != RECORD:
-        return state._asdict() | {"wider": _VERDICTS["skip"]}
+    if state.decision == "skip":
+        words = "Left out. Press again to keep it" if about.rule == RECORD else "Left out"
+        return state._asdict() | {"wider": words}
     if state.decision or about.rule in (RECORD, CORRECTION) or not (wider := saved().wider(about)):
         return nothing | state._asdict()
-    verdicts = _VERDICTS | (_ON_BLANKS if covers("blank.clear", about.rule) else {})
-    verdict = show(wider.after) if wider.after else verdicts[wider.word]
+    verdict = show(wider.after) if wider.after else verdict_of(wider, about.rule)
     return nothing | {"wider": f"{verdict} with the rest"}
 
 
@@ -154,15 +151,6 @@ def decide_several() -> tuple[dict[str, Any], int]:
             "nothing was saved. Reload the page."
         )
     return _take([*map(Step.of, body["changes"])])
-
-
-@blueprint.post("/missed")
-def take_back_missed() -> Response:
-    with one_at_a_time:
-        for decision in missed():
-            saved().decide(decision, None)
-        saved().save()
-    return redirect(url_for("pages.groups"), 303)
 
 
 def _take(steps: list[Step]) -> tuple[dict[str, Any], int]:

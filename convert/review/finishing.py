@@ -1,10 +1,11 @@
 """The end of a migration: the output, its audit, its loading, and an export for the old system."""
 
 import csv
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flask import Blueprint, render_template, request, url_for
 from werkzeug.wrappers import Response
@@ -18,9 +19,9 @@ from . import opened
 from .addresses import address_of
 from .bounds import bounds
 from .catalogue import folder_for
-from .choosing import PROFILES
+from .choosing import PROFILES, EarlierRun, earlier_runs
 from .comparing import begin, chosen_file, comparison_page, job_for
-from .comparison import ComparisonRecipe, audit_file, audit_of, outcome_in
+from .comparison import ComparisonRecipe, Outcome, audit_file, audit_of, outcome_in
 from .mistakes import FieldError, at_field, mistakes_of
 from .running import as_it_stands, start
 from .setup.config_file import config_file, value_at
@@ -65,6 +66,18 @@ def _load_folder() -> Path | None:
     return folder if bounds().may_read(folder) and folder.is_dir() else None
 
 
+def _is_export(facts: dict[str, Any]) -> bool:
+    return bool(facts["output"]) and format_named(facts["output"]["format"]).system != "marc"
+
+
+def _earlier_exports() -> list[tuple[EarlierRun, Outcome | None]]:
+    """Of the same input, each with its round trip."""
+    inputs = opened.facts()["inputs"]
+    same = (run for run in earlier_runs()[0] if run.facts.get("inputs") == inputs)
+    written = (run for run in same if _is_export(run.facts) and not run.facts["dry_run"])
+    return [(run, outcome_in(audit_file(run.report))) for run in written]
+
+
 def _page(mistakes: dict[str, str]) -> str:
     facts, recipe = opened.facts(), opened.recipe()
     output = facts["output"]
@@ -73,7 +86,8 @@ def _page(mistakes: dict[str, str]) -> str:
         facts=facts,
         is_written=bool(output) and not facts["dry_run"],
         is_there=bool(recipe.outputs()),
-        is_export=bool(output) and format_named(output["format"]).system != "marc",
+        is_export=_is_export(facts),
+        earlier_exports=_earlier_exports(),
         audit_job=job_for(audit_file(recipe.report)),
         audit=outcome_in(audit_file(recipe.report)),
         arrival=outcome_in(_arrival_file()),
@@ -175,5 +189,7 @@ def export() -> Response | tuple[str, int]:
 
 def _check_ending(output: Path, chosen: Export) -> None:
     wanted = output_format(None, f"name{chosen.suffix}").system
-    if not output.suffix or output_format(None, output.name).system != wanted:
-        raise MarcferryError(f"For {chosen.title}, end the name in {chosen.suffix}.")
+    with suppress(MarcferryError):
+        if output_format(None, output.name).system == wanted:
+            return
+    raise MarcferryError(f"For {chosen.title}, end the name in {chosen.suffix}.")

@@ -1,6 +1,7 @@
 """The run that a request is about."""
 
 import hashlib
+import os
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -45,11 +46,17 @@ def facts() -> dict[str, Any]:
     """
     if "facts" not in g:
         g.facts = ledger().value("summary")
-        g.facts["warnings"] = [*map(in_app_terms, g.facts["warnings"])]
+        g.facts["warnings"] = [*map(in_app_terms, filter(_still_holds, g.facts["warnings"]))]
         for each in (g.facts.get("target") or {}).get("reasons", ()):
             each["reason"] = in_app_terms(each["reason"])
     found: dict[str, Any] = g.facts
     return found
+
+
+def _still_holds(warning: str) -> bool:
+    """The app takes a run's earlier parts away, once it has succeeded."""
+    file, is_of_a_part, _ = warning.partition(" is not from this run")
+    return not is_of_a_part or os.path.lexists(bounds().root / file)
 
 
 def recipe() -> Recipe:

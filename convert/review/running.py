@@ -1,7 +1,9 @@
 """Starting a run, following it, and seeing what it changed."""
 
 import os
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from flask import Blueprint, current_app, redirect, render_template, request, url_for
@@ -15,7 +17,7 @@ from ..report.folder import output_of
 from . import opened
 from .addresses import address_of
 from .bounds import bounds, is_report, real
-from .catalogue import release
+from .catalogue import release, stamp_of
 from .comparison import audit_of, outcome_in
 from .job import Job, Task, job_under_way, latest_job, refuse_a_second_job, starting
 from .mistakes import FieldError
@@ -77,16 +79,38 @@ def start(recipe: Recipe, *, again: bool, is_export: bool = False) -> Response:
         tasks += [audit_of(recipe).task(within)] if is_export else []
         address, report = address_of(recipe.report), real(recipe.report)
         are_files = all(path.is_file() for path in recipe.inputs)
+        outdated = _written_earlier(earlier) if report == opened.report_folder() else {}
+
+        def when_done() -> None:
+            config["REPORT"] = report
+            _remove_unless_replaced({} if recipe.dry_run else outdated)
+
         job = config["JOB"] = Job(
             tasks,
             within.root,
             report / LEDGER,
             f"{address}/run",
             sum(path.stat().st_size for path in recipe.inputs) if are_files else 0,
-            lambda: config.update(REPORT=report),
+            when_done,
         )
         config["STARTED"] |= dict.fromkeys(("", address), Started(job, recipe, earlier, is_export))
     return redirect(job.page, 303)
+
+
+def _written_earlier(earlier: dict[str, Any] | None) -> dict[Path, object]:
+    """The open run's output files that nobody has changed, each with its size and time."""
+    if not earlier:
+        return {}
+    own = (file for file in opened.recipe().outputs() if bounds().may_write(file))
+    return {file: stamp_of(file) for file in own if is_written_by(file, earlier)}
+
+
+def _remove_unless_replaced(files: dict[Path, object]) -> None:
+    """Split otherwise, a run would leave earlier parts that no ledger accounts for any more."""
+    for file, stamp in files.items():
+        if stamp_of(file) == stamp:
+            with suppress(OSError):
+                file.unlink()
 
 
 def _refuse_to_replace(recipe: Recipe, earlier: dict[str, Any] | None) -> None:

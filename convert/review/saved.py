@@ -20,6 +20,8 @@ from .recipe import Recipe
 from .sheet import SUFFIXES, Sheet
 
 FILE_NAME = "decisions.csv"
+_VERDICTS = {"accept": "Accepted", "decline": "Declined", "seen": "Seen", "skip": "Left out"}
+_ON_BLANKS = {"accept": "Cleared", "decline": "Kept"}
 _NAMING = ("rule", "position", "id", "record", "batch")
 
 
@@ -43,6 +45,11 @@ def _parsed(cells: tuple[tuple[str, str], ...]) -> Decision | None:
         return decision_of(dict(cells), "")
     except MarcferryError as error:
         raise MarcferryError(str(error).removeprefix(": ")) from None
+
+
+def verdict_of(decision: Decision, rule: str) -> str:
+    """What it makes of a rule's rows, in the words of the buttons."""
+    return (_VERDICTS | (_ON_BLANKS if covers("blank.clear", rule) else {}))[decision.word]
 
 
 def whole_key(key: Sequence[str]) -> list[str]:
@@ -196,6 +203,10 @@ class Saved:
         about = decision_on(key, State())
         return bool(self.state(about).decision or self.wider(about))
 
+    def by_row(self) -> dict[int, Decision]:
+        rows = self._rows.items()
+        return {n: each for n, (each, is_decided) in rows if is_decided and State.of(each).decision}
+
     def all(self) -> list[Decision]:
         return [each for own in self._by_id.values() for each in own]
 
@@ -226,17 +237,20 @@ class Saved:
             ):
                 self._sheet.put(None, _cells(new))
         else:
-            # An undecided row keeps an earlier file's decision from being taken in again.
-            earlier = set(map(_subject, self._earlier))
-            for number, old in same.items():
-                is_earlier = _subject(old) in earlier
-                if is_earlier and old.rule == CORRECTION:  # which cannot stand undecided
-                    self._sheet.put(number, {"decision": "decline"})
-                    continue
-                self._sheet.put(number, {"decision": "", "after": ""})
-                if not is_earlier:
-                    self._sheet.drop(number)
+            for number in same:
+                self.withdraw(number)
         self._read()
+
+    def withdraw(self, number: int) -> None:
+        """An undecided row stays where it keeps an earlier file's decision from coming back."""
+        old = self._rows[number][0]
+        is_earlier = _subject(old) in map(_subject, self._earlier)
+        if is_earlier and old.rule == CORRECTION:  # which cannot stand undecided
+            self._sheet.put(number, {"decision": "decline"})
+            return
+        self._sheet.put(number, {"decision": "", "after": ""})
+        if not is_earlier:
+            self._sheet.drop(number)
 
     def save(self) -> None:
         self._sheet.save()

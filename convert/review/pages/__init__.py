@@ -1,6 +1,6 @@
 """The pages that show a run."""
 
-from . import lists, record, summaries
+from . import decisions, lists, record, summaries
 from .base import blueprint
 
-__all__ = ["blueprint", "lists", "record", "summaries"]
+__all__ = ["blueprint", "decisions", "lists", "record", "summaries"]

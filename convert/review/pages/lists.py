@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -10,13 +11,17 @@ from flask import Response, abort, g, request
 
 from ....mappings.catalogue import rules
 from ....mappings.copies.copy import PARTS
+from ....mappings.errors import RecordError
+from ....mappings.marc21.record import Record
 from ...commands.extract import Extraction
+from ...commands.past.past_run import Raw
 from ...commands.past.selection import ALL_KINDS
 from ...formats import output_format
 from ...pipeline.chunks import batched
 from ...report.content import Rejected
 from ...report.copies import copies_counted, layout_in_words
 from ...report.groups import Group, known_by_number, scope_of
+from ..catalogue.raw_records import fetch
 from ..catalogue.rows import row_at
 from ..opened import facts, ledger, past_run
 from .base import blueprint, page, waiting_for
@@ -87,7 +92,10 @@ def records() -> str:
     found = paged(filters.records())
     if filters.is_of_left_out:
         left_out = [rejection_of(number) for number, _ in found.places]
-        return page("left_out.html", filters=filters, found=found, left_out=left_out)
+        headings = {} if waiting_for("records") else dict(_headings(found.places))
+        return page(
+            "left_out.html", filters=filters, found=found, left_out=left_out, headings=headings
+        )
     table = "records" if waiting_for("records") else "cards"
     return page(
         "records.html",
@@ -121,6 +129,18 @@ def copies() -> str:
         copies=found[:A_PAGE],
         later=found[A_PAGE]["rowid"] if found[A_PAGE:] else None,
     )
+
+
+def first_record_in(raw: Raw) -> Record | None:
+    with suppress(RecordError):
+        return next((entry.record for entry in past_run().parser(raw).entries(raw.data)), None)
+    return None
+
+
+def _headings(places: list[Place]) -> Iterator[tuple[int, str]]:
+    for number, _ in places:
+        if (raw := fetch(ledger(), "input", (number, 0))) and (record := first_record_in(raw)):
+            yield number, record.heading
 
 
 def rejection_of(number: int) -> Rejected | None:

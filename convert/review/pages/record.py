@@ -30,12 +30,14 @@ from ..opened import facts, ledger, past_run
 from .base import blueprint, page, refreshing, waiting_for
 from .edited import edited_fields, is_of_an_edit
 from .finding import Filters
-from .lists import card_of, group_asked, rejection_of
+from .lists import card_of, first_record_in, group_asked, rejection_of
 from .sides import Line, explained, fields_of, side_by_side
 from .summaries import group_name
 
 _SYSTEM_NAMES = {"marc": "MARC 21", "notis-marc": "MARC", "notis": "NOTIS", "pica": "PICA+"}
 _BEFORE_CORRECTIONS = ("notis.", "encoding.", "edit.")  # the groups of rules that run earlier
+blueprint.add_app_template_global(as_typed)
+
 _MOST_RAW = 100_000  # bytes shown of a record that may be a whole file with no terminator
 _MOST_ROWS, _MOST_RELATIVES = 300, 1000
 
@@ -50,6 +52,7 @@ class Versions:
     came: str | list[Field] = ""  # a NOTIS screen or PICA+ fields
     went: str | list[Field] = ""  # likewise, where the output is not MARC 21
     went_as: str = ""
+    heading: str = ""  # of a record that was left out, which the ledger does not give
     to_correct: list[Field] = field(default_factory=list)  # as they would be typed
     notes: list[str] = field(default_factory=list)
 
@@ -70,7 +73,7 @@ def record(number: int, part: int) -> tuple[str, dict[str, str]]:
             for [why] in ledger().rows(query, number)
         )
     if rejection:
-        versions.came = _text(raw.data) if raw else ""
+        _fill_left_out(versions, raw)
     elif card and not waiting:
         _fill(versions, key, raw, is_skipped=card.outcome == "skipped")
     try:
@@ -109,6 +112,16 @@ def _urgency(row: ReportedChange, filters: Filters) -> tuple[bool, int]:
     """The rows for which the record was opened come first, then those that need a person."""
     is_asked = filters.selection.group == group_name(row) or filters.selection.rule == row.rule
     return not is_asked, STATUSES.index(row.status)
+
+
+def _fill_left_out(versions: Versions, raw: Raw | None) -> None:
+    """One that cannot be read is shown as its bytes."""
+    if raw and (read := first_record_in(raw)):
+        versions.heading = read.heading
+        is_marc = past_run().parser(raw).format.system in ("marc", "notis-marc")
+        versions.came = fields_of(read) if is_marc else _native(raw)
+    elif raw:
+        versions.came = _text(raw.data)
 
 
 def _fill(versions: Versions, key: Key, raw: Raw | None, *, is_skipped: bool) -> None:

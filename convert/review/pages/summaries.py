@@ -14,7 +14,7 @@ from ...report.groups import NEED_A_PERSON, Group, ReportedChange, takes_correct
 from ...report.positions import Positions
 from ...report.reliability import reliability_of
 from ..catalogue.rows import groups_of
-from ..open_work import blanks, missed, still_open
+from ..open_work import blanks, still_open
 from ..opened import catalogue, facts, ledger
 from .base import blueprint, page, refreshing, waiting_for
 
@@ -91,7 +91,6 @@ def groups() -> str:
         only=only,
         further=first + most if only else 0,
         blanks=[] if only else blanks(),
-        missed=[] if only else missed(),
         batches=[] if only else Positions(ledger()).batches,
         reliability=reliability_of(ledger(), facts()["rules"]),
     )

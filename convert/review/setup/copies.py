@@ -4,17 +4,17 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from flask import render_template
+from flask import redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
 from ....mappings.copies.copy import CODED_PARTS, PART_TITLES, PARTS, WORDS
 from ....mappings.copies.layout import layouts
+from ....mappings.copies.setup import TAKE_ITEMS
 from ....mappings.errors import MarcferryError
 from ...commands.preview import Preview
 from ...report.copies import copies_counted
 from .. import opened
 from ..bounds import bounds
-from ..mistakes import mistakes_of
 from . import fields
 from .base import blueprint, page, saved_and_back
 from .config_file import config_file
@@ -57,6 +57,13 @@ def _as_configured(source: str) -> str:
 
 def _facts() -> dict[str, Any]:
     return opened.facts().get("copies") or {}
+
+
+@blueprint.context_processor
+def _for_samples() -> dict[str, object]:
+    """Where a copy becomes no single field, its parts are shown."""
+    target = opened.facts()["options"].get("for") if opened.report_folder() else None
+    return {"makes_items": target in TAKE_ITEMS, "PART_TITLES": PART_TITLES}
 
 
 @blueprint.app_template_global()
@@ -142,6 +149,7 @@ def _form(mistakes: dict[str, str]) -> str:
         parts=_parts(),
         usual=[part for part in _parts() if part in in_use],
         coded=[part for part in CODED_PARTS if part in coded],
+        nameless=_facts().get("read", 0) - sum(values_met("library").values()),
         layout_option=opened.recipe().options.get("copies"),
     )
 
@@ -153,10 +161,11 @@ def copies() -> str:
 
 @blueprint.post("/copies")
 def save_copies() -> Response | tuple[str, int]:
-    try:
-        fields.save(_settings({}))
-    except (MarcferryError, OSError) as error:
-        return _form(mistakes_of(error)), 400
+    """With `codes`, it goes on to that part's look-up table."""
+    if mistakes := fields.save(_settings({})):
+        return _form(mistakes), 400
+    if part := request.form.get("codes"):
+        return redirect(url_for(".table", owner="copies", name=part), 303)
     return saved_and_back(".copies")
 
 
@@ -168,7 +177,7 @@ def preview_copies() -> dict[str, str]:
         found, problem = _looked_at(config_file().text_with(fields.values_as_typed(settings))), ""
     except (MarcferryError, OSError) as error:
         labels = {setting.key: setting.label for setting in settings}
-        mistake = fields.placed(MarcferryError(str(error)), labels)
+        mistake = fields.placed(error, labels)
         found = Preview()
         problem = f"{labels[mistake.field]}: {mistake}" if mistake.field else str(mistake)
     return {"html": render_template("samples.html", found=found, problem=problem)}

@@ -78,7 +78,7 @@ def edit_in(form: MultiDict[str, str], name: str) -> EditValues:
         raise FieldError("verb", "Choose what the edit is to do.")
     field = "add" if verb == "add" else "subject"
     if not (subject := form.get(field, "").strip()):
-        raise FieldError(field, "Fill this in.")
+        raise FieldError(field, "Name the field.")
     edit: EditValues = {"name": name, verb: subject}
     if verb in ("move", "copy"):
         # A space at the end of a prefix is meant.
@@ -88,7 +88,7 @@ def edit_in(form: MultiDict[str, str], name: str) -> EditValues:
     elif verb == "replace":
         pattern, new = form.get("pattern", ""), form.get("with", "")
         if not pattern:
-            raise FieldError("pattern", "Fill this in.")
+            raise FieldError("pattern", "Type the text to find.")
         if "is_pattern" not in form:
             pattern, new = _escaped(pattern), new.replace("\\", "\\\\")
         edit |= {"pattern": pattern, "with": new}

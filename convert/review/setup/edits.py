@@ -176,6 +176,8 @@ def save_edit() -> Response | tuple[str, int]:
 @blueprint.post("/edit/preview")
 def preview_edit() -> dict[str, Any]:
     """Tries the edit on the records from `start`, for a moment. The page asks on from `next`."""
+    if not (request.form.get("subject") or request.form.get("add")):
+        return {"problem": "Once you name a field, this shows what the edit would do."}
     try:
         at, edit = _as_typed(found := _edits())
         trial = try_out(_checked([*found[:at], edit]), request.args.get("start", 1, int))

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from flask import request
 
 from ....mappings.errors import MarcferryError
-from ..mistakes import WHOLE_FORM, FieldError
+from ..mistakes import WHOLE_FORM, FieldError, mistakes_of
 from ..shared_file import one_at_a_time
 from .config_file import Values, config_file, put, value_at
 
@@ -96,15 +96,27 @@ def values_as_typed(settings: Iterable[Setting]) -> Values:
     return values
 
 
-def save(settings: list[Setting]) -> None:
+def save(settings: list[Setting]) -> dict[str, str]:
+    """All or nothing. Returns the mistakes, by field."""
+    mistakes: dict[str, str] = {}
     with one_at_a_time:
-        try:
-            config_file().save(config_file().text_with(values_as_typed(settings)))
-        except MarcferryError as error:
-            raise placed(error, [setting.key for setting in settings]) from None
+        while WHOLE_FORM not in mistakes:
+            # The file tells of one mistake at a time, so it is asked again without that field.
+            sound = [setting for setting in settings if setting.key not in mistakes]
+            try:
+                text = config_file().text_with(values_as_typed(sound))
+                if mistakes:
+                    config_file().site_of(text)
+                else:
+                    config_file().save(text)
+                break
+            except (MarcferryError, OSError) as error:
+                mistake = placed(error, [setting.key for setting in sound])
+                mistakes |= mistakes_of(mistake)
+    return mistakes
 
 
-def placed(error: MarcferryError, keys: Iterable[str]) -> FieldError:
+def placed(error: Exception, keys: Iterable[str]) -> FieldError:
     """An error of the configuration begins with its key, which says at which field it belongs."""
     if isinstance(error, FieldError):
         return error

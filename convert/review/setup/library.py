@@ -9,11 +9,10 @@ from pathlib import Path
 from flask import redirect, request, url_for
 from werkzeug.wrappers import Response
 
-from ....mappings.errors import MarcferryError
 from ...formats import format_named
 from .. import opened
 from ..bounds import bounds
-from ..mistakes import FieldError, at_field, mistakes_of
+from ..mistakes import FieldError, at_field
 from ..shared_file import one_at_a_time
 from . import fields
 from .base import blueprint, page, saved_and_back
@@ -69,10 +68,8 @@ def library() -> Response | str:
 
 @blueprint.post("")
 def save_library() -> Response | tuple[str, int]:
-    try:
-        fields.save(_table())
-    except (MarcferryError, OSError) as error:
-        return _form(mistakes_of(error)), 400
+    if mistakes := fields.save(_table()):
+        return _form(mistakes), 400
     return saved_and_back(".library")
 
 

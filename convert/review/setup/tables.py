@@ -10,6 +10,7 @@ from ....mappings.copies.copy import CODED_PARTS, PART_TITLES, WORDS
 from ....mappings.errors import MarcferryError
 from ....mappings.rules.edits.verbs import lookup_key
 from ...commands.past.selection import folded
+from ...report.groups import ReportedChange
 from ...settings.lookup_table import CONTROL_CHARACTER, read_lookup_table
 from ..bounds import bounds
 from ..shared_file import one_at_a_time
@@ -98,6 +99,17 @@ def table_named(owner: str, name: str) -> LookupTable:
         abort(404, "There is no such look-up table.")
     subject, file = (str(edits[name].get(key)) for key in ("lookup", "table"))
     return LookupTable(owner, name, subject, subject, folder / file)
+
+
+@blueprint.app_template_global()
+def table_of(row: ReportedChange) -> dict[str, str] | None:
+    """The address of the table that lacks a row's value."""
+    if row.rule != "lookup.missing":
+        return None
+    if edit := row.element.partition(" in edit.")[2]:
+        return {"owner": "edit", "name": edit}
+    parts = (part for part in CODED_PARTS if f"table for {part} " in row.reason)
+    return next(({"owner": "copies", "name": part} for part in parts), None)
 
 
 def _left(lines: list[Line]) -> list[Line]:

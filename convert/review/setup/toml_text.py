@@ -35,16 +35,21 @@ def rewritten(text: str, values: dict[str, Any]) -> str:
 def _rewritten(text: str, values: dict[str, Any]) -> str:
     # To tomlkit, the comments above a header end the table before it. So they are put aside,
     # and the header gets a number by which they find it again.
-    headers: list[str] = []
+    headers: list[re.Match[str]] = []
 
     def put_aside(found: re.Match[str]) -> str:
-        headers.append(found[0])
+        headers.append(found)
         return f"{found[2]} #<{len(headers) - 1}>"
+
+    def put_back(found: re.Match[str]) -> str:
+        own = headers[int(found[2])]
+        # tomlkit gives a new [a] the comment of its [a.b].
+        return own[0] if own[2] == found[1] else "\n" * bool(found.start()) + found[1]
 
     document = tomlkit.parse(_COMMENTS_AND_HEADER.sub(put_aside, text))
     _bring_in_line(document, tomllib.loads(text), values)
     new = _NEW_HEADER.sub("\n", document.as_string())
-    new = _HEADER_AND_NUMBER.sub(lambda found: headers[int(found[2])], new)
+    new = _HEADER_AND_NUMBER.sub(put_back, new)
     # Those of what was taken out go to the end.
     if orphans := list((_comments(text) - _comments(new)).elements()):
         new = "\n".join([new.rstrip("\n"), "", *orphans, ""])

@@ -196,9 +196,14 @@ on("click", "#additions button", ({ dataset }) => inTurn(async () => {
 on("click", "[data-corrects]", ({ dataset }, event) => {
   event.preventDefault();
   document.querySelector(".correcting").open = true;
-  const field = all(".item[data-tag]").find((item) => item.dataset.tag === dataset.corrects);
-  if (!field) byId("new-field").value ||= `${dataset.corrects} `;
-  (field ? boxOf(field) : byId("new-field")).focus();
+  const own = all(".item[data-tag]").filter((item) => item.dataset.tag === dataset.corrects);
+  const holding = own.filter((item) => boxOf(item).dataset.original.includes(dataset.text));
+  const [meant, another] = holding.length ? holding : own;
+  if (!meant) {
+    byId("new-field").value ||= `${dataset.corrects} `;
+    byId("new-field").focus();
+  } else if (another) visit(meant); // so that no typing goes into a field that was not meant
+  else boxOf(meant).focus();
 });
 
 // Keys

@@ -185,7 +185,6 @@ def test_symphony_to_koha(tab):
     tab.get_by_label("Staff note comes from").fill("949 $l")
     expect(tab.locator(".goes").first).to_contain_text("$xSTACKS")
     look_over(tab)
-    go(tab, "Save")
     with tab.expect_navigation():
         click(tab.locator("form"), "Library")
     assert tab.locator(".codes code").all_inner_texts()[0] == "MAIN"

@@ -208,3 +208,12 @@ def test_a_files_name_stays_text(opened):
     for page in ("/", "/runs", "/new?again", "/setup", "/finish", "/compare"):
         assert name in browser.text(page)
         assert not browser.find(page, "//img")
+
+
+def test_a_skipped_record_is_shown_as_a_record(opened):
+    decisions = saved("d.csv", "rule,id,decision\nrecord,a,skip")
+    browser = opened(book("a", "245 00$aLeft out.") + book("b"), decisions=decisions)
+    assert "Left out. (a)" in browser.text("/records?outcome=skipped")
+    assert browser.text("/record/1/0", "//h1") == "Left out."
+    assert "24500$aLeft out." in browser.text("/record/1/0", "//*[@class='card pane']")
+    assert browser.find("/record/1/0", "//button[@value='skip']/@aria-pressed") == ["true"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from lxml import html
 from werkzeug.datastructures import MultiDict
@@ -15,6 +15,7 @@ from werkzeug.datastructures import MultiDict
 from marcferry.convert import convert_file
 from marcferry.convert.review.app import create_app
 from marcferry.convert.review.setup import edit_form
+from marcferry.convert.review.setup.config_file import put
 from marcferry.convert.review.setup.toml_text import rewritten
 
 from support import book, records_in, saved
@@ -90,28 +91,38 @@ def test_an_edit_moves_with_its_comment_and_one_that_goes_leaves_it():
 TEXTS = st.text(st.characters(codec="utf-8"), max_size=5) | st.just("\n[[edit]]\n# no comment")
 
 
-@given(
-    st.sampled_from(["", COMMENTED, 'pica.links = "bare" # c\ncopies = { tag = "949" } # d']),
+EDITS = st.lists(
     st.fixed_dictionaries(
-        {},
-        optional={
-            "organization": TEXTS,
-            "pica": st.fixed_dictionaries({"link_files": st.lists(TEXTS, min_size=1, max_size=2)}),
-            "copies": st.fixed_dictionaries({"from": st.dictionaries(TEXTS, TEXTS, min_size=1)}),
-            "edit": st.lists(
-                st.fixed_dictionaries(
-                    {"name": st.sampled_from(["vendors", "batch", "new"]), "delete": TEXTS},
-                    optional={"where": st.dictionaries(TEXTS, TEXTS, min_size=1, max_size=2)},
-                ),
-                min_size=1,
-                unique_by=lambda edit: edit["name"],
-            ),
-        },
+        {"name": st.sampled_from(["vendors", "batch", "new"]), "delete": TEXTS},
+        optional={"where": st.dictionaries(TEXTS, TEXTS, min_size=1, max_size=2)},
     ),
+    min_size=1,
+    unique_by=lambda edit: edit["name"],
 )
-def test_any_values_are_saved_and_no_comment_is_lost(text, values):
-    new = rewritten(text, values)
-    assert tomllib.loads(new) == values
+KEYS = "organization cbs.library pica.link_files copies.only copies.codes.type copies.from.url"
+CHANGES = st.tuples(st.just("edit"), EDITS | st.none()) | st.tuples(
+    st.sampled_from(KEYS.split()), TEXTS | st.lists(TEXTS, max_size=2) | st.none()
+)
+
+
+@given(
+    st.sampled_from(
+        [
+            "",
+            COMMENTED,
+            'pica.links = "bare" # c\ncopies = { tag = "949" } # d',
+            '# c\n[copies.codes] # d\nlibrary = "a"\n[cbs]\na = 1\n[copies.default]\ntype = "a"',
+        ]
+    ),
+    st.lists(CHANGES, min_size=1, max_size=6),
+)
+@example("", [("copies.codes.type", "a.csv"), ("copies.only", ["A"])])
+def test_any_changes_are_saved_and_no_comment_is_lost(text, changes):
+    new, values = text, tomllib.loads(text)
+    for key, value in changes:
+        put(values, key, value)
+        new = rewritten(new, values)
+        assert tomllib.loads(new) == values
     comments = ("# Our settings", "# asked LC in May", "# The batch note", "# c", "# d")
     assert [each for each in comments if each in text and each not in new] == []
 
@@ -160,6 +171,12 @@ def test_settings_cannot_name_a_file_outside_the_folder():
     for page, key in (("/setup", "pica.link_files"), ("/setup/copies", "copies.file")):
         answer = client.post(page, data=form_on(client, page) | {key: "../theirs"})
         assert "leads outside" in mistakes_in(answer)["form"]
+
+
+def test_all_mistakes_are_shown_at_once():
+    client = opened()
+    form = form_on(client, "/setup") | {"local_field": "24", "target.move": "999 to 945"}
+    assert mistakes_in(client.post("/setup", data=form)).keys() == {"local_field", "target.move"}
 
 
 def test_a_broken_file_is_opened_as_text():

@@ -12,6 +12,7 @@ from contextlib import closing
 from itertools import product
 from pathlib import Path
 
+import lxml.html
 import openpyxl
 import pytest
 
@@ -331,7 +332,40 @@ def test_an_added_file_replaces_none_and_stays_in_the_folder(query):
 def test_a_decision_on_a_record_that_is_not_there_is_shown_and_can_be_taken_back():
     rows = "rule,id,field,after,decision\nrecord,gone,,,skip\ncorrection,lost,500,##$aA.,accept\n"
     client = converted("--decisions", saved("mine.csv", rows + "record,z1,,,skip\n"))
-    assert all(name in client.get("/decide").text for name in ("gone", "lost"))
-    client.post("/decisions/missed")
+    listed = lxml.html.fromstring(client.get("/decide/saved").text)
+    missed = listed.xpath("//*[@class='item line'][contains(., 'No such record')]/button/@value")
+    assert len(missed) == 2
+    for cells in missed:
+        client.post("/decide/saved", data={"cells": cells})
     assert client.post("/decisions/states", json=[]).json["open"]["misses"] == 0
     assert [each.id for each in read_decisions("mine.csv")] == ["z1"]
+
+
+def test_splitting_otherwise_takes_the_runs_own_earlier_parts_away():
+    client = converted("--split", "2")
+    theirs = saved("out-0002.mrc", book("someone's work"))
+    form = {"again": "", "input": "in.mrc", "output": "out.mrc", "split": "kind", "replace": "on"}
+    page = finished(client, "/new", **form)
+    assert {file.name for file in Path().glob("out*.mrc")} == {"out-bibliographic.mrc", theirs.name}
+    assert "0002.mrc is not from" in page and "0001.mrc" not in page and "--force" in page
+
+
+def test_following_the_advice_clears_a_batch_and_keeps_the_rest():
+    def title(name, text_008):
+        return book(
+            name, "245 00$aA title.", "300 ##$a9 p. :$bill.", text_008=put(text_008, 7, "1968")
+        )
+
+    catalogued = put(put(put(BOOK_008, 18, "a"), 24, "b"), 28, "f")
+    records = [title(f"c{number}", catalogued) for number in range(60)]
+    records += [title(f"p{number}", put(BOOK_008, 0, "75")) for number in range(40)]
+    saved("in.mrc", b"".join(records))
+    client = converted()
+    assert client.post("/decisions/states", json=[]).json["open"]["blanks"] == 1
+    for item in lxml.html.fromstring(client.get("/decide").text).xpath("//*[@data-advice]"):
+        key = json.loads(item.xpath(".//@data-key")[0])
+        assert decide(client, key, [item.get("data-advice"), ""]).status_code == 200
+    assert client.post("/decisions/states", json=[]).json["open"]["blanks"] == 0
+    convert_file("in.mrc", "out.mrc", decisions=REPORT / "decisions.csv", force=True)
+    written = records_in(Path("out.mrc").read_bytes())
+    assert [record[1][4] for record in written if "|" in record[2]] == ["p"] * 40
