@@ -53,6 +53,7 @@ def pages(records: int) -> list[str]:
         "/decide",
         "/catalogue",
         "/runs",
+        "/decide/saved",
         "/new?again",
         "/setup",
         "/setup/copies",

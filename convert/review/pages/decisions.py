@@ -33,7 +33,8 @@ class Listed(NamedTuple):
         if rule == RECORD:
             return "Record left out"
         if rule == CORRECTION:
-            return f"{self.decision.field} {'corrected' if self.decision.after else 'deleted'}"
+            verb = "corrected" if self.decision.before else "added"
+            return f"{self.decision.field} {verb if self.decision.after else 'deleted'}"
         is_known = rule in rules() or rule.startswith("edit.")
         title = rules()[rule].title if is_known else rule or "Every rule"
         return f"{verdict_of(self.decision, rule)}: {title}"

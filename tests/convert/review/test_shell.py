@@ -351,14 +351,12 @@ def test_splitting_otherwise_takes_the_runs_own_earlier_parts_away():
 
 
 def test_following_the_advice_clears_a_batch_and_keeps_the_rest():
-    def title(name, text_008):
-        return book(
-            name, "245 00$aA title.", "300 ##$a9 p. :$bill.", text_008=put(text_008, 7, "1968")
-        )
+    def title(name, year, pictures="####"):
+        text = put(put(put(put(BOOK_008, 0, year), 7, "1968"), 18, pictures), 39, "#")
+        return book(name, "245 00$aA title.", "300 ##$a9 p. :$bill.", text_008=text)
 
-    catalogued = put(put(put(BOOK_008, 18, "a"), 24, "b"), 28, "f")
-    records = [title(f"c{number}", catalogued) for number in range(60)]
-    records += [title(f"p{number}", put(BOOK_008, 0, "75")) for number in range(40)]
+    records = [title(f"c{number}", "99", "a###") for number in range(60)]
+    records += [title(f"p{number}", "75") for number in range(40)]
     saved("in.mrc", b"".join(records))
     client = converted()
     assert client.post("/decisions/states", json=[]).json["open"]["blanks"] == 1
