@@ -201,7 +201,6 @@ def test_symphony_to_koha(tab):
     expect(tab.locator("#trial .now").first).to_contain_text("Portland, Maine :")
     look_over(tab)
     go(tab, "Save the edit")
-    finish(tab, "Run again")
 
     tab.get_by_label("Find a record by id or title").fill("a1001")
     with tab.expect_navigation():
