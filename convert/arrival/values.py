@@ -72,6 +72,8 @@ def lost_in_copy(sent: Values, exported: Values, field: CopyField, system: Syste
         width = field.widths.get(code)
         if width and before[:width].rstrip() == after:
             cause = system.cause("cut", width=width)
+        elif (before, after) == ("0", ""):
+            cause = system.cause("zero", "value")
         else:
             cause = system.cause(part, f"{field.tag}${code}", "value")
         place = field.tag, f"${code}", PART_TITLES.get(part, "")

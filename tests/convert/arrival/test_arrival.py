@@ -72,6 +72,7 @@ def test_what_koha_always_changes_is_passed_over():
         ("$d12/03/1995", "", ("changed", "$d", "12/03/1995", "2026-01-05"), "1995-03-12"),
         ("$71", "", ("changed", "$7", "1", "0"), "does not usually"),
         ("$yABCDEFGHIJK", "$yABCDEFGHIJ", ("changed", "$y", "ABCDEFGHIJK", "ABCDEFGHIJ"), "for 10"),
+        ("$y0", "", ("removed", "$y", "0", ""), "0 for none"),
         ("$zTorn", "", ("removed", "$z", "Torn", ""), "does not usually"),
         ("", "$zTorn", ("added", "$z", "", "Torn"), "does not usually"),
         ("$t01", "$t1", ("changed", "$t", "01", "1"), "does not usually"),
