@@ -181,7 +181,8 @@ class Run:
         with closing(Ledger(folder.partial)) as finished:
             copies = copies_facts(finished, totals.copies, site, totals.kinds["holdings"])
             copies["joined_records"] = totals.counts["joined"]
-            notes = list(copies_notes(copies, totals.copies, site))
+            has_only_authorities = totals.families == {"authority"} and not copies["read"]
+            notes = [] if has_only_authorities else list(copies_notes(copies, totals.copies, site))
             notes += encoding_notes(finished, self.settings.encoding, facts["read"])
             notes += blanks_cleared_twice(finished, self.inputs)
             notes += [
