@@ -27,6 +27,7 @@ from ...report.copies import copies_facts, copies_notes, write_copies
 from ...report.folder import ReportFolder, output_of
 from ...report.unused import idle_edits, unused_decisions
 from ...report.views import Views, content_of
+from .deletions import deletion_notes
 from .encoding_notes import encoding_notes
 from .foreseeing import foreseen, needs_a_trial
 from .passes import Passes
@@ -184,6 +185,7 @@ class Run:
             has_only_authorities = totals.families == {"authority"} and not copies["read"]
             notes = [] if has_only_authorities else list(copies_notes(copies, totals.copies, site))
             notes += encoding_notes(finished, self.settings.encoding, facts["read"])
+            notes += deletion_notes(finished)
             notes += blanks_cleared_twice(finished, self.inputs)
             notes += [
                 f"{old.name} was edited, and is kept as {new.name}"
