@@ -127,12 +127,15 @@ def _bound_with(ledger: Ledger, refused: _ByRecord) -> _ByRecord:
     }
 
 
+def _as_sql(demand: Facts) -> str:
+    if "longer" in demand:
+        return f"length({demand['part']}) > {demand['longer']}"
+    return f"'{demand.get('is', '')}' IN ({demand['part']})"
+
+
 def _copies(ledger: Ledger, demands: list[Facts], refused: _ByRecord) -> Iterator[Prospect]:
     consequences = [Consequence("", row["effect"], row["reason"], row["basis"]) for row in demands]
-    tests = [
-        f"length({row['part']}) > {row['longer']}" if "longer" in row else f"{row['part']} = ''"
-        for row in demands
-    ]
+    tests = list(map(_as_sql, demands))
     query = f"""
         SELECT {", ".join(["record, part, id, holdings, barcode", *tests])} FROM copies
         WHERE {CARRIED} AND ({" OR ".join(["?", *tests])})

@@ -30,6 +30,8 @@ def _names(names: Iterable[str]) -> str:
 def _cause(row: Facts) -> str:
     if "rules" in row:
         return _names(row["rules"])
+    if "is" in row:
+        return f"`{row['is']}` as its {_names(row['part'].split(', '))}"
     return (
         f"a `{row['part']}` of over {row['longer']}" if "longer" in row else f"no `{row['part']}`"
     )

@@ -16,7 +16,8 @@ old_number   it replaces the 001, so the number has to be kept elsewhere
 consequence  what it does with a record that still has a row of these rules
 loads        the formats that its loader reads, the one to convert to first
 hides        "by-file" if it hides what a whole file holds
-copies       what it does with a copy that lacks a `part`, or whose part is `longer` than so much
+copies       what it does with a copy that lacks a `part`, or whose part is `longer` than so much,
+             or in which any of several parts `is` some value
 basis        documented, by the system's documentation or code; inferred from them; or loaded,
              which is seen in a real load
 """

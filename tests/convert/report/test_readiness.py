@@ -22,6 +22,11 @@ def test_copies_are_counted_as_copies_and_their_title_is_not():
     )
 
 
+def test_koha_loses_a_code_that_is_just_zero():
+    items = [f"952 ##$aMAIN$bMAIN$y{code}$p1{code}" for code in ("0", "00")]
+    assert readiness("koha", book("b1", TITLE, *items))["copies"]["lost"] == 1
+
+
 def test_what_hangs_on_a_refused_title_is_refused_and_under_no_other_head():
     copies = [f"999 ##$aQB415$wLC$i{n}$lSTACKS$mMAIN$tBOOK" for n in (1, 2)]
     found = readiness("folio", book("b1", "100 1#$aReed.", "110 2#$aQuay.", *copies))
