@@ -92,7 +92,7 @@ def say_changes(summary: Summary, made: str) -> None:
     if target := facts["target"]:
         say(verdict(target))
         if facts["copies"]["no_place"]:
-            say("  That leaves out the parts of copies that have no place there: see the warning.")
+            say("  That leaves out the parts of copies that have no place there.")
     if facts["skipped_parts"]:
         say(f"{counted(facts['skipped_parts'], 'part')} of titles skipped, as asked.")
     if unknown := sum(row["unknown"] for row in facts["pica_fields"] if not row["subfield"]):

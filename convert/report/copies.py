@@ -134,7 +134,7 @@ def copies_notes(facts: dict[str, Any], tally: CopyTally, site: Site) -> Iterato
         return
     yield from _filter_notes(facts, site)
     yield from _code_notes(facts, tally, site)
-    if facts["no_place"]:
+    if facts["no_place"] and site.switches.get("target.not-in-item", True):
         yield (
             f"The target has no place for these parts of copies: {_named(facts['no_place'])}. "
             "To keep one, add it to staff_note under [copies.from]"

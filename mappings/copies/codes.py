@@ -2,19 +2,16 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from operator import itemgetter
 from typing import NamedTuple
 from unicodedata import normalize
 
 from ..site import CopyPlan
-from .copy import CODED_PARTS, PARTS, WORDS, Copy
+from .copy import CODED_PARTS, PARTS, WORDS, Copy, codes_in
 from .layout import Layout, Piece
 from .values import plain_count, plain_date, plain_price
 
 _CODED = [PARTS.index(part) for part in CODED_PARTS]
 _ACQUIRED, _PRICE, _LOANS = map(PARTS.index, ("acquired", "price", "loans"))
-
-codes_in = itemgetter(*_CODED)
 
 
 class Coding(NamedTuple):

@@ -1,5 +1,6 @@
 """The one model of a copy, whichever system it came from."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 
@@ -37,6 +38,7 @@ PART_TITLES = {part: part.replace("_", " ").capitalize() for part in PARTS} | {
     "number": "Number in the old system",
 }
 CODED_PARTS = ("library", "location", "scheme", "type", "loan", "status", "hidden")
+codes_in = attrgetter(*CODED_PARTS)
 # The parts that several values may make, and what joins them. No code is ever joined to another.
 JOINTS = {"call_number": " ", "volume": " ", "public_note": "; ", "staff_note": "; "}
 # What a look-up table or a default may give for these parts, and the plain form of each word.

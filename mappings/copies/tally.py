@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from .codes import codes_in
-from .copy import CODED_PARTS, PARTS, Copy
+from .copy import CODED_PARTS, PARTS, Copy, codes_in
 from .layout import Layout, Piece, Shape
 
 if TYPE_CHECKING:  # a run whose copies do not move starts without it

@@ -14,9 +14,11 @@ from ...ledger.rows import Rows
 from ...ledger.store import LedgerWriter
 from ...pipeline.batch import Batch
 from ...pipeline.chunks import Inputs, Parser
+from ...pipeline.copies.claims import settled
 from ...pipeline.copies.index import fill, unmatched_rows
 from ...pipeline.copies.routes import setup_for
 from ...pipeline.copies.rows import add_line
+from ...pipeline.engine import Engine
 from ...pipeline.routes import Settings, surveying
 from ...pipeline.side_index import SideIndex
 
@@ -38,7 +40,18 @@ def opens_with_holdings(inputs: Inputs) -> bool:
     return False
 
 
-def in_one_pass(batches: Iterable[Batch]) -> Iterator[Batch]:
+def accounted(
+    batches: Iterable[Batch], settings: Settings, ledger: LedgerWriter, tally: CopyTally
+) -> Iterator[Batch]:
+    """These, with no barcode carried twice. Each must be in the ledger and the tally before the
+    next is asked for."""
+    checked = batches if settings.copies_index else _in_one_pass(batches)
+    yield from settled(checked, ledger, Engine(settings).run)
+    _list_unmatched_rows(settings, ledger, tally)
+    ledger.take_codes(tally.codes)
+
+
+def _in_one_pass(batches: Iterable[Batch]) -> Iterator[Batch]:
     """These, as long as all copies stand in their titles and each file keeps to one layout."""
     forms: dict[str, Form] = {}
     for batch in batches:
@@ -69,7 +82,7 @@ def surveyed(
     return replace(settings, copies_index=index, forms={s: f for s, f in forms.items() if f})
 
 
-def list_unmatched_rows(settings: Settings, ledger: LedgerWriter, tally: CopyTally) -> None:
+def _list_unmatched_rows(settings: Settings, ledger: LedgerWriter, tally: CopyTally) -> None:
     """The copies of a table that no title takes."""
     if settings.copies_index is None:
         return

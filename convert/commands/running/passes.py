@@ -16,14 +16,11 @@ from ...ledger.schema import FILE_NAME
 from ...ledger.store import LedgerWriter
 from ...pipeline.batch import Batch
 from ...pipeline.chunks import Chunk, Inputs
-from ...pipeline.copies.claims import settled
-from ...pipeline.copies.reading import kept_together
 from ...pipeline.engine import Engine, run_chunk
 from ...pipeline.routes import Settings
 from ...pipeline.side_index import side_index
 from ...pipeline.titles import stitched
 from ...pipeline.workers import Workers
-from .copies import SurveyNeeded, in_one_pass, list_unmatched_rows, opens_with_holdings, surveyed
 from .totals import Totals
 
 Progress = Callable[[int, int], None]  # given the records and the bytes read so far
@@ -42,12 +39,15 @@ class Passes:
 
     def knowing_copies(self, settings: Settings, make: Callable[[Settings], _T]) -> _T:
         """Make a pass. If one is not enough to match copies and titles, a survey comes first."""
-        site = settings.site
-        if not (site.moves_copies and (site.copies.tables or opens_with_holdings(self.inputs()))):
-            with suppress(SurveyNeeded):
+        if not settings.site.moves_copies:
+            return make(settings)
+        from . import copies  # a run whose copies stay starts sooner without
+
+        if not (settings.site.copies.tables or copies.opens_with_holdings(self.inputs())):
+            with suppress(copies.SurveyNeeded):
                 return make(settings)
         index = self.temporary.enter_context(side_index())
-        return make(surveyed(settings, index, self._survey_batches, self.notes))
+        return make(copies.surveyed(settings, index, self._survey_batches, self.notes))
 
     def _survey_batches(self, settings: Settings) -> Iterator[Batch]:
         inputs, read = self.inputs(), 0
@@ -63,8 +63,7 @@ class Passes:
         """Take every record through the stages and into the ledger."""
         inputs, totals = self.inputs(), Totals()
         with closing(self._batches(settings, inputs)) as batches:
-            checked = batches if settings.copies_index else in_one_pass(batches)
-            for batch in settled(checked, ledger, Engine(settings).run):
+            for batch in _with_copies_settled(batches, settings, ledger, totals):
                 if take:
                     take(batch)
                 ledger.add(batch)
@@ -73,8 +72,6 @@ class Passes:
                     self.progress(totals.counts["read"], inputs.position)
         if not totals.counts["read"]:
             raise MarcferryError(" ".join(f"{note}." for note in inputs.notes))
-        list_unmatched_rows(settings, ledger, totals.copies)
-        ledger.take_codes(totals.copies.codes)
         files = [(read.file, read.records) for read in inputs.read]
         ledger.finish(totals.tally, settings.decisions, self._rules_across(settings, totals), files)
         return totals, inputs
@@ -110,9 +107,21 @@ class Passes:
         work = engine.run if self.in_process else partial(run_chunk, pickle.dumps(settings))
         chunks = inputs.chunks()
         if settings.site.moves_copies:
+            from ...pipeline.copies.reading import kept_together
+
             chunks = kept_together(chunks, settings.reading)
         with closing(self.workers.in_order(work, chunks)) as results:
             yield from stitched(_unless_foreign(results), partial(engine.run, hold_ends=False))
+
+
+def _with_copies_settled(
+    batches: Iterator[Batch], settings: Settings, ledger: LedgerWriter, totals: Totals
+) -> Iterator[Batch]:
+    if not settings.site.moves_copies:
+        return batches
+    from .copies import accounted
+
+    return accounted(batches, settings, ledger, totals.copies)
 
 
 def _unless_foreign(results: Iterator[tuple[Chunk, Batch]]) -> Iterator[tuple[Chunk, Batch]]:

@@ -132,6 +132,7 @@ def test_so_does_a_mistyped_isil(target):
 
 def test_what_has_no_place_is_counted_once_and_can_be_a_note():
     assert summary_json(carry(TWO).summary.report)["copies"]["no_place"] == {"949 $x": 1}
+    assert carry(TWO, config="rules.target.not-in-item = false").warns("no place") == 0
     found = carry(TWO, config='copies.from.staff_note = "$o $x"')
     assert ("$xART" in found.fields("952")[0][1], found.warns("no place")) == (True, 0)
 
