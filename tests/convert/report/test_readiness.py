@@ -14,7 +14,7 @@ def readiness(target, data):
 
 
 def test_copies_are_counted_as_copies_and_their_title_is_not():
-    items = [f"952 ##$aMAIN$bMAIN$yBK$p{n}$o{'x' * 256}$t{'1' * 33}" for n in range(3)]
+    items = [f"952 ##$aMAIN$bMAIN$yBK$p3{n}$o{'x' * 256}$t{'1' * 33}" for n in range(3)]
     found = readiness("koha", book("b1", TITLE, *items, "952 ##$aMAIN$bMAIN$p9"))
     assert (found["lost"], found["copies"]) == (0, {"refused": 0, "lost": 3, "later": 1})
     assert verdict(found) == (
