@@ -52,20 +52,32 @@ class Crossing(Conversion):
         self._returned = self._crosswalk.from_marc(self._readable, self._site)
 
     def entries(self) -> list[Entry]:
-        crosswalk, site, readable = self._crosswalk, self._site, self._readable
-        original, returned = _bare(crosswalk, self._pica), _bare(crosswalk, self._returned)
-        notes = [*self._also, *local_field.notes_for(original, returned, readable, crosswalk)]
+        original = _bare(self._crosswalk, self._pica)
+        notes = self._add_local_field(original)
         held_back = {local_field.field_in(text) for code, text in notes if code == HOMELESS}
         entry = Entry(self._record, self._journal)
-        entry.usage = account_for(original, crosswalk, held_back, self._journal)
-        if not site.pica_local_field:
+        entry.usage = account_for(original, self._crosswalk, held_back, self._journal)
+        if not self._site.pica_local_field:
             _report_dropped(notes, self._journal)
-            return [entry]
-        if notes and crosswalk.agencies:
-            notes += _checksums_of(readable)
-        for text in local_field.as_fields(crosswalk.name, notes):
-            entry.record.add(site.local_field, text)
         return [entry]
+
+    def record_alone(self) -> Record:
+        """All three steps, without counting what became of each field."""
+        self.read_fixed_fields()
+        self.read_variable_fields()
+        self._add_local_field(_bare(self._crosswalk, self._pica))
+        return self._record
+
+    def _add_local_field(self, original: PicaRecord) -> list[Note]:
+        """Returns the notes, even where the site has switched the field off."""
+        crosswalk, readable = self._crosswalk, self._readable
+        returned = _bare(crosswalk, self._returned)
+        notes = [*self._also, *local_field.notes_for(original, returned, readable, crosswalk)]
+        if notes and self._site.pica_local_field:
+            checksums = _checksums_of(readable) if crosswalk.agencies else []
+            for text in local_field.as_fields(crosswalk.name, notes + checksums):
+                self._record.add(self._site.local_field, text)
+        return notes
 
 
 def cross(
@@ -126,7 +138,8 @@ def _restored(crosswalk: Crosswalk, record: Record, site: Site, journal: Journal
     if not notes:
         return crosswalk.from_marc(meanwhile.unparked(record), site)
     written = _as_written(crosswalk, record, notes, site)
-    _unlink_edited(record, written, dict(notes).get(LINKS, ""), journal)
+    if marks := dict(notes).get(LINKS):
+        _unlink_edited(record, written, marks, journal)
     returned = _returned(crosswalk, local_field.edition_of(notes), written, site)
     restored = Restoration(returned, notes, written, crosswalk)
     for note in restored.overruled:
@@ -166,11 +179,26 @@ def _returned(crosswalk: Crosswalk, edition: int, record: Record, site: Site) ->
     return crosswalk.from_marc(record, site)
 
 
+def _remembering(crosswalk: Crosswalk) -> Crosswalk:
+    """For one record: read again from its PICA+, it is mostly the same, and so is its way back."""
+    results: dict[object, PicaRecord] = {}
+
+    def from_marc(record: Record, site: Site) -> PicaRecord:
+        codes = record.leader[5:12] + record.leader[17:]
+        content = (codes, record.encoding, record.tagline, *record.data)
+        if content not in results:
+            results[content] = crosswalk.from_marc(record, site)
+        return results[content][:]
+
+    return crosswalk._replace(from_marc=from_marc)
+
+
 def write_one(crosswalk: Crosswalk, entry: Entry, site: Site) -> PicaRecord:
+    crosswalk = _remembering(crosswalk)
     pica = cross_back(crosswalk, entry.record, site, entry.journal)
     if not pica:
         raise RecordError(f"none of its fields has a place in the {crosswalk.name} profile")
-    log_return(entry, cross(crosswalk, pica, site, Journal()).record, site)
+    log_return(entry, Crossing(crosswalk, pica, site, Journal()).record_alone(), site)
     return pica
 
 

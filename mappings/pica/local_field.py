@@ -87,9 +87,6 @@ def mark_of(profile: str) -> str:
 
 
 def as_fields(profile: str, notes: list[Note]) -> list[str]:
-    """None for no notes: the MARC fields then give the record back by themselves."""
-    if not notes:
-        return []
     fields: list[str] = []
     room = 0
     earlier = ""

@@ -53,11 +53,14 @@ def unpunctuated(record: Record, endings: str) -> Record:
 
 def _shows_isbd(record: Record, own: set[str]) -> bool:
     """A full stop in a note, or after an abbreviation, may well be a cataloguer's own."""
-    described = "\x1e".join([text for tag, text in record.fields() if tag < "500"])
-    return any(
-        short_checksum(whole) not in own and without_ending(whole[2:]) != whole[2:].rstrip()
-        for whole in _ENDING.findall(described)
-    )
+    text = record.whole_text()
+    for found in _ENDING.finditer(text):
+        value = found[0][2:].rstrip()
+        if short_checksum(found[0]) not in own and without_ending(value) != value:
+            index = text.count("\x1e", 0, found.start())
+            if record.tag(index) < "500":
+                return True
+    return False
 
 
 def restore_number(record: Record, agencies: tuple[str, ...]) -> None:
