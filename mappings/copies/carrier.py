@@ -25,6 +25,11 @@ _REPEATED = "It repeats a copy of the same title."
 _BOUND = "It is a volume that an earlier title has, and a 773 links this title to that one."
 _SAME_NUMBER = "An earlier title has the same 001, so a holdings record cannot name this one."
 _HAS_PIECES = "Its title has copies of its own, so its holdings record gives only statements."
+_UNREADABLE = {
+    "acquired": "copy.unreadable.acquired",
+    "price": "copy.unreadable.price",
+    "loans": "copy.unreadable.loans",
+}
 
 _shelf_of = attrgetter("library", "location", "call_number")
 
@@ -180,7 +185,7 @@ class Carrier:
                 journal.offer("lookup.missing", place, code, why=why)
         for part in () if self._setup.is_own(piece.layout) else plain.unreadable:
             place = Place(tag, "", PART_TITLES[part], candidate.occurrence)
-            journal.offer(f"copy.unreadable.{part}", place, getattr(piece.copy, part))
+            journal.offer(_UNREADABLE[part], place, getattr(piece.copy, part))
 
 
 def _place_of(candidate: Candidate) -> Place:
