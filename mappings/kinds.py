@@ -29,6 +29,8 @@ _TYPES = {
     "authority": "z",
     "holdings": "uvxy",
 }
+_NO_TITLES = _TYPES["authority"] + _TYPES["holdings"]
+NO_TITLE_TYPES = _NO_TITLES + _NO_TITLES.upper()
 _KIND_BY_TYPE = {code: kind for kind, codes in _TYPES.items() for code in codes}
 KIND_BY_006 = {code: kind for code, kind in _KIND_BY_TYPE.items() if code not in "bzuvxy"} | {
     "s": "continuing"

@@ -3,11 +3,9 @@
 import json
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from ...mappings.changes import Change
 from ...mappings.copies.copy import PARTS
 from ...mappings.decisions import Decision, Decisions
 from ...mappings.marc21.inventory import Inventory, unpacked
@@ -18,7 +16,6 @@ from .outlines import Outlines
 from .rows import Rows
 from .schema import APPLICATION_ID, COPY_COLUMNS, FORMAT_VERSION, SCHEMA
 
-_WORDING = attrgetter("field", "position", "element", "rule", "status", "reason", "stage", "typed")
 _ADDING_EDITS = """
 CREATE TEMP TRIGGER adding INSTEAD OF INSERT ON edits BEGIN
     INSERT INTO wordings VALUES (
@@ -67,7 +64,7 @@ class LedgerWriter:
         insert_values(self.database, "made", rows.made, 3)
         self._add_copies(rows)
         self._outlines.add(rows.tally)
-        self._add_changes(rows.steps, rows.edits)
+        self._add_changes(rows)
         rejections = ((*found[:6], found.file) for found in rows.rejections)
         self._insert("rejections", rejections, 7)
 
@@ -90,19 +87,17 @@ class LedgerWriter:
     def take_codes(self, codes: Mapping[tuple[str, str], int]) -> None:
         self._insert("copy_codes", ((*key, copies) for key, copies in sorted(codes.items())), 3)
 
-    def _add_changes(self, steps: list[int], edits: dict[Change, int]) -> None:
-        """Steps, end to end, and the edits that they name by numbers from 0."""
-        first, steps = self._edits + 1, steps.copy()
-        steps[3::4] = [first + number for number in steps[3::4]]
+    def _add_changes(self, rows: Rows) -> None:
+        """A chunk numbers its edits from 0."""
+        rows.part_edits()
+        first, steps, values = self._edits + 1, rows.steps.copy(), rows.edit_values.copy()
+        steps[3::4] = [first + edit for edit in steps[3::4]]
+        values[0::6] = [first + edit for edit in values[0::6]]
+        values[1::6] = [first + wording for wording in values[1::6]]
         insert_values(self.database, "steps", steps, 4)
-        values: list[Any] = []
-        wordings: dict[tuple[str, ...], int] = {}  # each has the number of its first edit
-        for number, edit in enumerate(edits, first):
-            wording = wordings.setdefault(_WORDING(edit), number)
-            values += (number, wording, edit.before, edit.after, edit.occurrence, edit.field_index)
         insert_values(self.database, "edit_values", values, 6)
-        self._insert("wordings", ((number, *words) for words, number in wordings.items()), 9)
-        self._edits += len(edits)
+        self._insert("wordings", ((first + at, *words) for words, at in rows.wordings.items()), 9)
+        self._edits += len(values) // 6
 
     def finish(
         self,

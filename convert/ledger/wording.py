@@ -17,7 +17,7 @@ def shown(field: str, position: str, value: str) -> str:
         if start == 2:
             return value[:2].replace(" ", "#") + value[2:].replace(DELIMITER, "$")
         if start == 6 and _NEW_TAG.match(value):
-            return value[:4] + shown(value[:3], "", value[4:])
+            return value[:4] + value[4:6].replace(" ", "#") + value[6:].replace(DELIMITER, "$")
     # A capital begins a NOTIS label with its value, reported against the 008.
     if position or (field in ("006", "007", "008") and not value[:1].isupper()):
         return show(value)

@@ -126,4 +126,6 @@ def _engine(settings: bytes) -> Engine:
 
 def run_chunk(settings: bytes, chunk: Chunk) -> Batch:
     """A worker's task. Settings come pickled, so that a worker knows them again and stays warm."""
-    return _engine(settings).work_on(chunk)
+    batch = _engine(settings).work_on(chunk)
+    batch.part_edits()  # which are quicker to send so
+    return batch

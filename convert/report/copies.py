@@ -1,11 +1,10 @@
 """What a run says of its copies: the counts, what needs a look, and copies.csv."""
 
-import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +13,14 @@ from ...mappings.copies.layout import layouts
 from ...mappings.copies.tally import CopyTally
 from ...mappings.site import Site
 from ..ledger.queries import Ledger
-from ..visible import as_text, visible
+from .listing import csv_cell
 
 COPIES = "copies.csv"
 OUTCOMES = ("carried", "skipped", "left")
 
 _COLUMNS = ("id", *PARTS, "outcome", "reason", "record", "holdings", "source")
-_NEEDS_CARE = re.compile(r""""|(?:^|,)['\s]*[=+\-@]""")
+_FORMULA = re.compile(r",['\s]*+[=+\-@]").search
+_ROWS_A_WRITE = 500
 _NAMED = 8  # codes or subfields in one sentence
 _MOST_CODES = 200  # of one part, in summary.json
 _LONGEST_IN_KOHA = 10
@@ -193,22 +193,22 @@ def _code_notes(facts: dict[str, Any], tally: CopyTally, site: Site) -> Iterator
 
 def write_copies(folder: Path) -> None:
     """A line for each copy."""
+    joined = f"printf('{','.join(['%s'] * len(_COLUMNS))}', {', '.join(_COLUMNS)})"
     with closing(Ledger(folder)) as ledger, (folder / COPIES).open("wb") as file:
         # The byte-order mark is how Excel knows UTF-8.
         file.write(f"\ufeff{','.join(_COLUMNS)}\r\n".encode())
-        plain = " || ',' || ".join(_COLUMNS)
-        for rowid, line in ledger.rows(f"SELECT rowid, {plain} FROM copies"):
-            if (
-                line.count(",") >= len(_COLUMNS)
-                or not line.isprintable()
-                or _NEEDS_CARE.search(line)
-            ):
-                [cells] = ledger.rows(
-                    f"SELECT {', '.join(_COLUMNS)} FROM copies WHERE rowid = ?", rowid
-                )
-                text = io.StringIO()
-                csv.writer(text, lineterminator="").writerow(
-                    as_text(visible(str(c))) for c in cells
-                )
-                line = text.getvalue()
-            file.write(f"{line}\r\n".encode())
+        rows = ledger.rows(f"SELECT rowid, {joined} FROM copies")
+        while lot := list(islice(rows, _ROWS_A_WRITE)):
+            lines = [line if _is_plain(line) else _quoted(ledger, rowid) for rowid, line in lot]
+            file.write("\r\n".join([*lines, ""]).encode())
+
+
+def _is_plain(line: str) -> bool:
+    """Whether its cells need neither quotation marks nor a guard against formulas."""
+    has_its_commas = line.count(",") == len(_COLUMNS) - 1
+    return has_its_commas and '"' not in line and line.isprintable() and not _FORMULA(f",{line}")
+
+
+def _quoted(ledger: Ledger, rowid: int) -> str:
+    [cells] = ledger.rows(f"SELECT {', '.join(_COLUMNS)} FROM copies WHERE rowid = ?", rowid)
+    return ",".join(csv_cell(str(cell)) for cell in cells)

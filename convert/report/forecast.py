@@ -49,7 +49,7 @@ _ByRecord = dict[tuple[int, int], Prospect]
 
 def forecast(ledger: Ledger, target: Target, *, only_refused: bool = False) -> Iterator[Prospect]:
     """A row counts until it is applied. What hangs on a refused record is refused with it."""
-    present = {rule for [rule] in ledger.rows("SELECT DISTINCT rule FROM edits")}
+    present = {rule for [rule] in ledger.rows("SELECT DISTINCT rule FROM wordings")}
     possible = [each for each in target.consequences if each.rule in present]
     refusals = [each for each in possible if each.effect == "refused" and not each.of_copy]
     refused = {(found.record, found.part): found for found in _by_rows(ledger, refusals)}

@@ -48,14 +48,22 @@ _COLUMNS = ", ".join(ReportedChange._fields)
 _JOINED = "steps CROSS JOIN edits USING (edit) CROSS JOIN records USING (record, part)"
 _IN_ORDER = "ORDER BY steps.record, steps.part, step"
 _AMONG = "IN (SELECT value FROM json_each(?))"
+# Edits that are applied, and whose values do not make their group, count as the first with their
+# wording: a migration has one for each copy.
+_AS_ONE = """(
+    SELECT CASE WHEN wording IN (
+        SELECT wording FROM wordings
+        WHERE status = 'applied' AND rule NOT IN (SELECT value FROM json_each(?1))
+    ) THEN wording ELSE edit END FROM edit_values WHERE edit = steps.edit
+)"""
 # Each edit in each kind of record. Values are left out where they do not make the group.
+_BY_VALUE = "rule IN (SELECT value FROM json_each(?1))"
 _EDITS = f"""
     SELECT edit, first, last, count, rule, status, kind, field, position, element,
-           CASE WHEN rule {_AMONG} THEN before END, CASE WHEN rule {_AMONG} THEN after END
+           CASE WHEN {_BY_VALUE} THEN before END, CASE WHEN {_BY_VALUE} THEN after END
     FROM (
-        SELECT edit, kind, min(record) AS first, max(record) AS last, count(*) AS count
-        FROM steps CROSS JOIN records USING (record, part) GROUP BY edit, kind
-        ORDER BY edit, kind
+        SELECT {{}} AS edit, kind, min(record) AS first, max(record) AS last, count(*) AS count
+        FROM steps CROSS JOIN records USING (record, part) GROUP BY 1, kind ORDER BY 1, kind
     ) CROSS JOIN edits USING (edit)
 """
 
@@ -209,7 +217,8 @@ class Groups:
         self._depth = MOST_LISTED  # no group can have more of its rows listed
         group_for = lru_cache(maxsize=1024)(self._group_for)
         by_value = json.dumps([name for name, rule in rules().items() if rule.by_value])
-        for number, found in enumerate(ledger.rows(_EDITS, by_value, by_value), 1):
+        as_one = _AS_ONE if ledger.version >= 3 else "steps.edit"
+        for number, found in enumerate(ledger.rows(_EDITS.format(as_one), by_value), 1):
             edit, first, last, count, name, status, kind, tag = found[:8]
             self.totals[name, status] += count
             if number % _EDITS_BETWEEN_TRIMS == 0:
@@ -221,10 +230,10 @@ class Groups:
             group.count += count
             group.fields[tag] = None
             if len(group.examples) < EXAMPLES and not group.has_examples_in(first, last):
-                own = "steps.record BETWEEN ? AND ? AND edit = ? AND kind = ?"
+                own = f"steps.record BETWEEN ?2 AND ?3 AND {as_one} = ?4 AND kind = ?5"
                 query = f"SELECT {_COLUMNS} FROM {_JOINED} WHERE {own} {_IN_ORDER}"
                 group.take_examples(
-                    map(ReportedChange._make, ledger.rows(query, first, last, edit, kind))
+                    map(ReportedChange._make, ledger.rows(query, by_value, first, last, edit, kind))
                 )
 
     def _group_for(self, name: str, status: str, kind: str, *about: str) -> Group | None:

@@ -24,7 +24,7 @@ def idle_edits(ledger: Ledger, site: Site) -> list[str]:
     """A warning for each edit that matched nothing."""
     if not site.edits:
         return []
-    rows = list(ledger.rows("SELECT DISTINCT rule, element FROM edits"))
+    rows = list(ledger.rows("SELECT DISTINCT rule, element FROM wordings"))
     skipped_for = {each.rule for each in ledger.decisions() if each.action == "skip"}
     return [
         f"{edit.rule} matched nothing that it could change. Check its tag and its conditions."

@@ -14,7 +14,7 @@ opt_in    true if it is silent until switched on, or accepted by its full name
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -48,8 +48,13 @@ class _Rules(dict[str, Rule]):
         group, _, own = name.partition(".")
         if group != "edit" or not own:
             raise KeyError(name)
-        reason = "The configuration asks for it."
-        return Rule(name, f"The site's edit “{own}”", reason, "applied", "project", by_value=False)
+        return _edit_named(name)
+
+
+@lru_cache(maxsize=1024)
+def _edit_named(name: str) -> Rule:
+    title = f"The site's edit “{name.partition('.')[2]}”"
+    return Rule(name, title, "The configuration asks for it.", "applied", "project", by_value=False)
 
 
 @cache

@@ -6,12 +6,9 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from ..site import CopyPlan
-from .copy import CODED_PARTS, PARTS, WORDS, Copy, codes_in
+from .copy import CODED_PARTS, WORDS, Copy, codes_in
 from .layout import Layout, Piece
 from .values import plain_count, plain_date, plain_price
-
-_CODED = [PARTS.index(part) for part in CODED_PARTS]
-_ACQUIRED, _PRICE, _LOANS = map(PARTS.index, ("acquired", "price", "loans"))
 
 
 class Coding(NamedTuple):
@@ -33,30 +30,44 @@ class Codes:
     def __init__(self, plan: CopyPlan) -> None:
         self._plan = plan
         self._only = {library.casefold() for library in plan.only}
-        self._defaults = [
-            (PARTS.index(part), value)
-            for part, value in plan.defaults.items()
-            if part not in CODED_PARTS
-        ]
+        self._defaults = [each for each in plan.defaults.items() if each[0] not in CODED_PARTS]
+        self._date_order = plan.date_order
         self.coding = lru_cache(maxsize=16384)(self._coding)
 
     def plain(self, piece: Piece) -> Plain:
-        copy, layout = piece.copy, piece.layout
-        coding, parts, unreadable = self.coding(layout, codes_in(copy)), list(copy), []
-        for at, code in zip(_CODED, coding.plain, strict=True):
-            parts[at] = code
-        order = self._plan.date_order or layout.facts.get("dates", "")
-        for at, value in (
-            (_ACQUIRED, copy.acquired and plain_date(copy.acquired, order)),
-            (_PRICE, copy.price and plain_price(copy.price)),
-            (_LOANS, copy.loans and plain_count(copy.loans)),
-        ):
-            parts[at] = value or ""
-            if value is None:
-                unreadable.append(PARTS[at])
-        for at, value in self._defaults:
-            parts[at] = parts[at] or value
-        return Plain(Copy._make(parts), coding, unreadable)
+        read, layout = piece.copy, piece.layout
+        coding = self.coding(layout, codes_in(read))
+        library, location, scheme, item_type, loan, status, hidden = coding.plain
+        acquired = read.acquired and plain_date(read.acquired, self._date_order or layout.dates)
+        price = read.price and plain_price(read.price)
+        loans = read.loans and plain_count(read.loans)
+        copy = Copy(
+            library,
+            location,
+            read.call_number,
+            scheme,
+            read.volume,
+            read.copy_number,
+            read.barcode,
+            item_type,
+            loan,
+            status,
+            hidden,
+            acquired or "",
+            price or "",
+            loans or "",
+            read.public_note,
+            read.staff_note,
+            read.url,
+            read.number,
+        )
+        if self._defaults:
+            copy = copy._replace(**{p: v for p, v in self._defaults if not getattr(copy, p)})
+        unreadable: Sequence[str] = ()
+        if None in (acquired, price, loans):
+            found = {"acquired": acquired, "price": price, "loans": loans}
+            unreadable = [part for part, value in found.items() if value is None]
+        return Plain(copy, coding, unreadable)
 
     def _coding(self, layout: Layout, codes: tuple[str, ...]) -> Coding:
         plain, unlisted, unknown = [], [], []

@@ -1,5 +1,7 @@
 """A MARC field as the keys and values that a layout reads."""
 
+from itertools import compress
+
 from ..marc21.record import DELIMITER
 
 Keyed = tuple[list[str], list[str]]
@@ -7,12 +9,11 @@ Keyed = tuple[list[str], list[str]]
 
 def own_field(text: str) -> Keyed:
     """Each subfield that is not blank, by its code."""
-    keys, values = [], []
-    for part in text.split(DELIMITER)[1:]:
-        if value := part[1:].strip():
-            keys.append(part[0])
-            values.append(value)
-    return keys, values
+    parts = text.split(DELIMITER)[1:]
+    keys, values = [part[:1] for part in parts], [part[1:].strip() for part in parts]
+    if all(values):
+        return keys, values
+    return list(compress(keys, values)), list(filter(None, values))
 
 
 def other_field(tag: str, text: str) -> Keyed:

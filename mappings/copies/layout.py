@@ -108,6 +108,10 @@ class Layout:
         meanings: Mapping[str, Mapping[str, str]] = self.facts.get("meanings", {})
         return meanings
 
+    @cached_property
+    def dates(self) -> str:
+        return str(self.facts.get("dates", ""))
+
     def name_of(self, key: str) -> str:
         """A key as a librarian would write it."""
         if key.startswith("="):
@@ -129,13 +133,18 @@ class Layout:
                     del keys[at], values[at]
         shape, pieces = self.shape_of(tuple(keys)), []
         for pick in shape.picks:
-            parts = list(pick([*values, ""]))
-            for part, places, joint in shape.joined:
-                parts[part] = joint.join([values[at] for at in places])
-            if self._marks:
-                parts[_CALL_NUMBER] = self._marks.sub(" ", parts[_CALL_NUMBER]).strip()
-            pieces.append(Piece(Copy._make(parts), self, shape, values))
+            parts = pick([*values, ""])
+            if shape.joined or self._marks:
+                parts = self._put_together(list(parts), shape, values)
+            pieces.append(Piece(Copy(*parts), self, shape, values))
         return pieces
+
+    def _put_together(self, parts: list[str], shape: Shape, values: list[str]) -> list[str]:
+        for part, places, joint in shape.joined:
+            parts[part] = joint.join([values[at] for at in places])
+        if self._marks:
+            parts[_CALL_NUMBER] = self._marks.sub(" ", parts[_CALL_NUMBER]).strip()
+        return parts
 
     @cached_property
     def _marks(self) -> re.Pattern[str] | None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from ..changes import Journal, Place
+from ..marc21.marc8 import REPLACEMENT
 from ..marc21.record import LONGEST_FIELD, LONGEST_RECORD, Record
 from ..marc21.rewriting import note_unmappable
 
@@ -40,9 +41,10 @@ class Rearrangement:
         record = self._record
         if not self._takes(text, len(record.data[index])):
             return False
-        note_unmappable(record, index, self._journal)
+        if REPLACEMENT in (before := record.text(index)):
+            note_unmappable(record, index, self._journal)
         place = Place(record.tag(index), "", _ELEMENT, occurrence, index)
-        self._journal.record("copy.moved", "applied", place, record.text(index), f"{tag} {text}")
+        self._journal.record("copy.moved", "applied", place, before, f"{tag} {text}")
         record.set(index, text)
         self._moved[index] = tag
         return True

@@ -46,6 +46,13 @@ def _layouts_by_tag() -> dict[str, list[Layout]]:
     return by_tag
 
 
+@cache
+def telling_tags() -> frozenset[str]:
+    """Those that recognition looks at. The Leader says what is a title."""
+    beside = (layout.facts.get("beside", "LDR") for layout in layouts())
+    return frozenset({*_layouts_by_tag(), *beside})
+
+
 def _tagged(scan: Scan, tag: str) -> Mask:
     if tag.isdigit():
         return scan.tagged(tag)

@@ -145,7 +145,7 @@ def is_hidden(title: Record, layout: Layout) -> bool:
 
 def continues(first: Record, later: Record, tag: str) -> bool:
     """Whether a record has nothing of its own but more copies of the title before it."""
-    if not (later.has(tag) and later.id and later.id == first.id):
+    if later.first("001") != first.first("001") or not (later.id and later.has(tag)):
         return False
     known = set(zip(first.tags, first.data, strict=True))
     fields = zip(later.tags, later.data, strict=True)

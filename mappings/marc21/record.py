@@ -81,7 +81,8 @@ class Record:
 
     @property
     def deleted(self) -> bool:
-        return self.leader[5] in ("dsx" if self.kind == "authority" else "d")
+        status = self.leader[5]
+        return status == "d" or (status in "sx" and self.kind == "authority")
 
     @property
     def heading(self) -> str:

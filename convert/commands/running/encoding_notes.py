@@ -9,7 +9,7 @@ _ADVISES = "%--encoding%"  # a row does so only where the file as a whole bears 
 
 def _records_with(ledger: Ledger, rule: str, column: str = "reason", like: str = "%") -> int:
     edits = f"SELECT edit FROM edits WHERE rule = ? AND {column} LIKE ?"
-    if next(ledger.rows(edits, rule, like), None) is None:  # spares reading every step
+    if not any(ledger.rows("SELECT 1 FROM wordings WHERE rule = ?", rule)):  # spares reading all
         return 0
     query = f"SELECT count(DISTINCT record) FROM steps WHERE edit IN ({edits})"
     return int(next(ledger.rows(query, rule, like))[0])

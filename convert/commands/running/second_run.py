@@ -22,7 +22,7 @@ _CLEARED = f"""
 
 def blanks_cleared_twice(ledger: Ledger, inputs: Sequence[str | Path]) -> Iterator[str]:
     """That can be known where an input has the report of the run that wrote it lying beside it."""
-    if not any(ledger.rows(f"SELECT 1 FROM edits WHERE {_CLEARS} LIMIT 1")):
+    if not any(ledger.rows(f"SELECT 1 FROM wordings WHERE {_CLEARS} LIMIT 1")):
         return
     for file in map(Path, inputs):
         for earlier in _ledgers_of(file):

@@ -1,18 +1,18 @@
 """The stages that the survey and the run share: the layout, and the records that stay out."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-
-import numpy as np
 
 from ....mappings.changes import NO_DECISIONS
 from ....mappings.copies.adjusting import give_number
 from ....mappings.copies.holdings import pieces_in
 from ....mappings.copies.layout import Piece
-from ....mappings.copies.recognition import Form, forms_in, tags_like_copies
+from ....mappings.copies.recognition import Form, forms_in, tags_like_copies, telling_tags
 from ....mappings.copies.setup import Setup
 from ....mappings.copies.titles import continues, is_hidden, old_numbers
 from ....mappings.errors import RecordError, SkippedRecord
+from ....mappings.kinds import NO_TITLE_TYPES
 from ....mappings.marc21.entry import Entry
 from ....mappings.marc21.scan import Scan
 from ...formats import format_named
@@ -26,23 +26,36 @@ _MOST_CONTINUED = 500  # records of one title
 
 
 def is_title(entry: Entry) -> bool:
-    return entry.record.kind not in ("holdings", "authority")
+    return entry.record.leader[6] not in NO_TITLE_TYPES
 
 
 def pieces_of(holdings: Entry, setup: Setup) -> list[Piece]:
     return pieces_in(holdings.record, setup.layouts, setup.site, holdings.hidden)
 
 
+def _forms_of(titles: list[Entry]) -> Counter[Form]:
+    """The inventory's scan serves for those that no edit has given other copies since."""
+    telling, by_scan, edited = telling_tags(), defaultdict(list), []
+    for title in titles:
+        if title.scanned and not any(row.field in telling for row in title.journal.changes):
+            by_scan[title.scanned[0]].append(title.scanned[1])
+        else:
+            edited.append(title.record)
+    if edited:
+        by_scan[Scan.of(edited)] = list(range(len(edited)))
+    return sum((forms_in(scan, scan.records_at(own)) for scan, own in by_scan.items()), Counter())
+
+
 def recognising(setup: Setup, surveyed: Mapping[str, Form | None]) -> ForChunk:
     """A file has one layout. Until a survey has settled it, each chunk tells its own."""
 
     def begin(passages: list[Passage], work: Work) -> Step:
-        titles = [e.record for passage in passages for e in passage.entries if is_title(e)]
+        titles = [entry for passage in passages for entry in passage.entries if is_title(entry)]
         source, work.setup = work.chunk.source, setup
         if titles and format_named(work.chunk.format).system != "pica":
-            counts = forms_in(Scan.of(titles), np.ones(len(titles), np.bool_))
+            counts = _forms_of(titles)
             work.tally.forms.update({(source, *form): n for form, n in counts.items()})
-            tags = "".join([title.tagline for title in titles])
+            tags = "".join([title.record.tagline for title in titles])
             work.form = surveyed.get(source, setup.layouts.form_among(counts, tags))
             if not counts and not work.form:
                 first = [e for passage in passages[:LOOKED_AT] for e in passage.entries]
