@@ -88,15 +88,20 @@ class Batch(Rows):
                 self.foreign += 1
                 self.quiet_records += (number, 0, _id_of(passage, chunk), "pica")
                 changed = self._log(number, 0, passage.journal)
-            own = [entry for entry in passage.entries if not entry.is_made]
-            for part, entry in enumerate(own):
+            for part, entry in enumerate(passage.entries):
+                if entry.is_made:
+                    self._add_holdings_made(passage, part)
+                    break
                 changed |= self._add_entry(number, part, entry)
-            first_made = len(own) * _MADE_PARTS + len(own[-1].made) if own else 0
-            for part, entry in enumerate(passage.entries[len(own) :], first_made):
-                self.kinds.append(entry.record.kind)
-                self._add_made(number, part, _as_read_back(entry))
-                self._log(number, part, entry.journal)
             self.changed += changed
+
+    def _add_holdings_made(self, passage: Passage, first: int) -> None:
+        """They are the last entries, and are numbered after any that the writer made."""
+        first_part = first * _MADE_PARTS + len(passage.entries[first - 1].made)
+        for part, entry in enumerate(passage.entries[first:], first_part):
+            self.kinds.append(entry.record.kind)
+            self._add_made(passage.number, part, _as_read_back(entry))
+            self._log(passage.number, part, entry.journal)
 
     def _note_library(self, skipped: Entry) -> None:
         """Whose copies a filter left out, where copies do not move."""
@@ -129,8 +134,9 @@ class Batch(Rows):
             self._surveyed[entry.surveyed[0]][entry.surveyed[1]] = number, record
         if entry.agreements:
             self.tally.note_agreements(kind, entry.agreements)
-        for own_part, made in enumerate(entry.made, (part + 1) * _MADE_PARTS) if entry.made else ():
-            self._add_made(number, own_part, made)
+        if entry.made:
+            for own_part, made in enumerate(entry.made, (part + 1) * _MADE_PARTS):
+                self._add_made(number, own_part, made)
         if not entry.journal.changes and outcome == "written" and not entry.copies:
             self.quiet_records += (number, part, entry.id, kind)
             return False

@@ -25,6 +25,8 @@ from .stages import ForChunk, Stage, Step
 from .titles import Title, titles, without_ends
 from .workers import keep_freed_memory
 
+_NUMBER = attrgetter("number")
+
 
 def take_through(stages: Sequence[Stage], passages: list[Passage], work: Work) -> list[Passage]:
     """Steps take a lot at a time. The other stages see the whole chunk."""
@@ -97,16 +99,17 @@ class Engine:
     def _opened(self, work: Work, route: Route, sifted: Sifted | None) -> list[Passage]:
         """The records that need the closing stages, in order."""
         decisions, chunk, frames = self._decisions, work.chunk, work.chunk.frames
-        places = sifted.unsound if sifted else range(len(frames))
+        places = sifted.unread if sifted else range(len(frames))
         passages = [
             Passage(chunk.first + at, frames[at], Journal(decisions.for_record(chunk.first + at)))
             for at in places
         ]
-        take_through(route.opening, passages, work)
-        if sifted:
-            passages += sifted.passages(decisions)
-            passages.sort(key=attrgetter("number"))
-        return passages
+        take_through(route.reading, passages, work)
+        if sifted is None:
+            return take_through(route.opening, passages, work)
+        passages += [sifted.as_read(at, decisions) for at in sifted.readable]
+        take_through(route.opening, sorted(passages, key=_NUMBER), work)
+        return sorted([*passages, *sifted.suspected(decisions)], key=_NUMBER)
 
 
 def _as_titles(found: list[Title], stages: Sequence[Stage], work: Work) -> list[Passage]:

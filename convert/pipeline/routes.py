@@ -25,7 +25,7 @@ from ..formats.base import Format, Reading
 from . import stages
 from .correcting import make_corrections
 from .passage import Passage
-from .screen import Screen, having
+from .screen import Screen, every_record, having
 from .side_index import SideIndex
 from .skipping import skip_decided
 from .stages import Stage, for_each_record
@@ -35,7 +35,10 @@ if TYPE_CHECKING:
 
 
 class Route(NamedTuple):
-    opening: Sequence[Stage]  # reading, and the rules that a screen can stand in for
+    """A screen stands in for the reading of most records, and for the opening stages of many."""
+
+    reading: Sequence[Stage]
+    opening: Sequence[Stage]
     closing: Sequence[Stage]
     screen: Screen | None = None
     writes: bool = False
@@ -44,7 +47,7 @@ class Route(NamedTuple):
     title_stages: Sequence[Stage] = ()
 
     def after(self, *earlier: Stage) -> "Route":
-        return self._replace(opening=[*earlier, *self.opening])
+        return self._replace(reading=[*earlier, *self.reading])
 
     def then(self, writer: Stage) -> "Route":
         return self._replace(closing=[*self.closing, writer], writes=True)
@@ -82,15 +85,17 @@ def surveying(settings: "Settings", source: Format) -> Route:
     from .copies.routes import CopyStages
 
     target, site, copies = format_named(settings.target), settings.site, CopyStages(settings)
-    reading = _reading(settings, source, foreign_passes=True)
-    route = [*reading, *_as_wanted(settings, source), *copies.reading]
+    noting = [*_as_wanted(settings), *copies.reading]
     if target.system == "marc":  # to learn which records cannot be written
-        route.append(stages.writing_each(target, system_named("marc"), site))
-    return Route([*route, copies.noting], [])
+        noting.append(stages.writing_each(target, system_named("marc"), site))
+    rules = Cleaner(site), Checks(site, settings.indexed_decisions)
+    screen = _screen(settings, source, rules, [every_record])
+    route = Route(_decoding(settings, source), [*noting, copies.noting], [], screen)
+    return route.after(*_reading(settings, source, foreign_passes=True))
 
 
 def undoing(undo: Stage, settings: "Settings", source: Format) -> Route:
-    route = Route(_preparing(settings, source), [undo, *_recoding(settings), stages.seal])
+    route = Route(_preparing(settings, source), [], [undo, *_recoding(settings), stages.seal])
     return _written(settings, source, route)
 
 
@@ -118,6 +123,10 @@ class Settings:
     def output_encoding(self) -> Encoding | None:
         """Only ISO 2709 can keep the encoding that each record has."""
         return self.to_encoding if self.target == "marc" else "utf-8"
+
+    @property
+    def indexed_decisions(self) -> Decisions:
+        return self.decided or Decisions(self.decisions, self.site.switches)
 
     @property
     def is_limited(self) -> bool:
@@ -155,17 +164,25 @@ def _recoding(settings: Settings) -> list[Stage]:
     return [for_each_record(recode)]
 
 
-def _as_wanted(settings: Settings, source: Format) -> list[Stage]:
-    """The stages that make of a record what the site wants to be judged and carried."""
+def _decoding(settings: Settings, source: Format) -> list[Stage]:
+    """The inventory is of the fields as they came, which is what a site writes its edits for."""
     site = settings.site
-    any_corrected = any(decision.rule == CORRECTION for decision in settings.decisions)
+    # Otherwise the scan for the checks serves. The screen's is always of the fields as they came.
+    is_needed = site.edits or site.moves_copies or source.name == "marc"
     return [
         *_preparing(settings, source),
         for_each_record(correct_label),
         for_each_record(mend_garbled_text),
         *_recoding(settings),
-        # The inventory is of the fields as they came, which is what a site writes its edits for.
-        *([stages.taking_inventory] if site.edits or site.moves_copies else []),
+        *([stages.taking_inventory] if is_needed else []),
+    ]
+
+
+def _as_wanted(settings: Settings) -> list[Stage]:
+    """The stages that make of a record what the site wants to be judged and carried."""
+    site = settings.site
+    any_corrected = any(decision.rule == CORRECTION for decision in settings.decisions)
+    return [
         *(for_each_record(edit.apply) for edit in site.edits),
         *([make_corrections] if any_corrected else []),
         *(_skipping(settings) if site.moves_copies else []),  # a skipped title takes no copies
@@ -198,13 +215,12 @@ def _adds_to_all(site: Site) -> bool:
 def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Route:
     """With `as_read`, nothing follows that a record with no rows would need."""
     site = settings.site
-    decided = settings.decided or Decisions(settings.decisions, site.switches)
-    cleaner, checks = Cleaner(site), Checks(site, decided)
+    cleaner, checks = Cleaner(site), Checks(site, settings.indexed_decisions)
     any_typed = any(decision.after for decision in settings.decisions)
     write_typed_values = [for_each_record(write_values)] if any_typed else []
     copies = _copy_stages(settings)
     opening = [
-        *_as_wanted(settings, source),
+        *_as_wanted(settings),
         *([*copies.reading, *copies.carrying] if copies else []),
         stages.cleaning_fixed_fields(cleaner),
         *write_typed_values,
@@ -218,16 +234,28 @@ def _rules(settings: Settings, source: Format, *, as_read: bool = False) -> Rout
         stages.note_keys,
         stages.seal,
     ]
-    # A stated encoding, an agency's own blanks or an edit that adds could touch any record.
-    touches_any = settings.encoding or cleaner.needs_agency or _adds_to_all(site)
-    if touches_any or not (settings.screened and source.name == "marc"):
-        return Route(opening, closing)
-    touching: list[Callable[[Scan], Mask]]
-    touching = [partial(having, [edit.address.tag for edit in site.edits])] if site.edits else []
-    touching += [copies.touches] if copies else []
-    encoding = settings.output_encoding
-    screen = Screen(cleaner, checks, decided, encoding, KEY_TAGS, as_read, touching)
-    return Route(opening, closing, screen)
+    touching: list[Callable[[Scan], Mask]] = [copies.touches] if copies else []
+    if cleaner.needs_agency or _adds_to_all(site):
+        touching.append(every_record)
+    elif site.edits:
+        touching.append(partial(having, [edit.address.tag for edit in site.edits]))
+    screen = _screen(settings, source, (cleaner, checks), touching, as_read=as_read)
+    return Route(_decoding(settings, source), opening, closing, screen)
+
+
+def _screen(
+    settings: Settings,
+    source: Format,
+    rules: tuple[Cleaner, Checks],
+    touching: Sequence[Callable[[Scan], Mask]],
+    *,
+    as_read: bool = False,
+) -> Screen | None:
+    """Only ISO 2709 has one, and only if its encoding is not stated."""
+    if settings.encoding or not (settings.screened and source.name == "marc"):
+        return None
+    decided, encoding = settings.indexed_decisions, settings.output_encoding
+    return Screen(*rules, decided, encoding, KEY_TAGS, as_read, touching)
 
 
 def _written(settings: Settings, source: Format, rules: Route) -> Route:

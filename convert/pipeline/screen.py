@@ -4,7 +4,7 @@ It only ever skips work. A record that it is not sure of goes through every stag
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -32,18 +32,19 @@ _WORTH_WHILE = 0.2  # the share of a chunk that must be sound
 
 @dataclass
 class Sifted:
-    """A chunk in three parts. Records are known by their place in the scan, unless said."""
+    """A chunk in four parts. Records are known by their place in the scan, unless said."""
 
     chunk: Chunk
     made: WellMade
     survey: Survey008
     ids: list[str]
-    unsound: list[int]  # by their place in the chunk: these need every stage
-    suspects: list[int]  # these need only the later stages
-    suspicions: list[int]  # of each suspect
-    passed: list[int]  # these need nothing at all
-    beyond_ascii: set[str]  # the encodings of the passed records that show one
-    relabelled: set[int]  # suspects that become UTF-8 with no byte of their text changed
+    relabelled: set[int]  # these become UTF-8 with no byte of their text changed
+    unread: list[int]  # by their place in the chunk: these need every stage
+    readable: list[int]  # these need no parser, but all that follows
+    suspects: list[int] = field(default_factory=list)  # these need only the closing stages
+    suspicions: list[int] = field(default_factory=list)  # of each suspect
+    passed: list[int] = field(default_factory=list)  # these need nothing at all
+    beyond_ascii: set[str] = field(default_factory=set)  # the encodings that the passed ones show
 
     def number(self, at: int) -> int:
         return self.chunk.first + self.made.indexes[at]
@@ -58,21 +59,26 @@ class Sifted:
     def kinds(self, places: list[int]) -> list[str]:
         return [KIND_NAMES[kind] for kind in self.made.scan.kind[places].tolist()]
 
-    def passages(self, decisions: Decisions) -> Iterator[Passage]:
-        """The suspects, as the opening stages would have left them."""
-        survey, frames, indexes = self.survey, self.chunk.frames, self.made.indexes
+    def as_read(self, at: int, decisions: Decisions) -> Passage:
+        """A record as the reading stages would have left it."""
+        journal, record, index = Journal(decisions, "clean"), self.record(at), self.made.indexes[at]
+        entry = Entry(record, journal)
+        if decisions.name_records:
+            journal.identify(entry.id, record.kind)
+        if at in self.relabelled:
+            transcode(record, "utf-8", journal)
+        entry.first_008, entry.scanned = record.first("008"), (self.survey.scan, at)
+        passage = Passage(self.chunk.first + index, self.chunk.frames[index], journal)
+        passage.record, passage.entries = record, (entry,)
+        return passage
+
+    def suspected(self, decisions: Decisions) -> Iterator[Passage]:
+        """The suspects, as the opening stages would have left them too."""
         for at, suspicions in zip(self.suspects, self.suspicions, strict=True):
-            journal, record = Journal(decisions, "clean"), self.record(at)
-            entry = Entry(record, journal)
-            if decisions.name_records:
-                journal.identify(entry.id, record.kind)
-            if at in self.relabelled:
-                transcode(record, "utf-8", journal)
-            entry.first_008, entry.censuses = record.first("008"), survey.censuses[at]
-            entry.scanned, entry.surveyed = (survey.scan, at), (survey, at)
+            passage = self.as_read(at, decisions)
+            [entry] = passage.entries
+            entry.censuses, entry.surveyed = self.survey.censuses[at], (self.survey, at)
             entry.suspicions = suspicions
-            passage = Passage(self.number(at), frames[indexes[at]], journal)
-            passage.record, passage.entries = record, (entry,)
             yield passage
 
 
@@ -88,53 +94,49 @@ class Screen:
     touching: Sequence[Callable[[Scan], Mask]] = ()
 
     def sift(self, chunk: Chunk) -> Sifted | None:
-        """None where too few records are sound."""
+        """None where too few records can be read so."""
         made = WellMade([data for _, data in chunk.frames])
         scan, enough = made.scan, _WORTH_WHILE * len(chunk.frames)
-        relabelled = _relabel(made) if self.encoding == "utf-8" else np.zeros(scan.size, np.bool_)
+        relabelled = _relabel(made) if self.encoding == "utf-8" else scan.records_at([])
         labels = LABELS[self.encoding] if self.encoding else "".join(LABELS.values())
-        sound = byte_table(labels).take(scan.leaders[:, 9])
+        readable = byte_table(labels).take(scan.leaders[:, 9])
+        if readable.sum() <= enough:
+            return None
+        # With a 245, or without a 200, it is no UNIMARC.
+        readable &= scan.records_with(scan.tagged("245")) | ~scan.records_with(scan.tagged("200"))
+        if self.decisions.name_numbers:
+            readable &= [not self.decisions.singles_out(chunk.first + at) for at in made.indexes]
+        ids, is_ascii = self._ids(scan, readable), _sift_text(made, readable, chunk.prevailing)
+        unread = np.ones(len(chunk.frames), np.bool_)
+        unread[np.array(made.indexes)[readable]] = False
+
+        sound, survey = self._left_alone(scan, readable, enough)
+        others = _places(unread), _places(readable & ~sound)
+        sifted = Sifted(chunk, made, survey, ids, set(_places(relabelled)), *others)
+        if sound.any():
+            suspicions = self.checks.suspicions(survey)
+            wanted = (suspicions != 0) | relabelled | self._wanted_later(scan, chunk, made)
+            sifted.suspects, sifted.passed = _places(sound & wanted), _places(sound & ~wanted)
+            sifted.suspicions = suspicions[sifted.suspects].tolist()
+            shown = scan.leaders[sound & ~wanted & ~is_ascii, 9].tolist()
+            sifted.beyond_ascii = {_ENCODINGS[label] for label in set(shown)}
+        return sifted
+
+    def _left_alone(self, scan: Scan, readable: Mask, enough: float) -> tuple[Mask, Survey008]:
+        """The records that the opening stages would not change, if they are worth finding."""
+        sound = readable.copy()
         for touches in self.touching:
             sound &= ~touches(scan)
         if sound.sum() <= enough:
-            return None
+            return scan.records_at([]), Survey008(scan, [()] * scan.size)
         cleaned, censuses = untouched(self.cleaner, scan, lambda k: self.decisions.policy("", k))
-        # With a 245, or without a 200, it is no UNIMARC.
-        sound &= cleaned & (
-            scan.records_with(scan.tagged("245")) | ~scan.records_with(scan.tagged("200"))
-        )
-        if sound.sum() <= enough:
-            return None
-        if self.decisions.name_numbers:
-            sound &= [not self.decisions.singles_out(chunk.first + at) for at in made.indexes]
-        ids, is_ascii = self._ids(scan, sound), _sift_text(made, sound, chunk.prevailing)
-
-        survey = Survey008(scan, censuses)
-        suspicions = self.checks.suspicions(survey)
-        suspected = sound & ((suspicions != 0) | relabelled | self._wanted_later(scan, chunk, made))
-        passed = sound & ~suspected
-        unsound = np.ones(len(chunk.frames), np.bool_)
-        unsound[np.array(made.indexes)[sound]] = False
-        return Sifted(
-            chunk,
-            made,
-            survey,
-            ids,
-            unsound=_places(unsound),
-            suspects=_places(suspected),
-            suspicions=suspicions[suspected].tolist(),
-            passed=_places(passed),
-            beyond_ascii={
-                _ENCODINGS[label] for label in set(scan.leaders[passed & ~is_ascii, 9].tolist())
-            },
-            relabelled=set(_places(relabelled)),
-        )
+        return sound & cleaned, Survey008(scan, censuses)
 
     def _ids(self, scan: Scan, sound: Mask) -> list[str]:
         """A record with decisions of its own, or an id that needs decoding, is not passed."""
-        field = scan.first(1)
-        starts, has_one = scan.start.take(field), field >= 0
-        texts = scan.texts(starts, np.where(has_one, scan.end.take(field), starts))
+        first = scan.first(1)
+        starts, has_one = scan.start.take(first), first >= 0
+        texts = scan.texts(starts, np.where(has_one, scan.end.take(first), starts))
         joined = b"\x1e".join(texts)
         if not joined.isascii() or b"&#" in joined:
             sound &= [text.isascii() and b"&#" not in text for text in texts]
@@ -156,6 +158,10 @@ class Screen:
                 map(is_sampled, (np.array(made.indexes) + chunk.first).tolist()), np.bool_
             )
         return wanted
+
+
+def every_record(scan: Scan) -> Mask:
+    return np.ones(scan.size, np.bool_)
 
 
 def having(tags: Sequence[str], scan: Scan) -> Mask:

@@ -1,5 +1,7 @@
 """What a title or a holdings record itself needs because of its copies."""
 
+from functools import lru_cache
+
 from ..changes import Place
 from ..marc21 import marc8
 from ..marc21.entry import Entry
@@ -9,6 +11,7 @@ from .copy import Copy
 from .writing import overlaid
 
 _LONGEST_TYPE = 10  # in Koha
+_KOHA_S_CODES = Place("942", "", "Koha's codes")
 
 
 def add_field(entry: Entry, rule: str, tag: str, text: str, element: str) -> None:
@@ -57,12 +60,19 @@ def relocate(holdings: Entry, read: Copy, plain: Copy, *, needs_library: bool) -
     _put(holdings, "copy.holdings-location", "852", new, "Location")
 
 
+@lru_cache(maxsize=256)
+def _title_codes(item_type: str, is_hidden: bool) -> tuple[list[tuple[str, str]], str]:
+    """As subfields, and as a field."""
+    pairs = [("c", item_type)] if 0 < len(item_type) <= _LONGEST_TYPE else []
+    pairs += [("n", "1")] if is_hidden else []
+    return pairs, data_field("  ", pairs)
+
+
 def code_for_koha(title: Entry) -> None:
     """942 $c is the commonest type of the title's copies, and $n hides it."""
     types = [listed.copy.type for listed in title.copies if listed.outcome == "carried"]
     commonest = max(filter(None, dict.fromkeys(types)), key=types.count, default="")
-    wanted = [("c", commonest)] if 0 < len(commonest) <= _LONGEST_TYPE else []
-    wanted += [("n", "1")] if title.hidden else []
+    wanted, text = _title_codes(commonest, title.hidden)
     record, journal = title.record, title.journal
     for index in record.indexes("942") if wanted else ():
         old = record.text(index)
@@ -74,7 +84,6 @@ def code_for_koha(title: Entry) -> None:
                     record, journal, "target.title-codes", [Step(index, "942", new)], "Koha's codes"
                 )
             return
-    text = data_field("  ", wanted)
     # With no index in the row, the many titles that get the same field share one edit.
-    if wanted and journal.offer("target.title-codes", Place("942", "", "Koha's codes"), "", text):
+    if wanted and journal.offer("target.title-codes", _KOHA_S_CODES, "", text):
         record.add("942", text)

@@ -1,16 +1,19 @@
 """A MARC field as the keys and values that a layout reads."""
 
+import re
 from itertools import compress
 
 from ..marc21.record import DELIMITER
 
 Keyed = tuple[list[str], list[str]]
 
+_at_codes = re.compile(f"{DELIMITER}([^{DELIMITER}]?)").split
+
 
 def own_field(text: str) -> Keyed:
     """Each subfield that is not blank, by its code."""
-    parts = text.split(DELIMITER)[1:]
-    keys, values = [part[:1] for part in parts], [part[1:].strip() for part in parts]
+    parts = _at_codes(text)
+    keys, values = parts[1::2], list(map(str.strip, parts[2::2]))
     if all(values):
         return keys, values
     return list(compress(keys, values)), list(filter(None, values))

@@ -17,7 +17,7 @@ class Rearrangement:
 
     def __init__(self, record: Record, journal: Journal, *, is_limited: bool) -> None:
         self._record, self._journal, self._is_limited = record, journal, is_limited
-        self._size = sum(map(len, record.data)) + _FRAME * len(record.data) if is_limited else 0
+        self._size = len(b"".join(record.data)) + _FRAME * len(record.data) if is_limited else 0
         self._moved: dict[int, str] = {}
         self._removed: dict[int, tuple[str, int]] = {}
         self._added: dict[str, list[tuple[str, str]]] = defaultdict(list)
@@ -66,14 +66,11 @@ class Rearrangement:
             note_unmappable(record, index, journal)
             place = Place(record.tag(index), "", _ELEMENT, occurrence, index)
             journal.record(rule, "applied", place, record.text(index), "")
-        if self._moved or self._removed:
+        record.retag_all(self._moved)
+        if self._removed:
+            staying = [index for index in range(len(record.data)) if index not in self._removed]
             tags = record.tags
-            for index, tag in self._moved.items():
-                tags[index] = tag
-            if self._removed:
-                staying = [index for index in range(len(tags)) if index not in self._removed]
-                tags, record.data = [tags[i] for i in staying], [record.data[i] for i in staying]
-            record.tags = tags
+            record.tags, record.data = [tags[i] for i in staying], [record.data[i] for i in staying]
         for tag, fields in sorted(self._added.items()):
             first = record.add_all(tag, [text for text, _ in fields])
             earlier = record.occurrence(first)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from .copy import CODED_PARTS, PARTS, Copy, codes_in
@@ -23,6 +24,9 @@ _OF_A_SHELF = {
     "public_note",
     "staff_note",
 }
+
+_piece_of, _copy_of, _layout_of = attrgetter("piece"), attrgetter("copy"), attrgetter("layout")
+_form_of = attrgetter("layout", "shape")
 
 
 class Listed(NamedTuple):
@@ -54,7 +58,9 @@ class CopyTally:
 
     def count(self, setup: "Setup", listed: list[Listed], stating: Iterable[Piece] = ()) -> None:
         """`stating` are of the holdings records that gave only their statements."""
-        read = Counter([(each.piece.layout, codes_in(each.piece.copy)) for each in listed])
+        pieces = list(map(_piece_of, listed))
+        codes_read = map(codes_in, map(_copy_of, pieces))
+        read = Counter(zip(map(_layout_of, pieces), codes_read, strict=True))
         for (layout, codes), copies in read.items():
             coding = setup.codes.coding(layout, codes)
             self.read_as[layout.key, layout.tag] += copies
@@ -63,8 +69,8 @@ class CopyTally:
                 self.unlisted.update(dict.fromkeys(coding.unlisted, copies))
                 self.unknown.update(dict.fromkeys(coding.unknown, copies))
         carried = [each.piece for each in listed if each.outcome == "carried"]
-        for pieces, parts in ((carried, setup.placed_parts | _FLAGS), (stating, _OF_A_SHELF)):
-            for (layout, shape), copies in Counter([(p.layout, p.shape) for p in pieces]).items():
+        for own, parts in ((carried, setup.placed_parts | _FLAGS), (stating, _OF_A_SHELF)):
+            for (layout, shape), copies in Counter(map(_form_of, own)).items():
                 if not setup.keeps_whole(layout):
                     self.unplaced.update(dict.fromkeys(_unplaced(layout, shape, parts), copies))
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import compress
+from operator import add, attrgetter
 
 from ..marc21.record import DELIMITER, data_field, subfields
-from .copy import PARTS, WORDS, Copy
+from .copy import WORDS, Copy
 from .layout import Layout
 
 
@@ -18,12 +20,14 @@ class Writer:
             for part, sources in layout.sources.items()
             if part not in facts.get("unwritten", ())
         }
-        self._verbatim = [
-            (DELIMITER + code, PARTS.index(part))
+        verbatim = [
+            (DELIMITER + code, part)
             for part, codes in self._codes.items()
             if part not in WORDS
             for code in codes
         ]
+        self._leads = [lead for lead, _ in verbatim]
+        self._values_of = attrgetter(*(part for _, part in verbatim))
         self._coded = lru_cache(maxsize=1024)(self._coded_subfields)
         flags = {case.part for case in layout.cases if case.written}
         self.parts = {part for part, codes in self._codes.items() if codes} | flags
@@ -35,7 +39,8 @@ class Writer:
             copy = copy._replace(staff_note="; ".join(notes))
         if not copy.library:
             copy = copy._replace(library=self._otherwise.get("library", ""))
-        verbatim = [lead + copy[at] for lead, at in self._verbatim if copy[at]]
+        values = self._values_of(copy)
+        verbatim = map(add, compress(self._leads, values), filter(None, values))
         return self._indicators + "".join(verbatim) + coded
 
     def _coded_subfields(self, *words: str) -> tuple[str, bool]:

@@ -60,17 +60,24 @@ class Inventory:
         found = np.concatenate([scan.subfields_of(local), *listed])
         found = found[wanted[scan.record[scan.field[found]]]]
         whole = keys[of_field[scan.field[found]]] | 256 | scan.code[found]
-        columns = whole.tolist(), scan.values(found), scan.record[scan.field[found]].tolist()
-        once_a_record = dict.fromkeys(zip(*columns, strict=True))
-        for (key, value), records in Counter(map(itemgetter(0, 1), once_a_record)).items():
-            own = self.values[key]
-            own[value] = own.get(value, 0) + records
+        order = whole.argsort(kind="stable")
+        firsts = np.flatnonzero(_differs_from_last(whole[order]))
+        by_key = zip(
+            whole[order][firsts].tolist(), np.split(found[order], firsts[1:]), strict=False
+        )
+        for key, own in by_key:
+            values, records = scan.values(own), scan.record[scan.field[own]].tolist()
+            once_a_record = dict.fromkeys(zip(values, records, strict=True))
+            self.values[key].update(map(itemgetter(0), once_a_record))
 
     def add(self, other: "Inventory") -> None:
         """In bounded memory: past the limits, only values already known are counted."""
         self.records.update(other.records)
         for key, counts in other.values.items():
             own = self.values[key]
+            if key in self.incomplete and len(own) >= MOST_VALUES:  # barcodes, say
+                own.update({value: counts[value] for value in counts.keys() & own.keys()})
+                continue
             for value, count in counts.items():
                 if value in own:
                     own[value] += count

@@ -4,7 +4,7 @@ Fields stay as bytes until somebody asks for their text: most records need only 
 008 looked at, and one that nothing touches is written back exactly as it was read.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal
 
 from ..kinds import kind_by_type
@@ -155,6 +155,15 @@ class Record:
 
     def retag(self, index: int, tag: str) -> None:
         self._splice_tags(index, index + 1, tag + _TAG_END)
+
+    def retag_all(self, tags: Mapping[int, str]) -> None:
+        """By their indexes, at one go."""
+        pieces, done = list[str](), 0
+        for index, tag in sorted(tags.items()):
+            pieces += self.tagline[done : 4 * index], tag
+            done = 4 * index + 3
+        if pieces:
+            self.tagline, self.source = "".join(pieces) + self.tagline[done:], None
 
     def place_for(self, tag: str) -> int:
         """The index after the last field whose tag is no higher."""

@@ -97,7 +97,11 @@ def test_sound_records_are_passed_over():
     settings = Settings(parse_config("rules.derive = false", ""))
     [chunk] = Inputs([path], None, settings.reading).chunks()
     sifted = converting(settings, format_named("marc")).screen.sift(chunk)
-    assert (sifted.unsound, 2 in sifted.passed, 1 in sifted.suspects) == ([], True, True)
+    assert (sifted.unread + sifted.readable, 2 in sifted.passed, 1 in sifted.suspects) == (
+        [],
+        True,
+        True,
+    )
 
 
 @needs_shared
