@@ -73,7 +73,7 @@ class LedgerWriter:
         insert_values(self.database, "hidden", rows.hidden, 2)
         insert_values(self.database, "bound", rows.bound, 2)
         claims: list[Any] = []
-        for key, (record, part, agency, at) in rows.claims.items():
+        for key, (record, part, agency, at) in sorted(rows.claims.items()):  # as the index has them
             claims += (key, record, part, agency, None if at is None else self._copies + at + 1)
         insert_values(self.database, "claims", claims, 5)
         self._copies += len(rows.copies) // len(COPY_COLUMNS)
@@ -82,7 +82,7 @@ class LedgerWriter:
         """The earlier titles, each with any copy, that have what these rows claim."""
         if not rows.claims:
             return []
-        return self.database.execute(_HOLDERS, (json.dumps(list(rows.claims)),)).fetchall()
+        return self.database.execute(_HOLDERS, (json.dumps(sorted(rows.claims)),)).fetchall()
 
     def take_codes(self, codes: Mapping[tuple[str, str], int]) -> None:
         self._insert("copy_codes", ((*key, copies) for key, copies in sorted(codes.items())), 3)

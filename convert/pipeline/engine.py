@@ -89,8 +89,9 @@ class Engine:
                 found = titles(passages, route.joins)
                 found = without_ends(found, batch) if hold_ends else found
                 passages = _as_titles(list(found), route.title_stages, work)
-            excuse_faults(passages)
-            batch.add(passages, chunk)
+            if route.is_counted:
+                excuse_faults(passages)
+                batch.add(passages, chunk)
         if sifted and sifted.passed:
             batch.pass_over(sifted, passages, written=route.writes)
         batch.finish(self._settings, work)

@@ -42,6 +42,7 @@ class Route(NamedTuple):
     closing: Sequence[Stage]
     screen: Screen | None = None
     writes: bool = False
+    is_counted: bool = True  # a survey leaves nothing for the ledger
     # Where several input records make one output record: which do, and the stages for each title.
     joins: Callable[[Sequence[Entry], Record], bool] | None = None
     title_stages: Sequence[Stage] = ()
@@ -90,7 +91,9 @@ def surveying(settings: "Settings", source: Format) -> Route:
         noting.append(stages.writing_each(target, system_named("marc"), site))
     rules = Cleaner(site), Checks(site, settings.indexed_decisions)
     screen = _screen(settings, source, rules, [every_record])
-    route = Route(_decoding(settings, source), [*noting, copies.noting], [], screen)
+    route = Route(
+        _decoding(settings, source), [*noting, copies.noting], [], screen, is_counted=False
+    )
     return route.after(*_reading(settings, source, foreign_passes=True))
 
 

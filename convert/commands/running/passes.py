@@ -53,7 +53,7 @@ class Passes:
         inputs, read = self.inputs(), 0
         for batch in self._batches(settings, inputs):
             yield batch
-            read += batch.written
+            read += len(batch.chunk.frames) if batch.chunk else 0
             if self.progress:
                 self.progress(read, inputs.position)
 

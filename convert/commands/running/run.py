@@ -23,16 +23,12 @@ from ...pipeline.folders import rereadable
 from ...pipeline.links import looking_up
 from ...pipeline.routes import Settings
 from ...pipeline.workers import Workers
-from ...report.copies import copies_facts, copies_notes, write_copies
 from ...report.folder import ReportFolder, output_of
-from ...report.unused import idle_edits, unused_decisions
-from ...report.views import Views, content_of
-from .deletions import deletion_notes
-from .encoding_notes import encoding_notes
+from ...report.views import Views
 from .foreseeing import foreseen, needs_a_trial
 from .passes import Passes
 from .passes import Progress as Progress
-from .second_run import blanks_cleared_twice
+from .reporting import Reporting
 from .summary import Summary
 from .totals import Totals
 
@@ -96,19 +92,26 @@ class Run:
                 totals, inputs = passes.fill(ledger, settings, take)
                 facts = self._account(ledger, delivery, totals, inputs)
                 ledger.store(inputs_given=given)
-                later: dict[str, Any] = {"load": None}  # released keys keep their places
-                if load and delivery and self.target:
-                    later["load"] = load.write(folder.partial, delivery.parts(), self.target)
-                    facts["warnings"] += load.notes()
+                views = Views(folder.partial, passes.workers, full_workbook=self.full_workbook)
+                reporting = Reporting(
+                    folder, settings, self.inputs, totals, views if self.views else None
+                )
                 with closing(passes.workers):  # some write into the folder
-                    summary = self._report(folder, facts, later, ledger, passes.workers, totals)
+                    reporting.begin(passes.workers)
+                    loading = None
+                    if load and delivery and self.target:
+                        loading = load.write(folder.partial, delivery.parts(), self.target)
+                        facts["warnings"] += load.notes()
+                    facts = reporting.finish(facts, loading)
+                ledger.store(files=folder.checksums())
+                ledger.seal(facts)
             # The output goes last, since what has gone down a pipe cannot be taken back.
             with Moves() as moves:
                 folder.commit(moves)
                 if load and delivery:
                     load.commit(moves)
                     delivery.commit(moves)
-        return summary
+        return Summary.of(facts, self.report)
 
     def _check_output(self, output: str | Path) -> None:
         for name in parts_beside(Path(output)) if any(self.split) else [output]:
@@ -162,47 +165,6 @@ class Run:
             "merged_holdings": totals.counts["merged"],
             "pica_fields": table_of(totals.pica_uses),
         }
-
-    def _report(
-        self,
-        folder: ReportFolder,
-        facts: dict[str, Any],
-        later: dict[str, Any],
-        ledger: LedgerWriter,
-        workers: Workers,
-        totals: Totals,
-    ) -> Summary:
-        site = self.settings.site
-        views = Views(folder.partial, workers, full_workbook=self.full_workbook)
-        listing = (
-            self.views and totals.copies.read_as and workers.meanwhile(write_copies, folder.partial)
-        )
-        if self.views:
-            views.begin()
-        with closing(Ledger(folder.partial)) as finished:
-            copies = copies_facts(finished, totals.copies, site, totals.kinds["holdings"])
-            copies["joined_records"] = totals.counts["joined"]
-            has_only_authorities = totals.families == {"authority"} and not copies["read"]
-            notes = [] if has_only_authorities else list(copies_notes(copies, totals.copies, site))
-            notes += encoding_notes(finished, self.settings.encoding, facts["read"])
-            notes += deletion_notes(finished)
-            notes += blanks_cleared_twice(finished, self.inputs)
-            notes += [
-                f"{old.name} was edited, and is kept as {new.name}"
-                for old, new in folder.edited().items()
-            ]
-            facts["warnings"] += [f"{note}." for note in notes]
-            facts["warnings"] += unused_decisions(finished, self.settings.site)
-            facts["warnings"] += idle_edits(finished, self.settings.site)
-            content = content_of(finished, facts, self.settings.site)
-            content.facts.update(later, copies=copies)
-            if self.views:
-                views.finish(finished, content)
-        if listing:
-            listing()
-        ledger.store(files=folder.checksums())
-        ledger.seal(content.facts)
-        return Summary.of(content.facts, self.report)
 
 
 def _written_with(report: Path) -> set[str]:
