@@ -168,7 +168,7 @@ def _filter_notes(facts: dict[str, Any], site: Site) -> Iterator[str]:
 
 def _code_notes(facts: dict[str, Any], tally: CopyTally, site: Site) -> Iterator[str]:
     for part in ("library", "type") if site.target else ("library",):
-        if copies := facts[f"no_{part}"]:
+        if (copies := facts[f"no_{part}"]) and site.switches.get("target.item-incomplete", True):
             yield (
                 f"No {PART_TITLES[part].lower()} is known for {copies_counted(copies)}. "
                 f"Give one as {part} under [copies.default], or say where it stands under "

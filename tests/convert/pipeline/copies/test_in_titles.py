@@ -137,6 +137,13 @@ def test_what_has_no_place_is_counted_once_and_can_be_a_note():
     assert ("$xART" in found.fields("952")[0][1], found.warns("no place")) == (True, 0)
 
 
+def test_copies_without_a_type_are_counted_once_unless_that_is_switched_off():
+    untyped = 'copies.from.type = "$9"\n'
+    assert carry(TWO, config=untyped).warns("No item type is known for 3 copies") == 1
+    silenced = carry(TWO, config=untyped + "rules.target.item-incomplete = false")
+    assert silenced.warns("No item type") == 0
+
+
 def test_a_value_that_cannot_be_read_is_a_finding():
     found = carry(title("1", symphony("41", more="$pgift$u31/31/99")))
     assert found.rows("copy.unreadable.price") == [("1", "gift")]
