@@ -27,10 +27,6 @@ class Account(NamedTuple):
     rows: Sequence[Change]  # those applied, and any doubt about its encoding
     content: bytes | None  # packed, of a record that only one side has
 
-    @property
-    def is_in_output(self) -> bool:
-        return self.outcome in ("written", "made")
-
 
 def accounts(ledger: Ledger, first: int, last: int) -> list[Account]:
     """Of the input records with these numbers, in the order of the output."""

@@ -1,7 +1,6 @@
 """What did not arrive, as text, JSON, CSV or HTML. Only the page is a sample."""
 
 import csv
-import json
 from collections import defaultdict
 from itertools import groupby
 from typing import Any, TextIO
@@ -10,6 +9,7 @@ from ..arrival.arrival import Arrival, Group
 from ..arrival.loss import WHOLE, Loss
 from ..ledger.wording import shown
 from ..visible import as_text, visible
+from .differences import stream_json
 
 _ON_PAGE = 4000  # losses
 _OF_EACH_GROUP = 200  # at most
@@ -78,10 +78,7 @@ def _write_json(arrival: Arrival, out: TextIO) -> None:
         "counts": {name: tally._asdict() for name, tally in arrival.tallies.items()},
         "summary": [group._asdict() for group in arrival.groups()],
     }
-    out.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "differences": [')
-    for index, loss in enumerate(arrival.losses()):
-        out.write(f"{',' * bool(index)}\n  {json.dumps(loss._asdict())}")
-    out.write("\n ]\n}\n")
+    stream_json(head, (loss._asdict() for loss in arrival.losses()), out)
 
 
 def _write_csv(arrival: Arrival, out: TextIO) -> None:

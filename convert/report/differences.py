@@ -86,9 +86,14 @@ def write_json(findings: Findings, out: TextIO) -> None:
         "by_rule": findings.by_rule,
         "summary": [place._asdict() for place in findings.places()],
     }
+    stream_json(head, (found._asdict() for found in findings.differences()), out)
+
+
+def stream_json(head: dict[str, Any], differences: Iterable[dict[str, Any]], out: TextIO) -> None:
+    """One object, whose last key is the list of differences."""
     out.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "differences": [')
-    for index, found in enumerate(findings.differences()):
-        out.write(f"{',' * bool(index)}\n  {json.dumps(found._asdict())}")
+    for index, found in enumerate(differences):
+        out.write(f"{',' * bool(index)}\n  {json.dumps(found)}")
     out.write("\n ]\n}\n")
 
 
