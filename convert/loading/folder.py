@@ -44,7 +44,8 @@ class LoadFolder:
         with writing(self.path), closing(Ledger(report)) as ledger:
             self._partial.mkdir()
             write_contents(self._partial, ledger, self._system, self.path.stem, parts, form)
-            sums = {file.name: _checksum(file) for file in sorted(self._partial.iterdir())}
+            names = sorted(file.name for file in self._partial.iterdir())  # alike on Windows
+            sums = {name: _checksum(self._partial / name) for name in names}
             listing = "".join(f"{digest}  {name}\n" for name, digest in sums.items())
             (self._partial / CHECKSUMS).write_bytes(listing.encode())
             sums[CHECKSUMS] = _checksum(self._partial / CHECKSUMS)

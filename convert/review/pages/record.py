@@ -61,7 +61,8 @@ class Versions:
 def record(number: int, part: int) -> tuple[str, dict[str, str]]:
     key, waiting, filters = (number, part), waiting_for("records"), Filters.asked()
     table = "records" if waiting else "cards"
-    card, rejection = card_of(key, table), rejection_of(number)
+    # The index has no card for a record that the run made.
+    card, rejection = card_of(key, table) or card_of(key, "records"), rejection_of(number)
     if not (card or rejection):
         abort(404, f"This run has no record {number:,}{f', part {part}' * bool(part)}.")
     raw = None if waiting else fetch(ledger(), "input", (number, 0))
@@ -74,6 +75,8 @@ def record(number: int, part: int) -> tuple[str, dict[str, str]]:
         )
     if rejection:
         _fill_left_out(versions, raw)
+    elif card and card.outcome == "made":
+        versions.notes.append("The run made this record from a copy of the title listed below.")
     elif card and not waiting:
         _fill(versions, key, raw, is_skipped=card.outcome == "skipped")
     try:

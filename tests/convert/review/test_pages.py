@@ -67,6 +67,16 @@ def test_every_count_leads_to_as_many_records(opened):
     assert {address: browser.count(address) for address in links} == links
 
 
+def test_a_holdings_record_made_for_an_export_has_a_page_for_its_rows(opened):
+    source = FIXTURES / "symphony-titles.mrk"
+    browser = opened(source, "out.pica", profile="k10plus", copies="auto")
+    linked = set(browser.find("/rows", "//main//a[starts-with(@href, '/record/')]/@href"))
+    [made, *_] = sorted(link for link in linked if "/1000000" in link)
+    assert "made this record from a copy" in browser.text(made)
+    assert "/record/1/0" in browser.find(made, "//main//a/@href")
+    assert not browser.find(made, "//button[contains(., 'Leave')]")
+
+
 def test_a_trait_is_followed_from_one_input_into_the_next(opened):
     noted = ("245 00$aA title.", "500 ##$aA note.")
     first = saved("1.mrc", book("a", *noted) + book("b"))
