@@ -49,6 +49,7 @@ class Batch(Rows):
     changed: int = 0
     skipped_parts: int = 0  # copies, or a title, left out of a record that is written
     deleted: int = 0  # written, though marked as deleted
+    strays: int = 0  # holdings records that would have joined their title, had they followed it
     foreign: int = 0  # PICA+ records of another profile, passed through as they are
     refusal: str = ""  # why such records could not be
     pica_uses: Counter[Use] = field(default_factory=Counter)

@@ -22,7 +22,7 @@ from .routes import Route, Settings
 from .screen import Sifted
 from .skipping import excuse_faults
 from .stages import ForChunk, Stage, Step
-from .titles import Title, titles, without_ends
+from .titles import Title, is_stray, titles, without_ends
 from .workers import keep_freed_memory
 
 _NUMBER = attrgetter("number")
@@ -87,8 +87,9 @@ class Engine:
             passages = take_through(route.closing, self._opened(work, route, sifted), work)
             if route.joins:
                 found = titles(passages, route.joins)
-                found = without_ends(found, batch) if hold_ends else found
-                passages = _as_titles(list(found), route.title_stages, work)
+                whole = list(without_ends(found, batch) if hold_ends else found)
+                passages = _as_titles(whole, route.title_stages, work)
+                batch.strays = sum(map(is_stray, whole))
             if route.is_counted:
                 excuse_faults(passages)
                 batch.add(passages, chunk)

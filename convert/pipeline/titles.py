@@ -34,6 +34,14 @@ def titles(
         yield title
 
 
+def is_stray(title: Title) -> bool:
+    """Whether it begins with a holdings record that names a title."""
+    return not title[0].error and any(
+        entry.record.kind == "holdings" and entry.record.first("004")
+        for entry in title[0].entries[:1]
+    )
+
+
 def without_ends(found: Iterable[Title], batch: Batch) -> Iterator[Title]:
     """Hold back the copies that a chunk starts with, and the title that it ends with."""
     links: set[str] = set()

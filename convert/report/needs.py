@@ -63,6 +63,8 @@ def _caveat(facts: Mapping[str, Any]) -> str:
         for effect, verb in (("refused", "refuse"), ("lost", "lose data in")):
             if which := affected(target, effect):
                 faults.append(f"{target['title']} would {verb} {which}")
+    if not faults and facts["warnings"]:
+        return f"the run has {counted(len(facts['warnings']), 'warning')}"
     return ", and ".join(faults)
 
 

@@ -38,6 +38,7 @@ class Totals:
             joined=len(batch.merged) // 5 - batch.merged_holdings,
             foreign=batch.foreign,
             deleted=batch.deleted,
+            strays=batch.strays,
         )
         self.inventory.add(batch.inventory)
         self.copies.add(batch.copy_tally)
@@ -59,6 +60,11 @@ class Totals:
             yield f"{foreign:,} PICA+ records of no known profile had only their syntax checked"
         if target and target.name == "marc":
             yield from mixture_notes(self.encodings)
+        if (strays := self.counts["strays"]) and "bibliographic" in self.families:
+            yield (
+                f"In {strays:,} of the output's records there are copies and no title. A holdings "
+                "record joins its title only where it directly follows it in the same file"
+            )
         if target and (deleted := self.counts["deleted"]):
             yield (
                 f"The output has {deleted:,} record{'s' * (deleted > 1)} marked as deleted "
