@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
@@ -86,10 +87,10 @@ def measure(command: Command, folder: Path) -> Measure:
     return Measure(seconds, usage.ru_maxrss / 1024, report_bytes)
 
 
-def medians(commands: dict[str, Command], folder: Path, repeats: int) -> dict[str, Measure]:
+def medians(rounds: list[dict[str, Command]], folder: Path) -> dict[str, Measure]:
     """The commands take turns, so that a slow spell of the machine falls on all of them."""
-    runs: dict[str, list[Measure]] = {name: [] for name in commands}
-    for _ in range(repeats):
+    runs: dict[str, list[Measure]] = defaultdict(list)
+    for commands in rounds:
         for name, command in commands.items():
             for earlier in () if "--ledger" in command else folder.glob("out.*"):
                 if earlier.is_dir():
@@ -191,23 +192,23 @@ def jobs_of(samples: Samples) -> dict[str, Job]:
 
 def compare_with_peers(samples: Samples, options: argparse.Namespace) -> None:
     jobs = {name: job for name, job in jobs_of(samples).items() if re.search(options.only, name)}
-    wanted = {name for job in jobs.values() for name in (job.peer, job.yaz)}
+    wanted = {name for job in jobs.values() for name in (job.peer, job.yaz) if options.peer_repeats}
     commands = {}
     for name, job in jobs.items():
         commands[name] = job.command()
         if options.earlier and "migration" not in name:
             commands[f"earlier {name}"] = [options.earlier, *commands[name][1:]]
-    own = medians(commands, samples.folder, options.repeats)
     peers = {name: make() for name, make in peers_of(samples).items() if name in wanted}
-    timed = medians(peers, samples.folder, options.peer_repeats) if options.peer_repeats else {}
-    seconds = {
-        name: each.seconds * (LINT_SHARE if "Lint" in name else 1) for name, each in timed.items()
-    }
+    rounds = [
+        commands | (peers if n < options.peer_repeats else {}) for n in range(options.repeats)
+    ]
+    own = medians(rounds, samples.folder)
+    seconds = {name: own[name].seconds * (LINT_SHARE if "Lint" in name else 1) for name in peers}
     print("| job | seconds | peak MiB | held against | seconds | times | yaz, seconds |")
     print("|---|--:|--:|---|--:|--:|--:|")
     for name, job in jobs.items():
         mine, peer, yaz = own[name], seconds.get(job.peer), seconds.get(job.yaz)
-        against = f"{job.peer} | {peer:.1f} | {peer / mine.seconds:.1f}" if peer else "| |"
+        against = f"{job.peer} | {peer:.1f} | {peer / mine.seconds:.2f}" if peer else "| |"
         by_yaz = f"{yaz:.1f}" if yaz else ""
         print(f"| {name} | {mine.seconds:.2f} | {mine.mebibytes:.0f} | {against} | {by_yaz} |")
     for name in (name for name in jobs if f"earlier {name}" in own):
