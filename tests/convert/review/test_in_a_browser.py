@@ -161,7 +161,8 @@ def test_notis_to_marc_21_with_a_round_trip(tab):
     the_command_gives_the_same(tab, "new.mrc")
     assert [record[0][9] for record in records_in(Path("new.mrc").read_bytes())].count("d") == 0
     go(tab, "Overview")
-    expect(tab.locator(".question", has_text="What needs me?")).to_contain_text("Nothing.")
+    needs = tab.locator(".question", has_text="What needs me?")
+    expect(needs).to_contain_text("Nothing needs anyone")
     audit(tab)
 
     tab.get_by_label("Export to").select_option("NOTIS screens")
