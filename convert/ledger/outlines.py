@@ -22,7 +22,7 @@ from ...mappings.rules.oclc import NUMBER
 from .database import insert_values
 
 _BYTES_A_LOT = 1 << 21
-_NUMBERS_AT_A_TIME = 1_000_000
+_NUMBERS_AT_A_TIME = 100_000
 _COUNTED = ("asserting", "contradicted", "confirmed", "cleared")  # in the order of Blanks
 _DERIVABLE = """
     SELECT batch, count(*) FROM changes JOIN batched USING (record)

@@ -27,7 +27,7 @@ CREATE TEMP TRIGGER adding INSTEAD OF INSERT ON edits BEGIN
 END;
 """
 _CLAIMS = """
-PRAGMA temp.cache_size = -48000;
+PRAGMA temp.cache_size = -32000;
 CREATE TEMP TABLE claims (key TEXT PRIMARY KEY, record, part, agency, copy) WITHOUT ROWID;
 """
 _HOLDERS = f"""
@@ -110,6 +110,7 @@ class LedgerWriter:
 
         `inputs` are each file's name, and how many records it has.
         """
+        self.database.execute("PRAGMA temp.cache_size = -8000")  # the claims are done with
         self._insert("decisions", decisions, len(Decision._fields))
         self._insert("counts", ((*key, count) for key, count in sorted(tally.counts.items())), 4)
         witnesses = sorted(tally.witnesses.items())
